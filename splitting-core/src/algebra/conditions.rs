@@ -1,0 +1,170 @@
+//! The order conditions of a method, and the verdict on them.
+
+use super::{Analysis, Basis, Scalar, Series, numbers, one_norm, two_part};
+use crate::{Class, Coefficient, Error, Method};
+use std::fmt;
+
+/// The highest order whose conditions are checked.
+pub const MAX_ORDER: usize = 10;
+
+/// The paper's two processors meet their conditions above weight 1 to 1e-12 only. That is harmless,
+/// as a processor's error is made once. A wrong digit still shows in their sum, at weight 1.
+const PROCESSOR_SLACK: f64 = 2e-12;
+
+/// One equation that the coefficients must meet.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Condition {
+    /// The equation, in the paper's notation.
+    pub equation: String,
+    /// The power of h that it belongs to.
+    pub weight: usize,
+    /// Whether it binds the processor. Otherwise it binds the kernel.
+    pub on_processor: bool,
+    /// The left side minus the right.
+    pub residual: f64,
+    /// The largest residual allowed. Coefficients right to 15 digits stay below it.
+    pub tolerance: f64,
+}
+
+impl Condition {
+    /// Whether the residual is within the tolerance.
+    pub fn holds(&self) -> bool {
+        self.residual.abs() <= self.tolerance
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { equation, residual, tolerance, .. } = self;
+        let owner = if self.on_processor { "processor" } else { "kernel" };
+        let verdict = if self.holds() { "holds" } else { "fails" };
+        write!(f, "`{equation}` of the {owner} {verdict}: ")?;
+        write!(f, "the residual is {residual:.1e}, where {tolerance:.0e} is allowed")
+    }
+}
+
+/// The conditions for the method's order: the kernel's by weight, then the processor's.
+pub fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
+    match method.class() {
+        // The even weights of a palindrome vanish, so an even order needs the weights below it.
+        Class::General => composition_conditions::<S>(
+            method.kernel(),
+            method.processor(),
+            method.order().max(2) - 1,
+        ),
+        _ => two_part::conditions::<S>(method),
+    }
+}
+
+fn composition_conditions<S: Scalar>(
+    kernel: &[Coefficient],
+    processor: &[Coefficient],
+    weight: usize,
+) -> Vec<Condition> {
+    let basis = Basis::<S>::new(weight);
+    let analysis = Analysis::in_basis(&basis, &numbers(kernel));
+    let actual = Series::composition(&numbers(processor), weight).log();
+    let mut all = Vec::new();
+    for n in 1..=weight {
+        let of_kernel = tolerance(kernel, n);
+        for (j, error) in analysis.errors(n).iter().enumerate() {
+            if !basis.correctable(n).contains(&j) {
+                all.push(Condition {
+                    equation: kernel_equation(n, j + 1, &basis.labels(n)[j]),
+                    weight: n,
+                    on_processor: false,
+                    residual: error.to_f64(),
+                    tolerance: of_kernel,
+                });
+            }
+        }
+        // Pₙ answers weight n + 1 of the kernel. At the top that is even, so it asks for nothing.
+        let allowed = tolerance(processor, n) + tolerance(kernel, n + 1);
+        let allowed = if n > 1 { allowed.max(PROCESSOR_SLACK) } else { allowed };
+        for (j, &term) in basis.coordinates(&actual, n).iter().enumerate() {
+            let ideal = analysis.processor(n).get(j).copied().unwrap_or(S::from(0.0));
+            all.push(Condition {
+                equation: processor_equation(n, j + 1),
+                weight: n,
+                on_processor: true,
+                residual: (term - ideal).to_f64(),
+                tolerance: allowed,
+            });
+        }
+    }
+    all.sort_by_key(|condition| condition.on_processor);
+    all
+}
+
+/// A term of weight n changes by at most about n Mⁿ⁻¹ per unit of a coefficient, where M bounds the
+/// coefficients and their running sum. Cut after 15 digits, each is off by under 1e-14 of itself.
+pub(super) fn tolerance(coefficients: &[Coefficient], n: usize) -> f64 {
+    let (mut time, mut reach) = (0.0_f64, 1.0_f64);
+    for coefficient in numbers::<f64>(coefficients) {
+        time += coefficient;
+        reach = reach.max(time.abs()).max(coefficient.abs());
+    }
+    1e-14 * one_norm(coefficients) * n as f64 * reach.powi(n as i32 - 1)
+}
+
+fn kernel_equation(n: usize, j: usize, element: &str) -> String {
+    match (n, j) {
+        (1, _) => "k[1,1] = 1 (the first half sums to 1/2)".to_owned(),
+        (5, 6) => "k[5,6] = -k[3,2]^2/2".to_owned(),
+        (7, 12..=14) => format!("k[7,{j}] = -k[3,2] k[5,{}]", j - 10),
+        (7, 16) => "k[7,16] = k[3,2]^3/6".to_owned(),
+        (..=7, _) => format!("k[{n},{j}] = 0"),
+        _ => format!("f[{n},{j}] = 0 (the term in {element})"),
+    }
+}
+
+fn processor_equation(n: usize, j: usize) -> String {
+    match (n, j) {
+        (1, _) => "p[1,1] = 0 (the coefficients sum to 0)".to_owned(),
+        _ if n % 2 == 1 => format!("p[{n},{j}] = 0"),
+        (6, 7..=9) => format!("p[6,{j}] = -k[7,{}] + k[3,2] k[5,{}]/2", j + 1, [4, 2, 3][j - 7]),
+        (..=6, _) => format!("p[{n},{j}] = -k[{},{}]", n + 1, j + 1),
+        _ => format!("p[{n},{j}] cancels the term in E[{},{}]", n + 1, j + 1),
+    }
+}
+
+/// Proves the method's order, or names the first condition that fails.
+pub fn verify(method: &Method) -> Result<(), Error> {
+    match conditions::<f64>(method).into_iter().find(|condition| !condition.holds()) {
+        None => Ok(()),
+        Some(failed) if failed.on_processor && method.processor().is_empty() => {
+            Err(Error::NeedsProcessor(method.order()))
+        }
+        Some(failed) => Err(Error::Violated(failed)),
+    }
+}
+
+/// Proves the kernel's effective order, whatever the processor.
+pub(crate) fn verify_kernel(method: &Method) -> Result<(), Error> {
+    match verify(method) {
+        Err(Error::Violated(failed)) if !failed.on_processor => Err(Error::Violated(failed)),
+        _ => Ok(()),
+    }
+}
+
+/// The orders that coefficients reach for any flows, up to [`MAX_ORDER`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Orders {
+    /// With the given processor, or with none if it is empty.
+    pub order: usize,
+    /// With an ideal processor.
+    pub effective: usize,
+}
+
+/// The orders of any composition χ*(α₁h), χ(α₂h), …. They are 0 unless the α sum to 1.
+pub fn orders(kernel: &[Coefficient], processor: &[Coefficient]) -> Orders {
+    let all = composition_conditions::<f64>(kernel, processor, MAX_ORDER);
+    // A kernel's error of weight n adds up to hⁿ⁻¹ over a run. A processor's is made once.
+    let reached = |on_processor: bool| {
+        let failed = all.iter().find(|c| c.on_processor == on_processor && !c.holds());
+        failed.map_or(MAX_ORDER, |condition| condition.weight - usize::from(!on_processor))
+    };
+    Orders { order: reached(false).min(reached(true)), effective: reached(false) }
+}

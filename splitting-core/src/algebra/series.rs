@@ -1,0 +1,164 @@
+//! The free associative algebra on Y₁, Y₂, …, cut at a weight N.
+//!
+//! A word is an integer: Yₖ is a one followed by k − 1 zeros, and the letters stand side by side.
+//! So a word's weight is its bit length, its length is its count of ones, and there are 2ᴺ words.
+
+use super::Scalar;
+use crate::Side;
+use std::ops::Mul;
+
+#[derive(Clone)]
+pub(crate) struct Series<S>(Vec<S>);
+
+fn weight_of(word: usize) -> usize {
+    (usize::BITS - word.leading_zeros()) as usize
+}
+
+impl<S: Scalar> Series<S> {
+    pub fn zero(weight: usize) -> Self {
+        Self(vec![S::from(0.0); 1 << weight])
+    }
+
+    pub fn one(weight: usize) -> Self {
+        let mut series = Self::zero(weight);
+        series.0[0] = S::from(1.0);
+        series
+    }
+
+    /// Yₖ.
+    pub fn generator(k: usize, weight: usize) -> Self {
+        let mut series = Self::zero(weight);
+        series.0[1 << (k - 1)] = S::from(1.0);
+        series
+    }
+
+    /// χ(α) = exp Y(α), or χ*(α) = exp(−Y(−α)).
+    pub fn basic(side: Side, alpha: S, weight: usize) -> Self {
+        Self::from_powers(side, &powers(alpha, weight))
+    }
+
+    /// The derivative of [`basic`](Self::basic) by α.
+    pub fn basic_derivative(side: Side, alpha: S, weight: usize) -> Self {
+        let mut slopes = vec![S::from(0.0)];
+        let lower = powers(alpha, weight - 1).into_iter().zip(1..);
+        slopes.extend(lower.map(|(power, n)| power * S::from(f64::from(n))));
+        Self::from_powers(side, &slopes)
+    }
+
+    /// A word of weight n and length m has αⁿ/m! in χ, and (−1)ⁿ⁺ᵐ αⁿ/m! in χ*.
+    fn from_powers(side: Side, powers: &[S]) -> Self {
+        let mut inverse_factorials = vec![S::from(1.0)];
+        for m in 1..powers.len() {
+            inverse_factorials.push(inverse_factorials[m - 1] / S::from(m as f64));
+        }
+        let coefficient = |word: usize| {
+            let (n, m) = (weight_of(word), word.count_ones() as usize);
+            let size = powers[n] * inverse_factorials[m];
+            if side == Side::Adjoint && (n + m) % 2 == 1 { -size } else { size }
+        };
+        Self((0..1 << (powers.len() - 1)).map(coefficient).collect())
+    }
+
+    /// χ*(c₁) χ(c₂) χ*(c₃) ….
+    pub fn composition(coefficients: &[S], weight: usize) -> Self {
+        coefficients.iter().enumerate().fold(Self::one(weight), |product, (position, &alpha)| {
+            &product * &Self::basic(Side::at(position), alpha, weight)
+        })
+    }
+
+    pub fn weight(&self) -> usize {
+        self.0.len().ilog2() as usize
+    }
+
+    /// The coefficients of the words of weight n ≥ 1.
+    pub fn part(&self, n: usize) -> &[S] {
+        &self.0[1 << (n - 1)..1 << n]
+    }
+
+    /// The same series, cut or padded to another weight.
+    pub fn resized(&self, weight: usize) -> Self {
+        let mut words = self.0.clone();
+        words.resize(1 << weight, S::from(0.0));
+        Self(words)
+    }
+
+    /// Adds `factor × other`, which may be cut at a lower weight.
+    pub fn add_scaled(&mut self, factor: S, other: &Self) {
+        for (sum, &term) in self.0.iter_mut().zip(&other.0) {
+            *sum += factor * term;
+        }
+    }
+
+    pub fn bracket(&self, other: &Self) -> Self {
+        let mut commutator = self * other;
+        commutator.add_scaled(S::from(-1.0), &(other * self));
+        commutator
+    }
+
+    /// For a series with no constant term.
+    pub fn exp(&self) -> Self {
+        let mut factorial = S::from(1.0);
+        self.power_series(Self::one(self.weight()), |n| {
+            factorial = factorial * n;
+            S::from(1.0) / factorial
+        })
+    }
+
+    /// For a series whose constant term is 1.
+    pub fn log(&self) -> Self {
+        let mut excess = self.clone();
+        excess.0[0] = S::from(0.0);
+        let mut sign = S::from(-1.0);
+        excess.power_series(Self::zero(self.weight()), |n| {
+            sign = -sign;
+            sign / n
+        })
+    }
+
+    /// `sum + Σ factor(n) selfⁿ`, over n ≥ 1.
+    fn power_series(&self, mut sum: Self, mut factor: impl FnMut(S) -> S) -> Self {
+        let mut power = Self::one(self.weight());
+        for n in 1..=self.weight() {
+            power = &power * self;
+            sum.add_scaled(factor(S::from(n as f64)), &power);
+        }
+        sum
+    }
+
+    /// exp(−P) K exp(P) = K + [K, P] + ½[[K, P], P] + …, for K = `self`.
+    pub fn conjugated(&self, p: &Self) -> Self {
+        let (mut sum, mut nested, mut factor) = (self.clone(), self.clone(), S::from(1.0));
+        // P starts at weight 2, so each bracket adds at least 2 to the weight.
+        for n in 1..=(self.weight() - 1) / 2 {
+            nested = nested.bracket(p);
+            factor = factor / S::from(n as f64);
+            sum.add_scaled(factor, &nested);
+        }
+        sum
+    }
+}
+
+/// 1, α, …, αⁿ. Plain products give the same bits in every build, which `powi` does not promise.
+fn powers<S: Scalar>(alpha: S, n: usize) -> Vec<S> {
+    std::iter::successors(Some(S::from(1.0)), |&power| Some(power * alpha)).take(n + 1).collect()
+}
+
+impl<S: Scalar> Mul for &Series<S> {
+    type Output = Series<S>;
+
+    fn mul(self, other: Self) -> Series<S> {
+        let (left, right) = (self.0.as_slice(), other.0.as_slice());
+        let coefficient = |word: usize| {
+            let mut sum = left[word] * right[0];
+            // Each one bit starts a letter, and so a suffix.
+            let mut starts = word;
+            while starts != 0 {
+                let suffix = starts.trailing_zeros() + 1;
+                sum += left[word >> suffix] * right[word & ((1 << suffix) - 1)];
+                starts &= starts - 1;
+            }
+            sum
+        };
+        Series((0..left.len()).map(coefficient).collect())
+    }
+}

@@ -1,0 +1,217 @@
+//! A composition χ*(β₁), χ(β₂), … whose series agrees with the ideal processor exp P.
+
+use super::least_squares::{Problem, descend, solve, squared};
+use super::linear::{Matrix, transpose};
+use super::random::Random;
+use super::{coefficients, length, power};
+use crate::algebra::{self, Analysis, Basis, Scalar, Series, numbers};
+use crate::{Error, Method, Side};
+use std::ops::RangeInclusive;
+
+/// The longest processor that a search takes on.
+pub const MAX_MAPS: usize = 255;
+
+/// The size of a processor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    /// The number of coefficients.
+    pub maps: usize,
+    /// The processor is exact up to this weight: the order, or up to two more.
+    pub weight: usize,
+}
+
+impl Shape {
+    /// The catalogue's choice. At order 6 the processor's own error of weight 7 would dominate,
+    /// so it is cancelled too: 40 equations, and 9 maps to spare.
+    pub fn recommended(order: usize) -> Self {
+        if order <= 4 { Self { maps: 7, weight: 4 } } else { Self { maps: 49, weight: 7 } }
+    }
+}
+
+/// exp P for a kernel, to the weight of `basis`.
+pub(super) fn ideal<S: Scalar>(method: &Method, basis: &Basis<S>) -> Series<S> {
+    let analysis = Analysis::<S>::new(method.kernel(), basis.weight() + 1);
+    let mut p = Series::zero(basis.weight());
+    for n in 2..=basis.weight() {
+        for (&term, element) in analysis.processor(n).iter().zip(basis.elements(n)) {
+            p.add_scaled(term, element);
+        }
+    }
+    p.exp()
+}
+
+/// How much a descent prizes short maps, which keep all higher weights small.
+const RESTRAINT: f64 = 0.5;
+
+/// The equations are the weights up to `exact`. The errors are the next weight and the β.
+struct Matching {
+    basis: Basis<f64>,
+    ideal: Series<f64>,
+    exact: usize,
+    /// The size of a typical coefficient, whose n-th power is the unit of weight n.
+    unit: f64,
+}
+
+impl Matching {
+    fn read(&self, series: &Series<f64>, weights: RangeInclusive<usize>) -> Vec<f64> {
+        let scaled = |n: usize| {
+            let unit = power(self.unit, n);
+            self.basis.coordinates(series, n).into_iter().map(move |term| term / unit)
+        };
+        weights.flat_map(scaled).collect()
+    }
+
+    fn mismatch(&self, betas: &[f64], weights: RangeInclusive<usize>) -> Vec<f64> {
+        let mut series = Series::composition(betas, *weights.end());
+        series.add_scaled(-1.0, &self.ideal);
+        self.read(&series, weights)
+    }
+
+    /// Column i is (the maps before i) × (the derivative of map i) × (the maps after i).
+    fn slopes(&self, betas: &[f64], weights: RangeInclusive<usize>) -> Matrix<f64> {
+        let top = *weights.end();
+        let maps: Vec<_> =
+            (0..betas.len()).map(|i| Series::basic(Side::at(i), betas[i], top)).collect();
+        let mut afters = vec![Series::one(top)];
+        for (done, map) in maps[1..].iter().rev().enumerate() {
+            afters.push(map * &afters[done]);
+        }
+        let (mut before, mut columns) = (Series::one(top), Vec::new());
+        for (i, after) in afters.iter().rev().enumerate() {
+            let derivative = Series::basic_derivative(Side::at(i), betas[i], top);
+            columns.push(self.read(&(&(&before * &derivative) * after), weights.clone()));
+            before = &before * &maps[i];
+        }
+        transpose(&columns)
+    }
+
+    fn next(&self) -> RangeInclusive<usize> {
+        self.exact + 1..=self.exact + 1
+    }
+
+    /// Lower is better: the error of the next weight, times the 1-norm to stand for all above it.
+    fn score(&self, betas: &[f64]) -> f64 {
+        squared(&self.mismatch(betas, self.next())).sqrt() * power(length(betas), self.exact + 1)
+    }
+}
+
+impl Problem for Matching {
+    fn equations(&self, betas: &[f64]) -> Vec<f64> {
+        self.mismatch(betas, 1..=self.exact)
+    }
+
+    fn errors(&self, betas: &[f64]) -> Vec<f64> {
+        let mut errors = self.mismatch(betas, self.next());
+        errors.extend(betas.iter().map(|beta| RESTRAINT * beta / self.unit));
+        errors
+    }
+
+    fn equations_jacobian(&self, betas: &[f64]) -> Matrix<f64> {
+        self.slopes(betas, 1..=self.exact)
+    }
+
+    fn errors_jacobian(&self, betas: &[f64]) -> Matrix<f64> {
+        let mut slopes = self.slopes(betas, self.next());
+        for i in 0..betas.len() {
+            let mut row = vec![0.0; betas.len()];
+            row[i] = RESTRAINT / self.unit;
+            slopes.push(row);
+        }
+        slopes
+    }
+}
+
+/// A search for the processor of a kernel of effective order 4 or 6.
+///
+/// Spare coefficients go to lessen the processor's error at the first weight that is not exact.
+/// Solutions rank by that error and their 1-norm. No differential equation takes part.
+pub struct ProcessorSearch {
+    method: Method,
+    matching: Matching,
+    maps: usize,
+    spare: usize,
+    random: Random,
+    attempts: usize,
+    /// Where restarts begin: the best solution, or before there is one, the nearest miss.
+    leader: Option<Leader>,
+}
+
+struct Leader {
+    betas: Vec<f64>,
+    /// Whether it is a miss, then its residual or its score.
+    rank: (bool, f64),
+}
+
+impl ProcessorSearch {
+    /// A search for the kernel of `method`, whose own processor is ignored.
+    pub fn new(method: &Method, shape: Shape, seed: u64) -> Result<Self, Error> {
+        let order = method.order();
+        if !matches!(order, 4 | 6) {
+            return Err(Error::UnsolvableOrder(order));
+        }
+        within("exact weights", shape.weight, order..=order + 2)?;
+        let basis = Basis::new(shape.weight + 1);
+        let equations = (1..=shape.weight).map(|n| basis.elements(n).len()).sum();
+        within("maps", shape.maps, equations..=MAX_MAPS)?;
+        let method = Method::unchecked(order, method.half_kernel(), &[])?;
+        algebra::verify_kernel(&method)?;
+
+        let unit = numbers::<f64>(method.kernel()).iter().fold(0.0, |most, a| a.abs().max(most));
+        let matching = Matching { ideal: ideal(&method, &basis), basis, exact: shape.weight, unit };
+        let (maps, spare) = (shape.maps, shape.maps - equations);
+        Ok(Self { method, matching, maps, spare, random: Random(seed), attempts: 0, leader: None })
+    }
+
+    /// One more start: at random, or every other time near the best so far.
+    pub fn attempt(&mut self) {
+        self.attempts += 1;
+        let near = self.leader.as_ref().filter(|_| self.attempts.is_multiple_of(2));
+        let reach = if near.is_some() { 0.3 } else { 1.0 } * self.matching.unit;
+        let spread = reach * (1.0 + 0.6 * self.random.signed());
+        let start = (0..self.maps)
+            .map(|i| near.map_or(0.0, |leader| leader.betas[i]) + spread * self.random.signed())
+            .collect();
+        let found = match solve(&self.matching, start, 1.0, 12 * self.maps.min(50)) {
+            Ok(betas) => {
+                let betas = descend(&self.matching, betas, 5 * self.spare.min(12));
+                Leader { rank: (false, self.matching.score(&betas)), betas }
+            }
+            Err(betas) => Leader { rank: (true, squared(&self.matching.equations(&betas))), betas },
+        };
+        if self.leader.as_ref().is_none_or(|leader| found.rank < leader.rank) {
+            self.leader = Some(found);
+        }
+    }
+
+    /// The kernel with the best processor so far, right to about 15 digits.
+    pub fn best(&self) -> Option<Method> {
+        let leader = self.leader.as_ref().filter(|leader| !leader.rank.0)?;
+        // P is even in h, so −β is as good a solution as β. Take the one that starts backwards.
+        let sign = -leader.betas[0].signum();
+        let betas: Vec<f64> = leader.betas.iter().map(|beta| sign * beta).collect();
+        Some(Method { processor: coefficients(&betas).ok()?, ..self.method.clone() })
+    }
+}
+
+pub(super) fn within(
+    unit: &'static str,
+    asked: usize,
+    range: RangeInclusive<usize>,
+) -> Result<(), Error> {
+    let (least, most) = (*range.start(), *range.end());
+    range.contains(&asked).then_some(()).ok_or(Error::SearchSize { unit, asked, least, most })
+}
+
+/// The search that runs at compile time. Some kernels have no real processor of 7 maps.
+///
+/// Programs depend on its result: the seed, the sizes and the solver are part of the interface.
+pub(crate) fn with_quick_processor(method: &Method) -> Result<Method, Error> {
+    for (maps, attempts) in [(7, 60), (9, 10), (15, 10)] {
+        let mut search = ProcessorSearch::new(method, Shape { maps, weight: 4 }, 0)?;
+        (0..attempts).for_each(|_| search.attempt());
+        if let Some(found) = search.best().filter(|found| algebra::verify(found).is_ok()) {
+            return Ok(found);
+        }
+    }
+    Err(Error::NeedsProcessor(method.order()))
+}
