@@ -1,0 +1,150 @@
+//! Lists of coefficients as people copy them from papers and programs.
+
+use anyhow::{Context, Result, bail, ensure};
+use regex_lite::Regex;
+use splitting_core::Coefficient;
+use std::sync::LazyLock;
+
+macro_rules! patterns {
+    ($($(#[$doc:meta])* $name:ident = $pattern:literal;)*) => {$(
+        $(#[$doc])*
+        static $name: LazyLock<Regex> = LazyLock::new(|| Regex::new($pattern).expect("a valid pattern"));
+    )*};
+}
+
+patterns! {
+    COMMENT = r"/\*.*?\*/|(#|//|%|!).*";
+    /// What only a line of data has: a decimal or a fraction.
+    DATA = r"\d[.,/]\d|(^|[^\w.])\.\d|\d[eEdD]-\d";
+    /// `a3 =`, `alpha(3) =`, `\alpha_{3} =`, `α3 =`, `kernel =`: the stem, then the index.
+    LABEL = r"(\\?[A-Za-zα-ω][A-Za-zα-ω_]*)[(\[{]?(\d*)[)\]}]?\s*[=:]";
+    /// The start of an array in a program, up to its bracket.
+    DECLARATION = r"^\s*[A-Za-z][^=.]*=\s*[\w.!]*\s*[\[({]";
+    DECIMAL_COMMA = r"(?:^|[^\d./eEdD+-]|(?:^|[^eEdD])[+-])(\d+,\d+)(?:$|[^\d./])";
+    SLASH = r"\s*/\s*";
+    /// A decimal, its exponent after any of the letters in use, and a suffix that names its type.
+    LITERAL = r"^([+-]?[\d_]*\.?[\d_]*)(?:[eEdDqQ]([+-]?\d+))?(?:_?f(?:32|64)|_[a-zA-Z]\w*|[fFlL])?$";
+    KIND = r"_(4|8|10|16)$";
+}
+
+const SEPARATORS: &str = ",;[](){}\"'&$|\\";
+
+/// The numbers in `text`, in order. Whatever could be read in two ways is an error.
+pub fn parse(text: &str) -> Result<Vec<Coefficient>> {
+    let mut reader = Reader::default();
+    let text: String = text.replace("\r\n", "\n").chars().filter_map(plain).collect();
+    for (index, line) in text.split('\n').enumerate() {
+        reader.line(index + 1, line).with_context(|| format!("line {}", index + 1))?;
+    }
+    ensure!(!reader.numbers.is_empty(), "it holds no coefficients");
+    super::within_limit(reader.numbers.len())?;
+    Ok(reader.numbers)
+}
+
+/// The ASCII character that a typeset one stands for.
+fn plain(character: char) -> Option<char> {
+    Some(match character {
+        '\u{feff}' | '\u{200b}' => return None,
+        '−' | '–' | '‐' | '‑' | '－' => '-',
+        '\r' | '\u{85}' | '\u{2028}' => '\n',
+        '“' | '”' | '‘' | '’' => '"',
+        '₀'..='₉' => char::from(b'0' + (u32::from(character) - u32::from('₀')) as u8),
+        _ if character != '\n' && character.is_whitespace() => ' ',
+        _ => character,
+    })
+}
+
+#[derive(Default)]
+struct Reader {
+    numbers: Vec<Coefficient>,
+    /// The stem and the index of the last label.
+    label: Option<(String, Option<usize>)>,
+}
+
+impl Reader {
+    fn line(&mut self, number: usize, line: &str) -> Result<()> {
+        let line = line.replace("vec![", "[").replace("(/", "(").replace("/)", ")");
+        let line = COMMENT.replace_all(&line, " ");
+        let line = if self.numbers.is_empty() { DECLARATION.replace(&line, " ") } else { line };
+        if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !DATA.is_match(&line) {
+            eprintln!("note: line {number} is taken as a title");
+            return Ok(());
+        }
+        let mut rest = 0;
+        for label in LABEL.captures_iter(&line) {
+            let whole = label.get(0).expect("group 0 is the match");
+            let before = self.numbers.len();
+            self.values(&line[rest..whole.start()])?;
+            ensure!(
+                rest == 0 || self.numbers.len() > before,
+                "several names share one value\nwrite the value once for each"
+            );
+            self.follow(&label[1], label[2].parse().ok())?;
+            rest = whole.end();
+        }
+        self.values(&line[rest..])
+    }
+
+    /// Labels may be dropped only if they name one list, in order.
+    fn follow(&mut self, stem: &str, index: Option<usize>) -> Result<()> {
+        if let Some((last_stem, last_index)) = self.label.replace((stem.to_owned(), index)) {
+            ensure!(
+                last_stem == stem,
+                "`{stem}` starts a second list after `{last_stem}`\ngive each list its own file"
+            );
+            ensure!(
+                index.is_some() && last_index.and_then(|last| last.checked_add(1)) == index,
+                "the entries of `{stem}` are not numbered one after another\nlist them in order"
+            );
+        }
+        Ok(())
+    }
+
+    fn values(&mut self, text: &str) -> Result<()> {
+        if let Some(found) = DECIMAL_COMMA.captures(text) {
+            bail!(
+                "`{}` has a decimal comma, or is two numbers\nuse a decimal point, or put a space \
+                 after the comma",
+                shown(&found[1])
+            );
+        }
+        let text = SLASH.replace_all(text, "/");
+        let words = text.split(|c| c == ' ' || SEPARATORS.contains(c));
+        for word in words.filter(|word| !word.is_empty()) {
+            self.numbers.push(number(word)?);
+        }
+        Ok(())
+    }
+}
+
+fn number(word: &str) -> Result<Coefficient> {
+    ensure!(
+        !matches!(word, "-" | "+"),
+        "a lone `{word}` could be a sign, a bullet or arithmetic\nput a sign next to its number"
+    );
+    let digits = word.trim_start_matches(['-', '+']).trim_end_matches('.');
+    ensure!(
+        digits.is_empty() || digits == "0" || !digits.bytes().all(|byte| byte.is_ascii_digit()),
+        "the whole number `{}` could be a row number or a group of digits\nremove it, join it to \
+         its number, or write it with `.0`",
+        shown(word)
+    );
+    let decimal = |part: &str| {
+        let part = KIND.replace(part, "");
+        let literal = LITERAL.captures(&part)?;
+        let exponent = literal.get(2).map_or(String::new(), |power| format!("e{}", power.as_str()));
+        Some(format!("{}{exponent}", literal[1].replace('_', "")))
+    };
+    let Some(parts) = word.split('/').map(decimal).collect::<Option<Vec<_>>>() else {
+        bail!(
+            "`{}` is not a number\nif this line is a title or a comment, start it with `#`",
+            shown(word)
+        );
+    };
+    Ok(parts.join("/").parse()?)
+}
+
+/// The start of a user's text, safe to print on a terminal.
+fn shown(text: &str) -> String {
+    text.chars().take(60).flat_map(char::escape_debug).collect()
+}
