@@ -1,0 +1,29 @@
+//! What the examples, tests and benchmarks of `splitting` share. Each physical problem is written
+//! once, here, with the public interface only: copy the one nearest to yours.
+
+mod problems;
+
+pub mod dop853;
+pub mod plot;
+pub mod sweep;
+
+pub use problems::*;
+
+/// The Euclidean distance.
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+}
+
+/// The slope of the least-squares line through `points`.
+pub fn slope(points: &[(f64, f64)]) -> f64 {
+    let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
+    let moment = |value: fn(&(f64, f64)) -> f64| {
+        points.iter().map(|point| (point.0 - mean) * value(point)).sum::<f64>()
+    };
+    moment(|point| point.1) / moment(|point| point.0)
+}
+
+/// Shows a progress bar on a terminal while `items` are consumed.
+pub fn progress<I: ExactSizeIterator>(items: I) -> impl Iterator<Item = I::Item> {
+    indicatif::ProgressIterator::progress(items)
+}

@@ -1,0 +1,9 @@
+pub mod black_hole;
+pub mod kepler;
+pub mod lorentz;
+pub mod magnetic;
+pub mod rotor;
+pub mod solar_system;
+pub mod soliton;
+pub mod traces;
+pub mod two_stream;

@@ -1,0 +1,131 @@
+//! An electrostatic particle-in-cell plasma in one dimension, with the plasma frequency 1.
+//!
+//! H = Σ ½v² + the field's energy. Charge goes to the grid through cubic B-splines, and the force
+//! is the derivative of the same splines. So the kick is the exact flow of the field's energy,
+//! and the scheme is Hamiltonian (Lewis 1970).
+
+use realfft::num_complex::Complex64;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use splitting::Coordinates;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+/// The number of cells, a power of two.
+const CELLS: usize = 64;
+
+/// The box is 2π long, so its longest wave has k = 1. This speed of the beams makes it grow fastest.
+const SPEED: f64 = 0.6123724356957945;
+
+/// The electrons and the grid.
+#[derive(Clone, Coordinates)]
+pub struct Plasma {
+    /// Positions. They are not wrapped: the grid is periodic.
+    pub x: Vec<f64>,
+    /// Velocities.
+    pub v: Vec<f64>,
+    /// The potential energy of an electron at each node, as the last solve left it.
+    #[coordinates(skip)]
+    potential: Vec<f64>,
+}
+
+/// The plans and the room of the Fourier transforms, so that a step allocates nothing.
+pub struct Poisson {
+    forward: Arc<dyn RealToComplex<f64>>,
+    inverse: Arc<dyn ComplexToReal<f64>>,
+    spectrum: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+}
+
+/// The growth rate of the longest wave in linear theory. For two cold beams,
+/// 1 = ½/(ω − kv)² + ½/(ω + kv)², so ω² = k²v² + ½ − √(2k²v² + ¼).
+pub fn growth_rate() -> f64 {
+    ((2.0 * SPEED * SPEED + 0.25).sqrt() - SPEED * SPEED - 0.5).sqrt()
+}
+
+impl Plasma {
+    /// Two cold, even beams that pass through each other, with a small ripple.
+    pub fn two_beams(particles: usize) -> Self {
+        let place = |index: usize| TAU * (index / 2) as f64 / (particles / 2) as f64;
+        Self {
+            x: (0..particles).map(|index| place(index) + 1e-6 * place(index).sin()).collect(),
+            v: (0..particles).map(|index| [SPEED, -SPEED][index % 2]).collect(),
+            potential: vec![0.0; CELLS],
+        }
+    }
+
+    /// The total energy per particle, and the amplitude of the longest wave of the potential.
+    pub fn energy_and_wave(&mut self, poisson: &mut Poisson) -> (f64, f64) {
+        let (field, wave) = poisson.solve(self);
+        (field + self.v.iter().map(|v| 0.5 * v * v).sum::<f64>() / self.v.len() as f64, wave)
+    }
+}
+
+/// The four nodes around `x`, and its fraction of the cell.
+#[inline]
+fn locate(x: f64) -> ([usize; 4], f64) {
+    let cells = x * (CELLS as f64 / TAU);
+    let whole = splitting::Real::floor(cells);
+    (
+        [-1, 0, 1, 2].map(|offset| (whole as i64).wrapping_add(offset) as usize % CELLS),
+        cells - whole,
+    )
+}
+
+impl Default for Poisson {
+    fn default() -> Self {
+        let mut planner = RealFftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(CELLS), planner.plan_fft_inverse(CELLS));
+        let scratch =
+            vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        Self { spectrum: forward.make_output_vec(), forward, inverse, scratch }
+    }
+}
+
+impl Poisson {
+    /// Solves −U″ = n − 1. Returns the field's energy per particle and the longest wave's amplitude.
+    fn solve(&mut self, Plasma { x, potential, .. }: &mut Plasma) -> (f64, f64) {
+        potential.fill(0.0);
+        for (nodes, t) in x.iter().copied().map(locate) {
+            let s = 1.0 - t;
+            let shares = [
+                s * s * s,
+                4.0 - 3.0 * t * t * (1.0 + s),
+                4.0 - 3.0 * s * s * (1.0 + t),
+                t * t * t,
+            ];
+            nodes.into_iter().zip(shares).for_each(|(node, share)| potential[node] += share);
+        }
+        let transformed =
+            self.forward.process_with_scratch(potential, &mut self.spectrum, &mut self.scratch);
+        transformed.expect("the buffers were made for the plan");
+
+        // The ions cancel the mean. The last mode has no direction, and is dropped.
+        let mut energy = 0.0;
+        for (k, mode) in self.spectrum.iter_mut().enumerate() {
+            let green = if k == 0 || k == CELLS / 2 { 0.0 } else { 1.0 / (k * k) as f64 };
+            *mode /= 6.0 * x.len() as f64;
+            energy += green * mode.norm_sqr();
+            *mode *= green;
+        }
+        let wave = 2.0 * self.spectrum[1].norm();
+        let transformed =
+            self.inverse.process_with_scratch(&mut self.spectrum, potential, &mut self.scratch);
+        transformed.expect("the first and the last mode are real");
+        (energy, wave)
+    }
+}
+
+/// ẋ = v.
+pub fn drift(plasma: &mut Plasma, h: f64, _: &mut Poisson) {
+    plasma.x.iter_mut().zip(&plasma.v).for_each(|(x, v)| *x += h * v);
+}
+
+/// v̇ = −U′(x).
+pub fn kick(plasma: &mut Plasma, h: f64, poisson: &mut Poisson) {
+    poisson.solve(plasma);
+    for (v, (nodes, t)) in plasma.v.iter_mut().zip(plasma.x.iter().copied().map(locate)) {
+        let ([a, b, c, d], s) = (nodes.map(|node| plasma.potential[node]), 1.0 - t);
+        let slope = 0.5 * s * s * (b - a) + (0.5 + s * t) * (c - b) + 0.5 * t * t * (d - c);
+        *v -= h * slope * (CELLS as f64 / TAU);
+    }
+}

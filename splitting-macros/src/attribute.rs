@@ -1,0 +1,213 @@
+//! The arguments of `#[processed_method(..)]`.
+
+use crate::custom;
+use proc_macro2::{Span, TokenTree};
+use splitting_core::{FlowKind, Method, Preprocessor, Schedule, catalogue};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
+use syn::{Error, ExprPath, Ident, LitBool, LitStr, Path, Result, Token, parse_quote, token};
+
+pub struct Attribute {
+    pub method: Method,
+    pub flows: Vec<Flow>,
+    pub schedule: Schedule,
+    /// The span of the word `ensemble`.
+    pub ensemble: Option<Span>,
+    pub unroll: bool,
+    pub library: Path,
+}
+
+pub struct Flow {
+    pub map: ExprPath,
+    pub adjoint: Option<ExprPath>,
+    span: Span,
+}
+
+const EXAMPLE: &str = "`#[processed_method(psi_8_4, flows = [drift, kick])]`";
+const ARGUMENTS: [&str; 5] = ["flows", "ensemble", "preprocessor", "unroll", "crate"];
+
+impl Parse for Attribute {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let method_span = input.span();
+        let method = method(input)?;
+        let (mut flows, mut ensemble, mut unroll) = (None, None, true);
+        let (mut preprocessor, mut library) = (Preprocessor::Adjoint, parse_quote!(::splitting));
+        comma(input)?;
+        arguments(input, &ARGUMENTS, |name, input| {
+            match name.to_string().as_str() {
+                "flows" => flows = Some(list(value(name, input, "[drift, kick]")?, flow)?),
+                "ensemble" if input.is_empty() || input.peek(Token![,]) => {
+                    ensemble = Some(name.span())
+                }
+                "ensemble" => {
+                    return Err(
+                        input.error("`ensemble` takes no value\nwrite it alone, or leave it out")
+                    );
+                }
+                "preprocessor" => {
+                    preprocessor = self::preprocessor(value(name, input, "inverse")?)?
+                }
+                "unroll" => {
+                    unroll = expect::<LitBool>(
+                        value(name, input, "false")?,
+                        "expected `true` or `false`",
+                    )?
+                    .value
+                }
+                _ => {
+                    library =
+                        value(name, input, "path::to::splitting")?.call(Path::parse_mod_style)?
+                }
+            }
+            Ok(())
+        })?;
+
+        let missing = || {
+            Error::new(method_span, format!("the flows are missing\nlist them, as in {EXAMPLE}"))
+        };
+        let (flows, list_span) = flows.ok_or_else(missing)?;
+        let kinds: Vec<_> = flows.iter().map(Flow::kind).collect();
+        let schedule = Schedule::new(&method, &kinds, preprocessor).map_err(|error| {
+            let offender = match error {
+                splitting_core::Error::TooManyFlows(_) => flows.get(splitting_core::MAX_FLOWS),
+                splitting_core::Error::TwoFlowsOnly { .. } => {
+                    flows.get(2).or(flows.iter().find(|flow| flow.adjoint.is_some()))
+                }
+                _ => None,
+            };
+            Error::new(offender.map_or(list_span, |flow| flow.span), error)
+        })?;
+        Ok(Self { method, flows, schedule, ensemble, unroll, library })
+    }
+}
+
+impl Attribute {
+    /// An attribute that calls nothing, to stand in for one with a mistake.
+    pub fn placeholder(ensemble: bool) -> Self {
+        let mut attribute: Self = parse_quote!(lie_trotter, flows = [a, b]);
+        attribute.flows.clear();
+        attribute.schedule.kernel.clear();
+        attribute.schedule.interior.clear();
+        Self { ensemble: ensemble.then(Span::call_site), ..attribute }
+    }
+}
+
+impl Flow {
+    fn kind(&self) -> FlowKind {
+        if self.adjoint.is_some() { FlowKind::Pair } else { FlowKind::Exact }
+    }
+}
+
+fn method(input: ParseStream) -> Result<Method> {
+    if let Ok(quoted) = input.fork().parse::<LitStr>() {
+        let advice = match catalogue::entry(&quoted.value()) {
+            Ok(entry) => {
+                format!("a method's name takes no quotes\ndid you mean `{}`?", entry.name())
+            }
+            Err(unknown) => format!("{unknown} Its name takes no quotes"),
+        };
+        return Err(Error::new(quoted.span(), advice));
+    }
+    let first = format!("the first argument is the method\nname one, as in {EXAMPLE}");
+    if input.peek2(Token![=]) {
+        return Err(input.error(first));
+    }
+    let name: Ident = expect(input, &first)?;
+    if name == "custom" {
+        custom::parse(&name, input)
+    } else {
+        catalogue::find(&name.to_string()).map_err(|error| Error::new(name.span(), error))
+    }
+}
+
+/// Named arguments between commas. `each` gets a name from `known` and parses what follows it.
+pub fn arguments(
+    input: ParseStream,
+    known: &[&str],
+    mut each: impl FnMut(&Ident, ParseStream) -> Result<()>,
+) -> Result<()> {
+    let mut seen = Vec::new();
+    while !input.is_empty() {
+        let choices = format!("the arguments are `{}`", known.join("`, `"));
+        let span = input.span();
+        let name = input
+            .call(Ident::parse_any)
+            .map_err(|_| Error::new(span, format!("expected an argument's name\n{choices}")))?;
+        if !known.iter().any(|known| name == known) {
+            return Err(Error::new(span, format!("unknown argument `{name}`\n{choices}")));
+        }
+        if seen.contains(&name) {
+            return Err(Error::new(span, format!("`{name}` is given twice\nkeep one")));
+        }
+        each(&name, input)?;
+        seen.push(name);
+        comma(input)?;
+    }
+    Ok(())
+}
+
+/// Skips the `=` after an argument's name.
+pub fn value<'a>(name: &Ident, input: ParseStream<'a>, example: &str) -> Result<ParseStream<'a>> {
+    let given = input.parse::<Token![=]>().is_ok() && !input.is_empty() && !input.peek(Token![,]);
+    let missing =
+        || Error::new(name.span(), format!("`{name}` needs a value\nwrite `{name} = {example}`"));
+    given.then_some(input).ok_or_else(missing)
+}
+
+/// `[item, item, ..]`, and its span.
+pub fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<(Vec<T>, Span)> {
+    if !input.peek(token::Bracket) {
+        return Err(input.error("expected a list\nput it in square brackets"));
+    }
+    let content;
+    let brackets = syn::bracketed!(content in input);
+    Ok((content.parse_terminated(item, Token![,])?.into_iter().collect(), brackets.span.join()))
+}
+
+/// Parses a `T`, with our own words if there is none.
+pub fn expect<T: Parse>(input: ParseStream, message: &str) -> Result<T> {
+    let span = input.span();
+    input.parse().map_err(|_| Error::new(span, message))
+}
+
+fn comma(input: ParseStream) -> Result<()> {
+    if input.is_empty() { Ok(()) } else { input.parse::<Token![,]>().map(drop) }
+}
+
+fn preprocessor(input: ParseStream) -> Result<Preprocessor> {
+    match input.parse()? {
+        TokenTree::Ident(name) if name == "adjoint" => Ok(Preprocessor::Adjoint),
+        TokenTree::Ident(name) if name == "inverse" => Ok(Preprocessor::Inverse),
+        other => {
+            Err(Error::new(other.span(), "unknown preprocessor\nchoose `adjoint` or `inverse`"))
+        }
+    }
+}
+
+fn flow(input: ParseStream) -> Result<Flow> {
+    let span = input.span();
+    if !input.peek(token::Paren) {
+        return Ok(Flow { map: path(input)?, adjoint: None, span });
+    }
+    let content;
+    syn::parenthesized!(content in input);
+    let paths: Vec<_> = content.parse_terminated(path, Token![,])?.into_iter().collect();
+    let [map, adjoint] = paths.try_into().map_err(|_| {
+        Error::new(span, "a pair has two functions\nwrite `(map, adjoint)`, or `(map, map)` if it is its own adjoint")
+    })?;
+    Ok(Flow { map, adjoint: Some(adjoint), span })
+}
+
+fn path(input: ParseStream) -> Result<ExprPath> {
+    let advice = "a flow is the path of a function\nwrite `kick`, `Self::kick` or `kick::<3>`; further \
+                  parameters come from the signature";
+    let path: ExprPath = expect(input, advice)?;
+    if input.is_empty() || input.peek(Token![,]) {
+        Ok(path)
+    } else if input.peek(Ident) {
+        Err(input.error("expected `,` between flows"))
+    } else {
+        Err(Error::new(path.span(), advice))
+    }
+}

@@ -1,0 +1,172 @@
+//! Lists of flow calls, unrolled or as a loop, and the shims that they go through.
+
+use super::context::{Audience, Context};
+use crate::attribute::Flow;
+use crate::tokens::{spelled, type_name};
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use splitting_core::{Call, Coefficient, Side};
+use syn::ExprPath;
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+
+/// The functions that the flows name, each once.
+fn functions<'a>(context: &Context<'a>) -> Vec<&'a ExprPath> {
+    let mut distinct: Vec<&ExprPath> = Vec::new();
+    for path in context
+        .attribute
+        .flows
+        .iter()
+        .flat_map(|flow| std::iter::once(&flow.map).chain(&flow.adjoint))
+    {
+        if !distinct.iter().any(|seen| spelled(seen) == spelled(path)) {
+            distinct.push(path);
+        }
+    }
+    distinct
+}
+
+/// `flow_kick` for `kick`. If two paths end alike, all are numbered.
+pub fn shim_name(context: &Context, path: &ExprPath) -> String {
+    let word = |path: &ExprPath| {
+        let last = path.path.segments.last().map(|last| last.ident.unraw().to_string());
+        last.unwrap_or_default().to_lowercase().trim_matches('_').to_owned()
+    };
+    let all = functions(context);
+    if all.iter().filter(|other| word(other) == word(path)).count() == 1 {
+        return format!("flow_{}", word(path));
+    }
+    let position = all.iter().position(|other| spelled(other) == spelled(path));
+    format!("flow{}_{}", position.unwrap_or(0), word(path))
+}
+
+/// Each flow is called in one place, so a wrong signature is reported once, at its name.
+pub fn shims(context: &Context) -> TokenStream {
+    let shim = |path: &ExprPath| {
+        let span = path.span().resolved_at(Span::call_site());
+        let at_flow = |name: &syn::Ident| {
+            let mut name = name.clone();
+            name.set_span(name.span().located_at(span));
+            name
+        };
+        let function = &context.function;
+        let (state, h) = (at_flow(&function.state.name), at_flow(&function.step.name));
+        let extras = function.extras.iter().map(|extra| {
+            let name = at_flow(&extra.name);
+            if extra.is_reference() { quote!(#name) } else { quote_spanned!(span=> *#name) }
+        });
+        let call = quote_spanned!(span=> #path(#state, #h #(, #extras)*));
+        let attributes = context.private(&format!("Calls `{}`.", spelled(path)));
+        let signature = context.signature(
+            &context.name(&shim_name(context, path)),
+            Audience::Private,
+            &quote!(),
+        );
+        quote!(#attributes #signature { #call })
+    };
+    functions(context).into_iter().map(shim).collect()
+}
+
+/// Prints the calls inside one generated function.
+pub struct Printer<'a> {
+    context: &'a Context<'a>,
+    /// For each flow, the shims of its map and its adjoint.
+    shims: Vec<[TokenStream; 2]>,
+    extras: Vec<TokenStream>,
+    /// The step is written `f64`, so a plain product will do.
+    plain: bool,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(context: &'a Context, audience: Audience) -> Self {
+        let shims = |flow: &Flow| {
+            [&flow.map, flow.adjoint.as_ref().unwrap_or(&flow.map)]
+                .map(|path| context.path(&shim_name(context, path)))
+        };
+        Self {
+            context,
+            shims: context.attribute.flows.iter().map(shims).collect(),
+            extras: context.extra_arguments(audience),
+            plain: type_name(&context.function.step.ty).is_some_and(|name| name == "f64"),
+        }
+    }
+
+    /// A function's body that makes `calls`.
+    pub fn body(&self, calls: &[Call], unroll: bool) -> TokenStream {
+        let (context, success) = (self.context, self.context.success());
+        if calls.is_empty() {
+            let (state, h, extras) =
+                (&context.function.state.name, &context.function.step.name, context.extra_names());
+            return quote!(let _ = (#state, #h #(, #extras)*); #success);
+        }
+        let (library, times) = (context.private_library(), context.fresh("times"));
+        let import = (!self.plain).then(|| quote!(use #library::times as #times;));
+        let period = period(calls);
+        let statements = if unroll || calls.len() <= period {
+            calls
+                .iter()
+                .map(|call| self.call(call, &self.literal(call.coefficient), &times))
+                .collect()
+        } else {
+            self.rolled(calls, period, &times)
+        };
+        quote!(#import #statements #success)
+    }
+
+    /// One round of the flows in a loop. They stay neighbours there, so the compiler can still
+    /// share a quantity that several of them compute. The last round may end early.
+    fn rolled(&self, calls: &[Call], period: usize, times: &syn::Ident) -> TokenStream {
+        let rows = calls.chunks(period).map(|row| {
+            let cells = (0..period).map(|column| {
+                self.literal(row.get(column).map_or(Coefficient::ZERO, |call| call.coefficient))
+            });
+            quote!([#(#cells),*])
+        });
+        let [table, index, row] = ["table", "index", "row"].map(|name| self.context.fresh(name));
+        let mut round: Vec<_> = (calls[..period].iter().enumerate())
+            .map(|(column, call)| {
+                let column = Literal::usize_unsuffixed(column);
+                self.call(call, &quote!(#row[#column]), times)
+            })
+            .collect();
+        let (count, remainder) = (calls.len().div_ceil(period), calls.len() % period);
+        if remainder > 0 {
+            let last = Literal::usize_unsuffixed(count - 1);
+            round.insert(remainder, quote!(if #index == #last { break; }));
+        }
+        let count = Literal::usize_unsuffixed(count);
+        quote! {
+            let #table = &[#(#rows),*];
+            for #index in 0..#count {
+                let #row = &#table[#index];
+                #(#round)*
+            }
+        }
+    }
+
+    fn call(&self, call: &Call, coefficient: &TokenStream, times: &syn::Ident) -> TokenStream {
+        let (state, h) = (&self.context.function.state.name, &self.context.function.step.name);
+        let time =
+            if self.plain { quote!(#h * #coefficient) } else { quote!(#times(#h, #coefficient)) };
+        let (shim, extras) =
+            (&self.shims[call.flow][usize::from(call.side == Side::Adjoint)], &self.extras);
+        let check = self.context.check();
+        quote!(#shim(#state, #time #(, #extras)*) #check;)
+    }
+
+    /// For a step that may be wider than `f64`, the coefficient comes with its rounding error.
+    fn literal(&self, coefficient: Coefficient) -> TokenStream {
+        let (high, low) = coefficient.to_double_double();
+        let [high, low] = [high, low]
+            .map(|part| format!("{part:?}").parse::<TokenStream>().expect("a float is a token"));
+        if self.plain { high } else { quote!((#high, #low)) }
+    }
+}
+
+/// The least p such that each call is to the same function as the one p calls before.
+fn period(calls: &[Call]) -> usize {
+    let repeats = |&p: &usize| {
+        calls.iter().zip(&calls[p..]).all(|(a, b)| (a.flow, a.side) == (b.flow, b.side))
+    };
+    (1..calls.len()).find(repeats).unwrap_or(calls.len())
+}

@@ -1,0 +1,173 @@
+//! The names, signatures and attributes that all generated functions share.
+
+use crate::attribute::Attribute;
+use crate::function::{Function, Item, Parameter};
+use crate::tokens::fresh;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{GenericParam, Meta, Result, parse_quote};
+
+pub const LINT_LEVELS: &[&str] = &["allow", "expect", "warn", "deny", "forbid"];
+
+pub struct Context<'a> {
+    pub attribute: &'a Attribute,
+    pub item: &'a Item,
+    pub function: Function,
+    /// The companions are siblings, `step_kernel`, and not members, `step::kernel`.
+    pub in_impl: bool,
+}
+
+/// Who a generated function is for.
+///
+/// Private ones hold by reference what the user passes by value, and the flow's shim copies it.
+/// So a parameter that is not `Copy` is reported once a flow, and not once a call.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Audience {
+    Public,
+    Private,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(attribute: &'a Attribute, item: &'a Item, in_impl: bool) -> Result<Self> {
+        Ok(Self { attribute, item, function: item.function()?, in_impl })
+    }
+
+    /// The name of a companion or a constant.
+    pub fn name(&self, member: &str) -> Ident {
+        let owner = self.item.signature.ident.unraw().to_string();
+        match (self.in_impl, member.starts_with(char::is_uppercase)) {
+            (false, _) => format_ident!("{member}"),
+            (true, false) => format_ident!("{}_{member}", owner.trim_end_matches('_')),
+            (true, true) => format_ident!("{}_{member}", owner.to_uppercase()),
+        }
+    }
+
+    /// A name for a local or a generic parameter that is not in the signature.
+    pub fn fresh(&self, name: &str) -> Ident {
+        fresh(name, &self.item.signature.to_token_stream())
+    }
+
+    pub fn private_library(&self) -> TokenStream {
+        let library = &self.attribute.library;
+        quote!(#library::__private)
+    }
+
+    pub fn turbofish(&self) -> TokenStream {
+        turbofish(&self.item.signature.generics)
+    }
+
+    /// The path of a companion, from another.
+    pub fn path(&self, member: &str) -> TokenStream {
+        let (name, turbofish) = (self.name(member), self.turbofish());
+        quote!(Self::#name #turbofish)
+    }
+
+    /// The declarations of the extra parameters.
+    pub fn extra_parameters(&self, audience: Audience) -> Vec<TokenStream> {
+        let declare = |extra @ Parameter { name, ty }: &Parameter| match ty {
+            _ if audience == Audience::Public || extra.is_reference() => quote!(#name: #ty),
+            syn::Type::ImplTrait(_) => quote!(#name: &(#ty)),
+            _ => quote!(#name: &#ty),
+        };
+        self.function.extras.iter().map(declare).collect()
+    }
+
+    /// The extra parameters, as a function for `audience` passes them to a private one.
+    pub fn extra_arguments(&self, audience: Audience) -> Vec<TokenStream> {
+        let pass = |extra @ Parameter { name, .. }: &Parameter| {
+            if audience == Audience::Private || extra.is_reference() {
+                quote!(#name)
+            } else {
+                quote!(&#name)
+            }
+        };
+        self.function.extras.iter().map(pass).collect()
+    }
+
+    pub fn extra_names(&self) -> Vec<&Ident> {
+        self.function.extras.iter().map(|extra| &extra.name).collect()
+    }
+
+    /// `fn name<..>(state, h, inserted.., extras..) -> .. where ..`, after the user's signature.
+    pub fn signature(
+        &self,
+        name: &Ident,
+        audience: Audience,
+        inserted: &TokenStream,
+    ) -> TokenStream {
+        let signature = &self.item.signature;
+        let (generics, bounds, output) =
+            (&signature.generics, &signature.generics.where_clause, &signature.output);
+        let (Parameter { name: state, ty: state_type }, Parameter { name: h, ty: step_type }) =
+            (&self.function.state, &self.function.step);
+        let state = signature
+            .receiver()
+            .map_or_else(|| quote!(#state: #state_type), ToTokens::to_token_stream);
+        let extras = self.extra_parameters(audience);
+        quote!(fn #name #generics(#state, #h: #step_type, #inserted #(#extras),*) #output #bounds)
+    }
+
+    /// `?` after a call that can fail.
+    pub fn check(&self) -> Option<syn::Token![?]> {
+        self.function.result.as_ref().map(|_| syn::Token![?](Span::call_site()))
+    }
+
+    /// The value of a body that reaches its end.
+    pub fn success(&self) -> Option<TokenStream> {
+        self.function.result.as_ref().map(|_| quote!(::core::result::Result::Ok(())))
+    }
+
+    /// The user's attributes of these names.
+    pub fn attributes(&self, names: &[&str]) -> impl Iterator<Item = &syn::Attribute> {
+        self.item
+            .attributes
+            .iter()
+            .filter(|attribute| names.iter().any(|name| attribute.path().is_ident(name)))
+    }
+
+    /// The user's lint levels, and ours: nobody calls every companion, or chose their signatures.
+    pub fn lints(&self) -> TokenStream {
+        let users = self.attributes(LINT_LEVELS).cloned().map(|mut attribute| {
+            // An expectation need not be met in every companion.
+            if let Meta::List(list) = &mut attribute.meta
+                && list.path.is_ident("expect")
+            {
+                list.path = parse_quote!(allow);
+            }
+            attribute
+        });
+        let deprecated = self.attributes(&["deprecated"]).next().map(|_| quote!(deprecated,));
+        quote! {
+            #(#users)*
+            #[allow(dead_code, #deprecated clippy::too_many_arguments, clippy::ptr_arg)]
+        }
+    }
+
+    /// The attributes and visibility of a public companion.
+    pub fn public(&self, doc: &str) -> TokenStream {
+        let lines = doc.lines().map(|line| format!(" {line}"));
+        let (lints, visibility) = (self.in_impl.then(|| self.lints()), &self.item.visibility);
+        let deprecated = self.attributes(&["deprecated"]);
+        quote!(#(#[doc = #lines])* #lints #(#deprecated)* #visibility)
+    }
+
+    /// The attributes of a private function. An unoptimised build does not inline it, since the
+    /// frames of many inlined flows would add up on the stack.
+    pub fn private(&self, doc: &str) -> TokenStream {
+        let (doc, lints) = (format!(" {doc}"), self.in_impl.then(|| self.lints()));
+        quote!(#[doc = #doc] #lints #[cfg_attr(not(debug_assertions), inline(always))])
+    }
+}
+
+/// The type and const parameters, given in full since not all can be inferred.
+pub fn turbofish(generics: &syn::Generics) -> TokenStream {
+    let arguments: Vec<_> = (generics.params.iter())
+        .filter_map(|parameter| match parameter {
+            GenericParam::Type(ty) => Some(&ty.ident),
+            GenericParam::Const(constant) => Some(&constant.ident),
+            GenericParam::Lifetime(_) => None,
+        })
+        .collect();
+    if arguments.is_empty() { quote!() } else { quote!(::<#(#arguments),*>) }
+}

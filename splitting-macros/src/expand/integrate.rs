@@ -1,0 +1,156 @@
+//! The complete step, `integrate`, the three parts and the constants.
+
+use super::calls::{Printer, shims};
+use super::context::{Audience, Context, LINT_LEVELS};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use splitting_core::Call;
+
+/// A piece of a run. See `splitting_core::Schedule`.
+pub struct Piece<'a> {
+    pub name: &'static str,
+    pub doc: &'static str,
+    pub calls: &'a [Call],
+}
+
+/// The pieces that have calls.
+pub fn run_pieces<'a>(context: &Context<'a>) -> impl Iterator<Item = Piece<'a>> {
+    let schedule = &context.attribute.schedule;
+    let all = [
+        ("enter", "The preprocessor, merged with the first call of a kernel.", &schedule.enter),
+        (
+            "interior",
+            "A kernel, without the calls that it shares with its neighbours.",
+            &schedule.interior,
+        ),
+        ("seam", "The last call of one kernel, merged with the first of the next.", &schedule.seam),
+        ("leave", "The last call of a kernel, merged with the processor.", &schedule.leave),
+    ];
+    all.into_iter().filter(|(.., calls)| !calls.is_empty()).map(|(name, doc, calls)| Piece {
+        name,
+        doc,
+        calls,
+    })
+}
+
+/// The user's function.
+pub fn step(context: &Context) -> TokenStream {
+    let (item, function) = (context.item, &context.function);
+    let (visibility, name, abi) = (&item.visibility, &item.signature.ident, &item.signature.abi);
+    let signature = context.signature(name, Audience::Public, &quote!());
+    let owner = if context.in_impl { quote!(Self) } else { quote!(#name) };
+    let (integrate, turbofish) = (context.name("integrate"), context.turbofish());
+    let (state, h, extras) = (&function.state.name, &function.step.name, context.extra_names());
+
+    let doc = format!(
+        " One complete step of `{}`. For many, `{integrate}` is cheaper and more accurate.",
+        context.attribute.method.name()
+    );
+    let doc = context.attributes(&["doc"]).next().is_none().then(|| quote!(#[doc = #doc]));
+    let is_lint = |attribute: &&syn::Attribute| {
+        LINT_LEVELS.iter().any(|level| attribute.path().is_ident(level))
+    };
+    let others = item.attributes.iter().filter(|attribute| !is_lint(attribute));
+    // An inline function is compiled only if it is used. Another attribute may rule that out.
+    let plain = item
+        .attributes
+        .iter()
+        .all(|attribute| attribute.path().is_ident("doc") || is_lint(&attribute));
+    let (inline, lints) = (plain.then(|| quote!(#[inline])), context.lints());
+    quote! {
+        #doc #(#others)* #lints #inline
+        #visibility #abi #signature {
+            #owner::#integrate #turbofish(#state, #h, 1 #(, #extras)*)
+        }
+    }
+}
+
+pub fn companions(context: &Context) -> TokenStream {
+    let (method, schedule) = (&context.attribute.method, &context.attribute.schedule);
+    let constants = [
+        ("ORDER", "The order of the method.", method.order()),
+        ("STAGES", "The number of stages of the kernel.", method.stages()),
+    ];
+    let constants = constants.map(|(name, doc, value)| {
+        let (head, name, value) =
+            (context.public(doc), context.name(name), Literal::usize_unsuffixed(value));
+        quote!(#head const #name: ::core::primitive::usize = #value;)
+    });
+    let parts = [
+        (
+            "preprocess",
+            "The preprocessor alone. The state that it leaves is not physical.",
+            &schedule.preprocess,
+        ),
+        ("kernel", "One kernel, on a preprocessed state.", &schedule.kernel),
+        (
+            "postprocess",
+            "The processor alone, which makes a state physical again.",
+            &schedule.postprocess,
+        ),
+    ];
+    let printer = Printer::new(context, Audience::Public);
+    let parts = parts.map(|(name, doc, calls)| {
+        stepping(context, name, doc, &quote!(), &printer.body(calls, context.attribute.unroll))
+    });
+    let integrate = integrate(context);
+    quote!(#(#constants)* #integrate #(#parts)*)
+}
+
+/// A public function with the user's signature, and the user's hints to the compiler.
+fn stepping(
+    context: &Context,
+    name: &str,
+    doc: &str,
+    inserted: &TokenStream,
+    body: &TokenStream,
+) -> TokenStream {
+    let errors = context
+        .function
+        .result
+        .as_ref()
+        .map_or("", |_| "\n\n# Errors\n\nThe first error of a flow, which ends the call.");
+    let head = context.public(&format!("{doc}{errors}"));
+    let inline = context.attributes(&["inline"]).next().is_none().then(|| quote!(#[inline]));
+    let hints = context.attributes(&["inline", "cold", "track_caller", "must_use"]);
+    let signature = context.signature(&context.name(name), Audience::Public, inserted);
+    quote!(#(#hints)* #inline #head #signature { #body })
+}
+
+fn integrate(context: &Context) -> TokenStream {
+    let (state, h) = (&context.function.state.name, &context.function.step.name);
+    let (extras, check, success) =
+        (context.extra_arguments(Audience::Public), context.check(), context.success());
+    let [enter, interior, seam, leave] = ["enter", "interior", "seam", "leave"].map(|name| {
+        let path = context.path(name);
+        run_pieces(context)
+            .any(|piece| piece.name == name)
+            .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
+    });
+    let (steps, done) = (context.fresh("steps"), context.fresh("done"));
+    let kernels = match seam {
+        Some(seam) => quote!(for #done in 0..#steps { if #done > 0 { #seam } #interior }),
+        None => quote!(for _ in 0..#steps { #interior }),
+    };
+    let doc = format!(
+        "The preprocessor once, `{steps}` kernels, and the processor once. Zero steps call no flow."
+    );
+    let body = quote!(if #steps > 0 { #enter #kernels #leave } #success);
+    stepping(context, "integrate", &doc, &quote!(#steps: ::core::primitive::u64,), &body)
+}
+
+/// The private functions: the pieces of a run, and the shims.
+pub fn pieces(context: &Context) -> TokenStream {
+    let pieces = run_pieces(context)
+        .map(|piece| private_piece(context, piece.name, &piece, context.attribute.unroll));
+    pieces.chain([shims(context)]).collect()
+}
+
+pub fn private_piece(context: &Context, name: &str, piece: &Piece, unroll: bool) -> TokenStream {
+    let (head, signature) = (
+        context.private(piece.doc),
+        context.signature(&context.name(name), Audience::Private, &quote!()),
+    );
+    let body = Printer::new(context, Audience::Private).body(piece.calls, unroll);
+    quote!(#head #signature { #body })
+}

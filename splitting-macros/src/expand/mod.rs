@@ -1,0 +1,81 @@
+//! From a schedule to tokens.
+
+mod calls;
+mod context;
+mod ensemble;
+mod integrate;
+mod runs;
+#[cfg(test)]
+mod snapshots;
+
+use crate::attribute::Attribute;
+use crate::function::Item;
+use crate::tokens::mentions;
+use context::Context;
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Error, Result};
+
+pub fn processed_method(arguments: TokenStream, tokens: TokenStream) -> TokenStream {
+    let item: Item = match syn::parse2(tokens.clone()) {
+        Ok(item) => item,
+        Err(error) => return [error.into_compile_error(), tokens].into_iter().collect(),
+    };
+    // A macro cannot see its surroundings. A receiver or a `Self` shows that they are an `impl`.
+    let in_impl = item.signature.receiver().is_some()
+        || mentions(&tokens, "Self")
+        || mentions(&arguments, "Self");
+    let expansion = syn::parse2(arguments.clone()).and_then(|attribute| {
+        item.validate_body()?;
+        expand(&attribute, &item, in_impl)
+    });
+    expansion
+        .unwrap_or_else(|error| stand_in(&error, &item, in_impl, mentions(&arguments, "ensemble")))
+}
+
+fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStream> {
+    let context = Context::new(attribute, item, in_impl)?;
+    let on_lanes =
+        attribute.ensemble.map(|keyword| ensemble::companions(&context, keyword)).transpose()?;
+    let (step, public, runs) =
+        (integrate::step(&context), integrate::companions(&context), runs::companions(&context));
+    let companions = quote!(#public #runs #on_lanes);
+    let private = integrate::pieces(&context);
+    if in_impl {
+        return Ok(quote!(#step #companions #private));
+    }
+    let (visibility, name) = (&item.visibility, &item.signature.ident);
+    let doc = format!(
+        " The companions of the function `{name}`, which integrates with `{}`.",
+        attribute.method.name()
+    );
+    let lints = context.lints();
+    Ok(quote! {
+        #step
+
+        #[doc = #doc]
+        #[allow(dead_code, non_camel_case_types)]
+        #visibility enum #name {}
+
+        #lints
+        impl #name {
+            #companions
+            #private
+        }
+    })
+}
+
+/// The error, with enough of the item that its users raise no second one.
+fn stand_in(error: &Error, item: &Item, in_impl: bool, ensemble: bool) -> TokenStream {
+    let error = error.to_compile_error();
+    let Item { attributes, visibility, signature, .. } = item;
+    let function = quote!(#[allow(unused)] #(#attributes)* #visibility #signature { loop {} });
+    if in_impl {
+        let expanded = |ensemble| expand(&Attribute::placeholder(ensemble), item, in_impl);
+        let function = expanded(ensemble).or_else(|_| expanded(false)).unwrap_or(function);
+        return quote!(#error #function);
+    }
+    // The compiler says nothing about the members of a type that is itself an error.
+    let name = &signature.ident;
+    quote!(#function #[allow(non_camel_case_types)] #visibility type #name = #error;)
+}

@@ -1,0 +1,41 @@
+//! Small expansions, kept to be read. `UPDATE_SNAPSHOTS=1 cargo test` writes them again.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+fn compare(name: &str, arguments: TokenStream, item: TokenStream) {
+    let expansion = syn::parse2(super::processed_method(arguments.clone(), item.clone())).unwrap();
+    let text = format!(
+        "// #[processed_method({arguments})]\n// {item}\n\n{}",
+        prettyplease::unparse(&expansion)
+    );
+    let path = format!("{}/snapshots/{name}.txt", env!("CARGO_MANIFEST_DIR"));
+    if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+        std::fs::write(&path, &text).unwrap();
+    }
+    assert_eq!(text, std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"));
+}
+
+#[test]
+fn a_processed_method() {
+    let item = quote!(
+        pub fn step(p: &mut Particle, h: f64, field: &Field);
+    );
+    compare("psi_4_4", quote!(psi_4_4, flows = [drift, kick]), item);
+}
+
+#[test]
+fn a_pair_that_can_fail() {
+    let item = quote!(
+        fn step(y: &mut [f64], h: f64) -> Result<(), Diverged>;
+    );
+    compare("pair", quote!(strang, flows = [a, (explicit, implicit)]), item);
+}
+
+#[test]
+fn an_ensemble() {
+    let item = quote!(
+        fn step<T: Real>(y: &mut [T; 2], h: T);
+    );
+    compare("ensemble", quote!(yoshida_3_4, flows = [drift, kick], ensemble), item);
+}

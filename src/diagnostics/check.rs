@@ -1,0 +1,193 @@
+//! Are the flows exact, the pairs adjoint, and the order as promised?
+
+use super::{Finding, Point, Report};
+use crate::integrator::{Part, Stretch};
+use crate::{Coordinates, Integrator, Real, StepSize};
+use core::borrow::BorrowMut;
+use core::fmt::Debug;
+use std::format;
+use std::vec::Vec;
+
+/// The steps over which the order is measured and the states are sampled.
+const SPAN: u64 = 16;
+
+/// A difference counts when it is this many times the round-off.
+const MARGIN: f64 = 100.0;
+
+/// Tests an integrator's flows on `state` and on states along the next 16 steps of size `h`.
+///
+/// It finds a flow that is listed as exact and is not, a pair that is not adjoint, and an order
+/// below the method's. It cannot know whether the flows belong to your equation.
+///
+/// ```
+/// # use splitting::processed_method;
+/// fn drift(y: &mut [f64; 2], h: f64, _: f64) {
+///     y[0] += h * y[1];
+/// }
+/// fn kick(y: &mut [f64; 2], h: f64, gravity: f64) {
+///     y[1] -= h * gravity * y[0].sin();
+/// }
+/// #[processed_method(psi_8_4, flows = [drift, kick])]
+/// fn step(y: &mut [f64; 2], h: f64, gravity: f64);
+///
+/// splitting::check(step::bind(9.81), &[1.0, 0.0], 0.1).assert_ok();
+/// ```
+pub fn check<I, S>(integrator: I, state: &S, h: I::Step) -> Report
+where
+    I: Integrator<Step: Real, Error: Debug>,
+    S: BorrowMut<I::State> + Clone + Coordinates,
+{
+    let promised_order = integrator.description().order;
+    let mut report = Report { findings: Vec::new(), promised_order, measured_order: None };
+    let mut subject = Subject { integrator, start: state, h };
+    if let Err(finding) = subject.examine(&mut report) {
+        report.findings.push(finding);
+    }
+    report
+}
+
+struct Subject<'a, I: Integrator, S> {
+    integrator: I,
+    start: &'a S,
+    h: I::Step,
+}
+
+/// A computed state, and how far rounding alone may have moved it.
+struct Measured {
+    point: Point,
+    noise: f64,
+}
+
+impl Measured {
+    /// The distance to `other`, unless round-off explains it.
+    fn gap(&self, other: &Self) -> Option<f64> {
+        let distance = self.point.distance(&other.point);
+        (distance > MARGIN * self.noise.max(other.noise)).then_some(distance)
+    }
+}
+
+impl<I, S> Subject<'_, I, S>
+where
+    I: Integrator<Step: Real, Error: Debug>,
+    S: BorrowMut<I::State> + Clone + Coordinates,
+{
+    const EPSILON: f64 = I::Step::EPSILON.max(f64::EPSILON);
+
+    fn examine(&mut self, report: &mut Report) -> Result<(), Finding> {
+        let (h, size) = (self.h.duration(), Point::of(self.start));
+        if h == 0.0 || !h.is_finite() {
+            return Err(untestable(format!("the step must be finite and not zero, but is {h:?}")));
+        }
+        if size.0.is_empty() || !size.norm().is_finite() {
+            return Err(untestable("the state has no coordinates, or is not finite".into()));
+        }
+        // A wrong flow may be right by accident at the start, where a momentum is zero, say.
+        let mut samples = Vec::from([self.start.clone()]);
+        for _ in 0..4 {
+            let mut later = samples[samples.len() - 1].clone();
+            let walked =
+                Stretch::whole(SPAN / 4).of(&mut self.integrator, later.borrow_mut(), self.h);
+            if walked.is_ok() && Point::of(&later).norm().is_finite() {
+                samples.push(later);
+            }
+        }
+        for (index, flow) in self.integrator.description().flows.iter().enumerate() {
+            let (map, name) = (Part::Map(index), flow.map);
+            let finding = match flow.adjoint {
+                None => {
+                    let halves =
+                        self.defect(name, &samples, &[(map, 0.5), (map, 0.5)], &[(map, 1.0)])?;
+                    let back = self.defect(name, &samples, &[(map, 1.0), (map, -1.0)], &[])?;
+                    (halves.is_some() || back.is_some()).then_some(Finding::NotExact {
+                        flow: name,
+                        halves,
+                        back,
+                    })
+                }
+                Some(adjoint) => self
+                    .defect(name, &samples, &[(map, 1.0), (Part::Adjoint(index), -1.0)], &[])?
+                    .map(|defect| Finding::NotAdjoint { map: name, adjoint, defect }),
+            };
+            report.findings.extend(finding);
+        }
+        self.measure_order(report)
+    }
+
+    /// Does `work` on a copy of `state`, and again with a step a few ulp longer. The two results
+    /// differ by about the round-off, however much the problem amplifies it.
+    fn measure(
+        &mut self,
+        what: &str,
+        state: &S,
+        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
+    ) -> Result<Measured, Finding> {
+        let mut with = |h: I::Step| {
+            let mut state = state.clone();
+            work(&mut self.integrator, state.borrow_mut(), h)
+                .map_err(|error| untestable(format!("`{what}` failed: {error:?}")))?;
+            let point = Some(Point::of(&state)).filter(|point| point.norm().is_finite());
+            point.ok_or_else(|| untestable(format!("`{what}` gave a state that is not finite")))
+        };
+        let (point, nudged) = (with(self.h)?, with(self.h.scaled(1.0 + 4.0 * Self::EPSILON, 0.0))?);
+        let rounding = Self::EPSILON * point.norm().max(Point::of(state).norm());
+        Ok(Measured { noise: rounding + point.distance(&nudged), point })
+    }
+
+    /// The largest distance between two sequences of calls that should agree.
+    fn defect(
+        &mut self,
+        name: &str,
+        samples: &[S],
+        left: &[(Part, f64)],
+        right: &[(Part, f64)],
+    ) -> Result<Option<f64>, Finding> {
+        let mut largest: Option<f64> = None;
+        for sample in samples {
+            let [left, right] = [left, right].map(|calls| {
+                self.measure(name, sample, |integrator, state, h| {
+                    calls.iter().try_for_each(|&(part, share)| {
+                        integrator.apply(state, h.scaled(share, 0.0), part)
+                    })
+                })
+            });
+            largest = largest.into_iter().chain(left?.gap(&right?)).reduce(f64::max);
+        }
+        Ok(largest)
+    }
+
+    /// Halves the step again and again. At order r, each difference is 2ʳ times the next.
+    fn measure_order(&mut self, report: &mut Report) -> Result<(), Finding> {
+        let (mut previous, mut gaps) = (None::<Measured>, Vec::new());
+        for steps in (2..=9).map(|power| 1_u64 << power) {
+            let measured = self.measure(
+                self.integrator.description().method,
+                self.start,
+                |integrator, state, h| {
+                    let h = h.scaled(SPAN as f64 / steps as f64, 0.0);
+                    Stretch::whole(steps).of(integrator, state, h).map_err(|failure| failure.error)
+                },
+            );
+            // Steps longer than the user's only help to see a high order. They may fail.
+            let measured = if steps < SPAN { measured.ok() } else { Some(measured?) };
+            match previous.as_ref().zip(measured.as_ref()).map(|(coarse, fine)| coarse.gap(fine)) {
+                Some(Some(gap)) => gaps.push(gap),
+                Some(None) if steps > SPAN => break,
+                _ => gaps.clear(),
+            }
+            previous = measured;
+        }
+        let orders: Vec<f64> = gaps.windows(2).map(|pair| (pair[0] / pair[1]).log2()).collect();
+        report.measured_order = orders.last().copied();
+        // One low figure may be a step that is still too long. A lost order shows twice.
+        if let [.., coarser, measured] = orders[..]
+            && coarser.max(measured) < report.promised_order as f64 - 0.7
+        {
+            report.findings.push(Finding::OrderLost { promised: report.promised_order, measured });
+        }
+        Ok(())
+    }
+}
+
+fn untestable(cause: std::string::String) -> Finding {
+    Finding::Untestable { cause }
+}

@@ -1,0 +1,247 @@
+//! The numbers that generic flows are written for.
+
+mod compensated;
+#[cfg(feature = "num-dual")]
+mod dual;
+#[cfg(feature = "qd")]
+mod quad;
+
+pub use compensated::Compensated;
+
+use core::fmt::Debug;
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use core::ops::{BitAnd, BitOr, Not};
+
+/// A real number, or one for each of several vector lanes.
+///
+/// Write a flow once, as `fn flow<T: Real>`, and it runs on `f64`, on `f32`, on the lanes of an
+/// ensemble, on [`Compensated`] sums, and with the features of those names on `qd`'s double-doubles
+/// and `num-dual`'s dual numbers.
+///
+/// Lanes give the same bits as `f64` and `f32` do through this trait, on every instruction set.
+/// `sin_cos`, `tan`, `exp`, `ln` and all the algebra run on whole vectors. `cbrt`, `powf` and the
+/// inverse and hyperbolic functions run lane by lane.
+///
+/// There is no `<`, since lanes may disagree. Compare into a [`Mask`], then [`select`](Self::select):
+///
+/// ```
+/// use splitting::{Mask, Real};
+///
+/// /// Solves Kepler's equation E − e sin E = M by Newton's method.
+/// #[inline(always)]
+/// fn eccentric_anomaly<T: Real>(mean: T, e: T) -> T {
+///     let (one, tolerance) = (T::from_f64(1.0), T::from_f64(T::EPSILON.sqrt()));
+///     let (mut anomaly, mut active) = (mean, mean.is_equal(mean));
+///     while active.any() {
+///         let (sin, cos) = anomaly.sin_cos();
+///         let change = (anomaly - e * sin - mean) / (one - e * cos);
+///         // A finished lane stands still, so its result does not depend on its neighbours.
+///         anomaly = T::select(active, anomaly - change, anomaly);
+///         active = active & change.abs().is_greater(tolerance);
+///     }
+///     anomaly
+/// }
+///
+/// let anomaly = eccentric_anomaly(1.0_f64, 0.3);
+/// assert!((anomaly - 0.3 * anomaly.sin() - 1.0).abs() < 1e-15);
+/// ```
+pub trait Real:
+    Copy
+    + Debug
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+{
+    /// The result of a comparison: `bool` for one number.
+    type Mask: Mask;
+
+    /// The distance from 1 to the next number.
+    const EPSILON: f64;
+
+    /// The nearest number to `value`, in every lane.
+    fn from_f64(value: f64) -> Self;
+
+    /// The nearest number to `high + low`, where `high` is the nearest `f64` to that sum.
+    #[inline(always)]
+    fn from_double_double(high: f64, _low: f64) -> Self {
+        Self::from_f64(high)
+    }
+
+    /// The nearest `f64`, for reports. Of lanes it is the first lane's, so a flow must not use it.
+    fn nearest_f64(self) -> f64;
+
+    /// `self < other`.
+    fn is_less(self, other: Self) -> Self::Mask;
+
+    /// `self <= other`.
+    fn is_less_or_equal(self, other: Self) -> Self::Mask;
+
+    /// `self == other`.
+    fn is_equal(self, other: Self) -> Self::Mask;
+
+    /// `self > other`.
+    #[inline(always)]
+    fn is_greater(self, other: Self) -> Self::Mask {
+        other.is_less(self)
+    }
+
+    /// `self >= other`.
+    #[inline(always)]
+    fn is_greater_or_equal(self, other: Self) -> Self::Mask {
+        other.is_less_or_equal(self)
+    }
+
+    /// `if mask { yes } else { no }`, lane by lane. A NaN on the side not taken does no harm.
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+
+    /// The smaller of the two. If one is NaN, the other.
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self::select(other.is_less(self) | !self.is_equal(self), other, self)
+    }
+
+    /// The larger of the two. If one is NaN, the other.
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self::select(self.is_less(other) | !self.is_equal(self), other, self)
+    }
+
+    /// The absolute value.
+    fn abs(self) -> Self;
+
+    /// The largest integer that is not above `self`.
+    fn floor(self) -> Self;
+
+    /// `self * factor + term`, rounded once. It is slow on x86 outside an ensemble, unless the
+    /// build enables FMA.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+
+    /// `1 / self`.
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self::from_f64(1.0) / self
+    }
+
+    /// An integer power, by repeated squaring.
+    #[inline(always)]
+    fn powi(self, exponent: i32) -> Self {
+        let (mut power, mut square, mut bits) =
+            (Self::from_f64(1.0), self, exponent.unsigned_abs());
+        while bits > 0 {
+            if bits & 1 == 1 {
+                power *= square;
+            }
+            square *= square;
+            bits >>= 1;
+        }
+        if exponent < 0 { power.recip() } else { power }
+    }
+
+    /// A real power.
+    fn powf(self, exponent: Self) -> Self;
+
+    /// The square root.
+    fn sqrt(self) -> Self;
+
+    /// The cube root.
+    fn cbrt(self) -> Self;
+
+    /// e to this power.
+    fn exp(self) -> Self;
+
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+
+    /// The sine and the cosine, for the price of one.
+    fn sin_cos(self) -> (Self, Self);
+
+    /// The sine.
+    #[inline(always)]
+    fn sin(self) -> Self {
+        self.sin_cos().0
+    }
+
+    /// The cosine.
+    #[inline(always)]
+    fn cos(self) -> Self {
+        self.sin_cos().1
+    }
+
+    /// The tangent.
+    #[inline(always)]
+    fn tan(self) -> Self {
+        let (sin, cos) = self.sin_cos();
+        sin / cos
+    }
+
+    /// The inverse sine.
+    fn asin(self) -> Self;
+
+    /// The inverse cosine.
+    fn acos(self) -> Self;
+
+    /// The inverse tangent.
+    #[inline(always)]
+    fn atan(self) -> Self {
+        self.atan2(Self::from_f64(1.0))
+    }
+
+    /// The angle of the point (`x`, `self`), from −π to π.
+    fn atan2(self, x: Self) -> Self;
+
+    /// The hyperbolic sine.
+    fn sinh(self) -> Self;
+
+    /// The hyperbolic cosine.
+    fn cosh(self) -> Self;
+
+    /// The hyperbolic tangent.
+    fn tanh(self) -> Self;
+}
+
+/// A truth value for each lane of a [`Real`].
+pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
+    /// Whether any lane is true.
+    fn any(self) -> bool;
+
+    /// Whether every lane is true.
+    #[inline(always)]
+    fn all(self) -> bool {
+        !(!self).any()
+    }
+}
+
+impl Mask for bool {
+    #[inline(always)]
+    fn any(self) -> bool {
+        self
+    }
+}
+
+/// `+=`, `-=`, `*=` and `/=` from `+`, `-`, `*` and `/`.
+macro_rules! assigning_operators {
+    ([$($generics:tt)*] $number:ty) => {
+        $crate::real::assigning_operators!(@one [$($generics)*] $number, AddAssign add_assign +);
+        $crate::real::assigning_operators!(@one [$($generics)*] $number, SubAssign sub_assign -);
+        $crate::real::assigning_operators!(@one [$($generics)*] $number, MulAssign mul_assign *);
+        $crate::real::assigning_operators!(@one [$($generics)*] $number, DivAssign div_assign /);
+    };
+    (@one [$($generics:tt)*] $number:ty, $operator:ident $method:ident $sign:tt) => {
+        impl<$($generics)*> core::ops::$operator for $number {
+            #[inline(always)]
+            fn $method(&mut self, other: Self) {
+                *self = *self $sign other;
+            }
+        }
+    };
+}
+pub(crate) use assigning_operators;

@@ -1,0 +1,105 @@
+//! A run as plain data.
+
+use super::clock::Clock;
+use super::error::Name;
+use super::{Outcome, Run, RunError, Stepper};
+use crate::integrator::Description;
+use core::fmt;
+
+/// A saved [`Run`], from which `step::resume` continues bit for bit.
+///
+/// With the feature `serde` it can be stored in any format, if the state can. It holds neither the
+/// extra parameters nor [`Run::watch_finite`].
+#[derive(Clone)]
+pub struct Checkpoint<S, H = f64> {
+    pub(super) method: Name,
+    pub(super) fingerprint: u64,
+    pub(super) flows: FlowHashes,
+    pub(super) clock: Clock,
+    pub(super) h: H,
+    pub(super) inner: S,
+}
+
+/// The flows' names, hashed in their order and regardless of it. Flows may be renamed between
+/// saving and resuming, but the same names in another order are a mistake.
+#[derive(Clone, Copy)]
+pub(super) struct FlowHashes {
+    pub ordered: u64,
+    pub unordered: u64,
+}
+
+impl FlowHashes {
+    fn of(description: &Description) -> Self {
+        let names =
+            || description.flows.iter().flat_map(|flow| [Some(flow.map), flow.adjoint]).flatten();
+        Self {
+            ordered: hash(names().flat_map(|name| name.bytes().chain([0]))),
+            unordered: names().map(|name| hash(name.bytes())).fold(0, u64::wrapping_add),
+        }
+    }
+}
+
+/// FNV-1a.
+pub(super) fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
+    let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, mix)
+}
+
+impl<M: Stepper> Run<M> {
+    /// Everything that is needed to go on from here. No flow is called.
+    pub fn checkpoint(&self) -> Checkpoint<M::State, M::Step> {
+        let description = self.stepper.description();
+        Checkpoint {
+            method: description.method.into(),
+            fingerprint: description.fingerprint,
+            flows: FlowHashes::of(description),
+            clock: self.clock,
+            h: self.h,
+            inner: self.stepper.unpack(self.inner.clone()),
+        }
+    }
+}
+
+impl<S, H> Checkpoint<S, H> {
+    /// The name of the method that saved it.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The time of the run that was saved.
+    pub fn time(&self) -> f64 {
+        self.clock.now
+    }
+
+    pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M> {
+        let description = stepper.description();
+        let flows = FlowHashes::of(description);
+        if self.fingerprint != description.fingerprint {
+            return Err(if self.method() == description.method {
+                RunError::OtherCoefficients
+            } else {
+                RunError::OtherMethod { saved: self.method, expected: description.method }
+            });
+        }
+        if self.flows.unordered == flows.unordered && self.flows.ordered != flows.ordered {
+            return Err(RunError::OtherFlowOrder);
+        }
+        Ok(Run {
+            inner: stepper.pack(self.inner),
+            stepper,
+            h: self.h,
+            clock: self.clock,
+            watch: None,
+        })
+    }
+}
+
+/// Leaves out the inner state, which is not physical.
+impl<S, H> fmt::Debug for Checkpoint<S, H> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Checkpoint")
+            .field("method", &self.method())
+            .field("clock", &self.clock)
+            .finish_non_exhaustive()
+    }
+}

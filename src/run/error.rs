@@ -1,0 +1,128 @@
+//! What can go wrong in a run.
+
+use core::convert::Infallible;
+use core::fmt;
+
+/// Why a call on a [`Run`](crate::Run) failed. `E` is the flows' own error.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum RunError<E = Infallible> {
+    /// The step is zero, NaN or infinite.
+    InvalidStep {
+        /// The step.
+        h: f64,
+    },
+    /// A time is NaN or infinite.
+    InvalidTime {
+        /// The time.
+        time: f64,
+    },
+    /// A time is more than 2⁵³ steps from the start.
+    TooFar {
+        /// The time.
+        time: f64,
+    },
+    /// The run has already passed a time.
+    Behind {
+        /// The time asked for.
+        time: f64,
+        /// The run's time.
+        now: f64,
+    },
+    /// The state stopped being finite. See [`Run::watch_finite`](crate::Run::watch_finite).
+    NotFinite {
+        /// It happened by this time.
+        time: f64,
+    },
+    /// The function of an event gave NaN.
+    EventNotANumber {
+        /// The time of the state that it was given.
+        time: f64,
+    },
+    /// A flow returned an error.
+    Flow {
+        /// The flow's error.
+        error: E,
+        /// It happened by this time.
+        time: f64,
+    },
+    /// A checkpoint is of another method.
+    OtherMethod {
+        /// The method that saved it. It dereferences to `str`.
+        saved: Name,
+        /// The method that was to resume it.
+        expected: &'static str,
+    },
+    /// A checkpoint is of other coefficients, flows or preprocessor, under the same method's name.
+    OtherCoefficients,
+    /// A checkpoint is of the same flows in another order.
+    OtherFlowOrder,
+}
+
+/// A method's name. Only a deserialized checkpoint, which needs `std`, has to own one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Name(
+    #[cfg(feature = "std")] pub(super) std::borrow::Cow<'static, str>,
+    #[cfg(not(feature = "std"))] pub(super) &'static str,
+);
+
+impl From<&'static str> for Name {
+    #[allow(clippy::useless_conversion, reason = "it converts when `std` is on")]
+    fn from(name: &'static str) -> Self {
+        Self(name.into())
+    }
+}
+
+impl core::ops::Deref for Name {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.0.as_ref()
+    }
+}
+
+impl<E: fmt::Display> fmt::Display for RunError<E> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::InvalidStep { h } => {
+                write!(f, "the step must be finite and not zero, but is {h:?}")
+            }
+            Self::InvalidTime { time } => write!(f, "a time must be finite, but is {time:?}"),
+            Self::TooFar { time } => {
+                write!(
+                    f,
+                    "the time {time:?} is more than 2^53 steps from the start; take a longer step"
+                )
+            }
+            Self::Behind { time, now } => write!(
+                f,
+                "the time {time:?} is behind the run, which is at {now:?}; ask for times in the \
+                 direction of the step"
+            ),
+            Self::NotFinite { time } => write!(
+                f,
+                "the state stopped being finite by the time {time:?}; the run keeps its last good state"
+            ),
+            Self::EventNotANumber { time } => {
+                write!(f, "the event's function is NaN at the time {time:?}")
+            }
+            Self::Flow { error, time } => write!(f, "a flow failed by the time {time:?}: {error}"),
+            Self::OtherMethod { saved, expected } => write!(
+                f,
+                "the checkpoint is of the method `{}`, not of `{expected}`; resume it with its own method",
+                saved.escape_debug()
+            ),
+            Self::OtherCoefficients => write!(
+                f,
+                "the checkpoint is of other coefficients, another preprocessor, or another number \
+                 or kind of flows; resume it with the attribute that saved it"
+            ),
+            Self::OtherFlowOrder => write!(
+                f,
+                "the checkpoint is of these flows in another order; list them as when it was saved"
+            ),
+        }
+    }
+}
+
+impl<E: fmt::Debug + fmt::Display> core::error::Error for RunError<E> {}

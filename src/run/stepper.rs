@@ -1,0 +1,102 @@
+//! What a run drives: one state here, a packed ensemble in `packed`.
+
+use super::{Checkpoint, Run, RunError};
+use crate::integrator::{Description, Failure, Sealed, Stretch};
+use crate::{Integrator, StepSize};
+use core::borrow::BorrowMut;
+use core::marker::PhantomData;
+
+/// The integrator inside a [`Run`]. Name it to pass a run around: `Run<impl Stepper<State = P>>`.
+/// Only this crate implements it.
+pub trait Stepper: Sealed {
+    /// The physical state, as the run hands it out.
+    type State;
+    /// The type of the step.
+    type Step: StepSize;
+    /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
+    type Error;
+
+    /// The state as it is stepped.
+    #[doc(hidden)]
+    type Inner: Clone;
+
+    #[doc(hidden)]
+    const FALLIBLE: bool;
+
+    #[doc(hidden)]
+    fn description(&self) -> &'static Description;
+
+    #[doc(hidden)]
+    fn pack(&self, state: Self::State) -> Self::Inner;
+
+    #[doc(hidden)]
+    fn unpack(&self, inner: Self::Inner) -> Self::State;
+
+    #[doc(hidden)]
+    fn satisfies(&self, inner: &Self::Inner, test: fn(&Self::State) -> bool) -> bool;
+
+    #[doc(hidden)]
+    fn walk(
+        &mut self,
+        inner: &mut Self::Inner,
+        h: Self::Step,
+        stretch: Stretch,
+    ) -> Result<(), Failure<Self::Error>>;
+}
+
+/// One state, owned as `S`: the state's own type, or a `Vec` or `Box` of an unsized one.
+pub struct Single<I, S>(I, PhantomData<fn(S) -> S>);
+
+impl<I, S> Sealed for Single<I, S> {}
+
+impl<I: Integrator, S: BorrowMut<I::State> + Clone> Stepper for Single<I, S> {
+    type State = S;
+    type Step = I::Step;
+    type Error = I::Error;
+    type Inner = S;
+    const FALLIBLE: bool = I::FALLIBLE;
+
+    fn description(&self) -> &'static Description {
+        self.0.description()
+    }
+
+    fn pack(&self, state: S) -> S {
+        state
+    }
+
+    fn unpack(&self, inner: S) -> S {
+        inner
+    }
+
+    fn satisfies(&self, inner: &S, test: fn(&S) -> bool) -> bool {
+        test(inner)
+    }
+
+    fn walk(
+        &mut self,
+        inner: &mut S,
+        h: I::Step,
+        stretch: Stretch,
+    ) -> Result<(), Failure<I::Error>> {
+        stretch.of(&mut self.0, inner.borrow_mut(), h)
+    }
+}
+
+type Started<I, S> = Result<Run<Single<I, S>>, RunError<<I as Integrator>::Error>>;
+
+/// `step::start`.
+pub fn start<I: Integrator, S: BorrowMut<I::State> + Clone>(
+    integrator: I,
+    state: S,
+    h: I::Step,
+) -> Started<I, S> {
+    Run::new(Single(integrator, PhantomData), state, h)
+}
+
+/// `step::resume`.
+pub fn resume<I: Integrator, S: BorrowMut<I::State> + Clone>(
+    integrator: I,
+    saved: Checkpoint<S, I::Step>,
+) -> Started<I, S> {
+    saved.resume(Single(integrator, PhantomData))
+}

@@ -1,0 +1,115 @@
+//! States that an ensemble can pack into lanes.
+
+use crate::Real;
+
+/// A state that is made of numbers of one type, and can be rebuilt from another.
+///
+/// A [`Real`], and arrays and tuples of states, are states. For your own struct, derive it:
+///
+/// ```
+/// #[derive(splitting::State)]
+/// struct Particle<T> {
+///     x: [T; 3],
+///     v: [T; 3],
+///     mass: T,
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "an ensemble cannot pack `{Self}` into vector lanes",
+    note = "use `T`, an array, a tuple, or a struct generic in `T` with `#[derive(splitting::State)]`",
+    note = "what all particles share can be a parameter of plain `f64`, read with `T::from_f64`"
+)]
+pub trait State: Send + Sized {
+    /// The type of its numbers.
+    type Number: Real;
+
+    /// The same state, made of `U`.
+    type With<U: Real>: State<Number = U>;
+
+    /// The state whose numbers are `convert` of these.
+    fn convert<U: Real>(&self, convert: &mut impl FnMut(Self::Number) -> U) -> Self::With<U>;
+
+    /// A copy. Lanes need it where the state itself is not `Clone`.
+    fn duplicate(&self) -> Self;
+
+    /// Visits each number with its counterpart in `other`.
+    fn pair_with<U: Real>(
+        &mut self,
+        other: &mut Self::With<U>,
+        visit: &mut impl FnMut(&mut Self::Number, &mut U),
+    );
+}
+
+impl<T: Real> State for T {
+    type Number = T;
+    type With<U: Real> = U;
+
+    #[inline(always)]
+    fn convert<U: Real>(&self, convert: &mut impl FnMut(T) -> U) -> U {
+        convert(*self)
+    }
+
+    fn duplicate(&self) -> Self {
+        *self
+    }
+
+    #[inline]
+    fn pair_with<U: Real>(&mut self, other: &mut U, visit: &mut impl FnMut(&mut T, &mut U)) {
+        visit(self, other);
+    }
+}
+
+impl<S: State, const N: usize> State for [S; N] {
+    type Number = S::Number;
+    type With<U: Real> = [S::With<U>; N];
+
+    #[inline(always)]
+    fn convert<U: Real>(&self, convert: &mut impl FnMut(S::Number) -> U) -> Self::With<U> {
+        core::array::from_fn(|index| self[index].convert(convert))
+    }
+
+    fn duplicate(&self) -> Self {
+        self.each_ref().map(S::duplicate)
+    }
+
+    #[inline]
+    fn pair_with<U: Real>(
+        &mut self,
+        other: &mut Self::With<U>,
+        visit: &mut impl FnMut(&mut S::Number, &mut U),
+    ) {
+        self.iter_mut().zip(other).for_each(|(part, other)| part.pair_with(other, visit));
+    }
+}
+
+macro_rules! tuple {
+    ($($part:ident $index:tt),*) => {
+        impl<A: State, $($part: State<Number = A::Number>),*> State for (A, $($part),*) {
+            type Number = A::Number;
+            type With<U: Real> = (A::With<U>, $($part::With<U>),*);
+
+            #[inline(always)]
+            fn convert<U: Real>(&self, convert: &mut impl FnMut(A::Number) -> U) -> Self::With<U> {
+                (self.0.convert(convert), $(self.$index.convert(convert)),*)
+            }
+
+            fn duplicate(&self) -> Self {
+                (self.0.duplicate(), $(self.$index.duplicate()),*)
+            }
+
+            #[inline]
+            fn pair_with<U: Real>(
+                &mut self,
+                other: &mut Self::With<U>,
+                visit: &mut impl FnMut(&mut A::Number, &mut U),
+            ) {
+                self.0.pair_with(&mut other.0, visit);
+                $(self.$index.pair_with(&mut other.$index, visit);)*
+            }
+        }
+    };
+}
+
+tuple!(B 1);
+tuple!(B 1, C 2);
+tuple!(B 1, C 2, D 3);
