@@ -103,10 +103,14 @@ fn walk<S: State, L: Lanewise<S::Number>, H: Copy, R: Outcome>(
     L::compiled(
         #[inline(always)]
         move || {
-            stretch.walk(
+            // Nothing can alias a local. So it stays in registers, and flows share what they compute.
+            let mut local = core::mem::replace(batch, batch.duplicate());
+            let walked = stretch.walk(
                 #[inline(always)]
-                |part| (*apply)(batch, h, part).into_result(),
-            )
+                |part| (*apply)(&mut local, h, part).into_result(),
+            );
+            *batch = local;
+            walked
         },
     )
 }
@@ -124,14 +128,14 @@ where
 pub fn pack<S: State, L: Lanewise<S::Number>>(states: &mut [S]) -> S::With<L> {
     let mut batch = states[0].convert(&mut L::repeat);
     for (index, state) in states.iter_mut().enumerate().skip(1) {
-        state.pair_with::<L>(&mut batch, &mut |number, lanes| *lanes.slot(index) = *number);
+        state.pair_with::<L>(&mut batch, &mut |number, lanes| lanes.set(index, *number));
     }
     batch
 }
 
 pub fn unpack<S: State, L: Lanewise<S::Number>>(batch: &mut S::With<L>, states: &mut [S]) {
     for (index, state) in states.iter_mut().enumerate() {
-        state.pair_with::<L>(batch, &mut |number, lanes| *number = *lanes.slot(index));
+        state.pair_with::<L>(batch, &mut |number, lanes| *number = lanes.get(index));
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod problems;
 
+pub mod by_hand;
 pub mod dop853;
 pub mod plot;
 pub mod sweep;

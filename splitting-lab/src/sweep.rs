@@ -48,3 +48,13 @@ pub fn orders(count: usize) -> Vec<Vec<usize>> {
     };
     (0..count).fold(vec![Vec::new()], extended)
 }
+
+/// For each time, the largest size of an error up to then. A NaN stays.
+pub fn running_maximum(errors: impl IntoIterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut largest = 0.0_f64;
+    let grow = |(time, error): (f64, f64)| {
+        largest = std::cmp::max_by(largest, error.abs(), f64::total_cmp);
+        (time, largest)
+    };
+    errors.into_iter().map(grow).collect()
+}

@@ -1,6 +1,8 @@
 //! Compensated summation, as a number type.
 
 use super::{Real, assigning_operators};
+use crate::Element;
+use crate::vector::{Lanewise, Packed};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A number whose sums keep their rounding error, and give it back in the next sum.
@@ -152,4 +154,35 @@ impl<T: Real> Real for Compensated<T> {
 
     rounded!(abs() floor() powf(exponent) sqrt() cbrt() exp() ln());
     rounded!(asin() acos() atan2(x) sinh() cosh() tanh());
+}
+
+impl<T: Element> Element for Compensated<T> {}
+
+impl<T: Element> Packed for Compensated<T> {
+    type Baseline = Compensated<T::Baseline>;
+    type Avx2 = Compensated<T::Avx2>;
+    type Avx512 = Compensated<T::Avx512>;
+}
+
+impl<T, L: Lanewise<T>> Lanewise<Compensated<T>> for Compensated<L> {
+    const WIDTH: usize = L::WIDTH;
+
+    #[inline(always)]
+    fn repeat(Compensated { value, lost }: Compensated<T>) -> Self {
+        Self { value: L::repeat(value), lost: L::repeat(lost) }
+    }
+
+    fn get(&self, index: usize) -> Compensated<T> {
+        Compensated { value: self.value.get(index), lost: self.lost.get(index) }
+    }
+
+    fn set(&mut self, index: usize, number: Compensated<T>) {
+        self.value.set(index, number.value);
+        self.lost.set(index, number.lost);
+    }
+
+    #[inline(always)]
+    fn compiled<R>(work: impl FnOnce() -> R) -> R {
+        L::compiled(work)
+    }
 }

@@ -85,7 +85,7 @@ impl fmt::Display for InstructionSet {
     }
 }
 
-/// A number that an ensemble packs into lanes: `f64` or `f32`.
+/// A number that an ensemble packs into lanes: `f64` or `f32`, plain or [`Compensated`](crate::Compensated).
 #[diagnostic::on_unimplemented(
     message = "an ensemble cannot pack `{Self}` into vector lanes",
     note = "lanes hold `f64` or `f32`; in generic code, add the bound `splitting::Element`"
@@ -107,7 +107,8 @@ pub trait Lanewise<T>: Real {
     const WIDTH: usize;
 
     fn repeat(value: T) -> Self;
-    fn slot(&mut self, index: usize) -> &mut T;
+    fn get(&self, index: usize) -> T;
+    fn set(&mut self, index: usize, value: T);
     fn compiled<R>(work: impl FnOnce() -> R) -> R;
 }
 
@@ -120,8 +121,13 @@ impl<T: Float, V: Vector<Float = T>> Lanewise<T> for Lanes<V> {
     }
 
     #[inline(always)]
-    fn slot(&mut self, index: usize) -> &mut T {
-        self.lane_mut(index)
+    fn get(&self, index: usize) -> T {
+        self.lane(index)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, value: T) {
+        *self.lane_mut(index) = value;
     }
 
     #[inline(always)]

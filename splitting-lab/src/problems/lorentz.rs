@@ -60,8 +60,8 @@ pub fn drift<T: Real>(y: &mut [T; 6], h: T, _alpha: f64) {
 #[inline(always)]
 pub fn kick<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
     let pull = pull(y, alpha);
-    y[3] += pull * (h * y[0]);
-    y[4] += pull * (h * y[1]);
+    y[3] += h * (pull * y[0]);
+    y[4] += h * (pull * y[1]);
 }
 
 /// Flow C: v turns about e_z at the cyclotron frequency ω = −qB/m = r.

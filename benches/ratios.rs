@@ -1,0 +1,216 @@
+//! Our own variants against each other, interleaved in one run: `cargo bench --bench ratios`.
+
+use splitting::{InstructionSet, Real, processed_method};
+use splitting_lab::by_hand::{self, Merged};
+use splitting_lab::lorentz::{self, START, drift, kick, rotate};
+use splitting_lab::{rotor, solar_system as solar, two_stream};
+use std::hint::black_box;
+use std::time::Instant;
+
+#[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
+fn step<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
+
+#[processed_method(psi_8_4, flows = [rotor::drift, rotor::kick], ensemble)]
+fn trigonometric<T: Real>(y: &mut [T; 2], h: T);
+
+#[processed_method(aba_1064, flows = [solar::kepler, solar::perturbation])]
+fn planetary(planets: &mut solar::Planets<f64>, h: f64);
+
+#[processed_method(rkn_6_4, flows = [two_stream::drift, two_stream::kick])]
+fn plasma(plasma: &mut two_stream::Plasma, h: f64, poisson: &mut two_stream::Poisson);
+
+/// The Lorentz flows with another attribute than `#[inline(always)]`.
+macro_rules! flows_with {
+    ($module:ident $(, $attribute:meta)?) => {
+        mod $module {
+            use splitting::{Real, processed_method};
+            use splitting_lab::lorentz;
+
+            $(#[$attribute])?
+            fn drift<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
+                lorentz::drift(y, h, alpha);
+            }
+            $(#[$attribute])?
+            fn kick<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
+                lorentz::kick(y, h, alpha);
+            }
+            $(#[$attribute])?
+            fn rotate<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
+                lorentz::rotate(y, h, alpha);
+            }
+            #[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
+            pub fn step<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
+        }
+    };
+}
+flows_with!(forgotten);
+flows_with!(never_inlined, inline(never));
+
+#[inline(always)]
+fn whole_loop<T: Real>(y: &mut [T; 6], h: T, merged: &Merged, alpha: f64) {
+    merged.lorentz(y, h, STEPS, alpha);
+}
+
+// One call of the hand-written loop, to get it onto the same lanes.
+#[processed_method(lie_trotter, flows = [(whole_loop, whole_loop)], ensemble)]
+fn loop_on_lanes<T: Real>(y: &mut [T; 6], h: T, merged: &Merged, alpha: f64);
+
+#[inline(always)]
+fn only_fma<T: Real>(y: &mut [T; 4], h: T) {
+    for _ in 0..100 {
+        y.iter_mut().for_each(
+            #[inline(always)]
+            |y| *y = y.mul_add(h, h),
+        );
+    }
+}
+
+#[processed_method(lie_trotter, flows = [(only_fma, only_fma)], ensemble)]
+fn peak<T: Real>(y: &mut [T; 4], h: T);
+
+const STEPS: u64 = 1_000;
+const SWARM: usize = 512;
+
+/// In one stage of the Lorentz problem: drift 6, radius 4, pull 4, two kicks 8, rotation 7, `sin_cos` 29.
+const FLOPS_A_STAGE: f64 = 58.0;
+
+/// A piece of work, which returns the number of states that it integrated.
+type Work<'a> = &'a dyn Fn() -> usize;
+
+fn seconds_each(work: Work) -> f64 {
+    let clock = Instant::now();
+    let states = work();
+    clock.elapsed().as_secs_f64() / states as f64
+}
+
+/// The median of the time of `theirs` over that of `ours`, taken in turns.
+fn ratio(theirs: Work, ours: Work) -> f64 {
+    let mut ratios: Vec<f64> = (0..41).map(|_| seconds_each(theirs) / seconds_each(ours)).collect();
+    ratios.sort_by(f64::total_cmp);
+    ratios[20]
+}
+
+fn row(what: &str, theirs: Work, ours: Work) {
+    println!("{what:<66}{:>7.2}", ratio(theirs, ours));
+}
+
+fn on<S: Clone>(states: &[S], work: impl Fn(&mut [S])) -> impl Fn() -> usize {
+    move || {
+        work(black_box(&mut states.to_vec()));
+        states.len()
+    }
+}
+
+fn one_by_one<S: Clone>(states: &[S], work: impl Fn(&mut S)) -> impl Fn() -> usize {
+    on(&states[..states.len().min(32)], move |states| states.iter_mut().for_each(&work))
+}
+
+fn scalars(h: f64, alpha: f64) {
+    let (particles, merged) = (lorentz::swarm(32), Merged::new("psi_8_4", 3));
+    let ours = one_by_one(&particles, |y| step::integrate(y, h, STEPS, alpha));
+    let (mut expected, mut actual) = (START, START);
+    step::integrate(&mut expected, h, STEPS, alpha);
+    merged.lorentz(&mut actual, h, STEPS, alpha);
+    assert_eq!(actual, expected, "the hand-written loop does the same work");
+    row(
+        "Lorentz: integrate, over a merged loop",
+        &one_by_one(&particles, |y| merged.lorentz(y, h, STEPS, alpha)),
+        &ours,
+    );
+    let method = splitting_lab::sweep::method("psi_8_4");
+    let pointers = one_by_one(&particles, |y| by_hand::pointer_table(&method, y, h, STEPS, alpha));
+    row("Lorentz: integrate, over function pointers", &pointers, &ours);
+    let run = one_by_one(&particles, |y| {
+        let mut run = step::start(*y, h, alpha).unwrap();
+        run.advance(STEPS).unwrap();
+        *y = run.state().unwrap();
+    });
+    row("Lorentz: advance, over integrate", &ours, &run);
+
+    let (system, merged) = (solar::perturbed(1, 0.0), Merged::new("aba_1064", 2));
+    let by_hand = one_by_one(&system, |planets| merged.solar_system(planets, 40.0 * h, STEPS));
+    let ours = one_by_one(&system, |planets| planetary::integrate(planets, 40.0 * h, STEPS));
+    row("solar system: integrate, over a merged loop", &by_hand, &ours);
+}
+
+fn lanes(h: f64, alpha: f64) {
+    let (particles, rotors, merged) =
+        (lorentz::swarm(SWARM), rotor::swarm(SWARM), Merged::new("psi_8_4", 3));
+    let scalar = one_by_one(&particles, |y| step::integrate(y, h, STEPS, alpha));
+    let ensemble = on(&particles, |swarm| step::ensemble(swarm, h, STEPS, alpha));
+    for set in InstructionSet::available() {
+        row(&format!("Lorentz: ensemble on {set}, over integrate"), &scalar, &|| {
+            set.limit(&ensemble)
+        });
+        let scalar = one_by_one(&rotors, |y| trigonometric::integrate(y, h, STEPS));
+        let ensemble = on(&rotors, |swarm| trigonometric::ensemble(swarm, h, STEPS));
+        row(&format!("sin_cos flows: ensemble on {set}, over integrate"), &scalar, &|| {
+            set.limit(&ensemble)
+        });
+    }
+    let single: Vec<_> = particles.iter().map(|y| y.map(|x| x as f32)).collect();
+    row(
+        "Lorentz: ensemble of f32, over f64",
+        &ensemble,
+        &on(&single, |swarm| step::ensemble(swarm, h as f32, STEPS, alpha)),
+    );
+    let by_hand = on(&particles, |swarm| loop_on_lanes::ensemble(swarm, h, 1, &merged, alpha));
+    row("Lorentz: ensemble, over a merged loop on the same lanes", &by_hand, &ensemble);
+    let forgotten = on(&particles, |swarm| forgotten::step::ensemble(swarm, h, STEPS, alpha));
+    row("Lorentz: ensemble with no inline attribute, over integrate", &scalar, &forgotten);
+    let never = on(&particles, |swarm| never_inlined::step::ensemble(swarm, h, STEPS, alpha));
+    row("Lorentz: ensemble with #[inline(never)], over integrate", &scalar, &never);
+
+    let accumulators = [[0.5; 4]; SWARM];
+    let time_ratio = ratio(&on(&accumulators, |swarm| peak::ensemble(swarm, h, STEPS)), &ensemble);
+    let share = time_ratio * (8.0 * FLOPS_A_STAGE) / (100.0 * 4.0 * 2.0);
+    println!("{:<66}{share:>7.2}", "Lorentz: flops of the ensemble, over those of pure FMA");
+
+    let two = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let many = lorentz::swarm(8 * SWARM);
+    let work = on(&many, |swarm| step::ensemble(swarm, h, STEPS, alpha));
+    row("Lorentz: ensemble on two threads, over one", &work, &|| two.install(&work));
+}
+
+/// The time per particle, and the most bytes allocated at once.
+fn measured(particles: usize, mut work: impl FnMut()) -> String {
+    let mut least = f64::INFINITY;
+    let heap = allocation_counter::measure(|| {
+        for _ in 0..3 {
+            let clock = Instant::now();
+            work();
+            least = least.min(clock.elapsed().as_secs_f64());
+        }
+    });
+    format!(
+        "{particles:>9} particles {:>8.1} ns each {:>10} bytes allocated",
+        1e9 * least / particles as f64,
+        heap.bytes_max
+    )
+}
+
+fn scaling(h: f64, alpha: f64) {
+    println!("\nLorentz: 20 steps of ensemble");
+    for particles in [10_000, 100_000, 1_000_000, 10_000_000] {
+        let mut swarm = lorentz::swarm(particles);
+        println!("{}", measured(particles, || step::ensemble(&mut swarm, h, 20, alpha)));
+    }
+    println!("two streams: a new plasma, and 10 steps");
+    for particles in [100_000, 300_000, 1_000_000] {
+        let mut poisson = two_stream::Poisson::default();
+        let work = || {
+            plasma::integrate(&mut two_stream::Plasma::two_beams(particles), h, 10, &mut poisson)
+        };
+        println!("{}", measured(particles, work));
+    }
+}
+
+fn main() {
+    // The work stays on this thread, where its allocations are counted.
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
+    let (h, alpha) = black_box((0.2, 0.07));
+    println!("{:<66}{:>7}", format!("one thread, {}", InstructionSet::current()), "speed");
+    scalars(h, alpha);
+    lanes(h, alpha);
+    scaling(h, alpha);
+}
