@@ -18,9 +18,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let start = solar_system::heliocentric(&START);
     splitting::check(step::bind(), &start, 4.0).assert_ok();
 
-    let mut run = step::start(start, 4.0)?;
+    let mut run = step::start(start, 1.0)?;
     let error = solar_system::error(&run.state_at(SPAN)?);
-    println!("at t = {SPAN} the state is {error:.1e} from the reference");
+    println!("with h = 1, at t = {SPAN} the state is {error:.1e} from the reference");
 
     let mut run = step::start(start, 4.0)?;
     let times = progress(sweep::geometric(YEAR, 1e6 * YEAR, 3_001).into_iter());

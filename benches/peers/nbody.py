@@ -1,6 +1,7 @@
 """REBOUND on the outer solar system. It is run as a peer, and none of its code is used here."""
 
 import time
+import warnings
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,9 @@ import numpy as np
 import rebound
 
 from contender import Contender, Result, steps, tolerances
+
+# A sweep starts with steps that are too long, and REBOUND says so each time.
+warnings.filterwarnings("ignore", module="rebound")
 
 Settings = dict[str, int | str]
 
@@ -34,6 +38,7 @@ def solve(data: dict[str, Any], integrator: str, settings: Settings, effort: flo
         advance = partial(simulation.integrate, data["span"])
     elif integrator == "whfast512":
         simulation.dt = data["span"] / effort
+        simulation.exact_finish_time = 0
         settings_and_effort = settings | {"concatenate_steps": int(effort)}
         advance = partial(simulation.steps, 1)
     else:

@@ -230,24 +230,27 @@ where
 
 /// The fewest steps, at most `most`, whose error over the tolerance is at most 1; and that ratio.
 ///
-/// The error is not monotonic: its terms cancel at some steps. So where a method could be the
-/// cheapest of all, below `winning` steps, the scan goes on past steps that fail narrowly.
+/// The error is not monotonic: it has spikes where the step resonates, and dips where terms cancel.
+/// So below `winning` steps, where a method would be the cheapest of all, the scan goes on until
+/// three steps in a row fail widely.
 fn fewest_steps(most: u64, winning: u64, mut excess: impl FnMut(u64) -> f64) -> Option<(u64, f64)> {
-    let (mut found, mut steps) = (None, most);
-    while steps > 0 {
+    let (mut found, mut steps, mut hopeless) = (None, most, 0);
+    while steps > 0 && hopeless < 3 {
         let ratio = excess(steps);
-        let stride = if ratio <= 1.0 {
-            found = Some((steps, ratio));
-            // Order 10 is the steepest, so this stride does not leap past the tolerance.
-            (1.0 - ratio.powf(0.1)).clamp(0.02, 0.3)
-        } else if ratio < 10.0 {
-            0.04
+        hopeless = if ratio < 10.0 {
+            0
+        } else if ratio < 300.0 {
+            hopeless + 1
         } else {
-            break;
+            hopeless + 2
         };
-        steps -= ((steps as f64 * stride) as u64).max(1);
-        if ratio > 1.0 {
-            steps = steps.min(winning);
+        // The stride is what order 10, the steepest, would need to reach the tolerance.
+        let stride = (1.0 - ratio.min(ratio.recip()).powf(0.1)).max(0.01);
+        if ratio <= 1.0 {
+            found = Some((steps, ratio));
+            steps -= ((steps as f64 * stride.min(0.3)) as u64).max(1);
+        } else {
+            steps = winning.min(steps - ((steps as f64 * stride.min(0.03)) as u64).max(1));
         }
     }
     found

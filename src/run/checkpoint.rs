@@ -58,6 +58,16 @@ impl<M: Stepper> Run<M> {
             inner: self.stepper.unpack(self.inner.clone()),
         }
     }
+
+    /// Goes on from `saved`, as `step::resume` does, but in this run and with its extra parameters.
+    ///
+    /// The runs of `start` and of `resume` have two types. This is the way to start a program that
+    /// may find a checkpoint, or to roll a run back. If `saved` is refused, the run is as it was.
+    pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
+        saved.verify(self.stepper.description())?;
+        (self.inner, self.h, self.clock) = (self.stepper.pack(saved.inner), saved.h, saved.clock);
+        Ok(())
+    }
 }
 
 impl<S, H> Checkpoint<S, H> {
@@ -72,18 +82,7 @@ impl<S, H> Checkpoint<S, H> {
     }
 
     pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M> {
-        let description = stepper.description();
-        let flows = FlowHashes::of(description);
-        if self.fingerprint != description.fingerprint {
-            return Err(if self.method() == description.method {
-                RunError::OtherCoefficients
-            } else {
-                RunError::OtherMethod { saved: self.method, expected: description.method }
-            });
-        }
-        if self.flows.unordered == flows.unordered && self.flows.ordered != flows.ordered {
-            return Err(RunError::OtherFlowOrder);
-        }
+        self.verify(stepper.description())?;
         Ok(Run {
             inner: stepper.pack(self.inner),
             stepper,
@@ -91,6 +90,21 @@ impl<S, H> Checkpoint<S, H> {
             clock: self.clock,
             watch: None,
         })
+    }
+
+    fn verify<E>(&self, description: &Description) -> Result<(), RunError<E>> {
+        let flows = FlowHashes::of(description);
+        if self.fingerprint != description.fingerprint {
+            return Err(if self.method() == description.method {
+                RunError::OtherCoefficients
+            } else {
+                RunError::OtherMethod { saved: self.method.clone(), expected: description.method }
+            });
+        }
+        if self.flows.unordered == flows.unordered && self.flows.ordered != flows.ordered {
+            return Err(RunError::OtherFlowOrder);
+        }
+        Ok(())
     }
 }
 

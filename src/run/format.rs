@@ -93,6 +93,7 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + crate::StepSize>(
     let bytes = bytes.filter(|_| checksum(&envelope.payload) == envelope.checksum);
     let bytes =
         bytes.ok_or("the checkpoint is truncated or damaged: its checksum does not match")?;
+    let mut unread = bytes.as_slice();
     let Payload {
         fingerprint,
         flows: [ordered, unordered],
@@ -102,8 +103,12 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + crate::StepSize>(
         now,
         h,
         inner,
-    } = ciborium::from_reader::<Payload<S, H>, _>(bytes.as_slice())
+    } = ciborium::from_reader::<Payload<S, H>, _>(&mut unread)
         .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
+    // An array that is too short reads without complaint, and leaves the rest behind.
+    if !unread.is_empty() {
+        return Err("the checkpoint holds another type of state: it has more numbers".into());
+    }
     if h.duration() != duration {
         return Err("the checkpoint holds a step of another precision".into());
     }

@@ -27,7 +27,9 @@ patterns! {
     KIND = r"_(4|8|10|16)$";
 }
 
-const SEPARATORS: &str = ",;[](){}\"'&$|\\";
+fn is_separator(character: char) -> bool {
+    " ,;[](){}\"'&$|\\".contains(character)
+}
 
 /// The numbers in `text`, in order. Whatever could be read in two ways is an error.
 pub fn parse(text: &str) -> Result<Vec<Coefficient>> {
@@ -59,19 +61,28 @@ struct Reader {
     numbers: Vec<Coefficient>,
     /// The stem and the index of the last label.
     label: Option<(String, Option<usize>)>,
+    /// Whether a bracket has closed the list.
+    closed: bool,
 }
 
 impl Reader {
     fn line(&mut self, number: usize, line: &str) -> Result<()> {
         let line = line.replace("vec![", "[").replace("(/", "(").replace("/)", ")");
         let line = COMMENT.replace_all(&line, " ");
-        let line = if self.numbers.is_empty() { DECLARATION.replace(&line, " ") } else { line };
-        if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !DATA.is_match(&line) {
+        let line = match DECLARATION.captures(&line).filter(|_| self.numbers.is_empty()) {
+            Some(declaration) => {
+                let name = LABEL.captures(&declaration[0]).map(|label| label[1].to_owned());
+                self.label = name.map(|name| (name, None));
+                &line[declaration[0].len()..]
+            }
+            None => &line,
+        };
+        if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !DATA.is_match(line) {
             eprintln!("note: line {number} is taken as a title");
             return Ok(());
         }
         let mut rest = 0;
-        for label in LABEL.captures_iter(&line) {
+        for label in LABEL.captures_iter(line) {
             let whole = label.get(0).expect("group 0 is the match");
             let before = self.numbers.len();
             self.values(&line[rest..whole.start()])?;
@@ -109,9 +120,16 @@ impl Reader {
             );
         }
         let text = SLASH.replace_all(text, "/");
-        let words = text.split(|c| c == ' ' || SEPARATORS.contains(c));
-        for word in words.filter(|word| !word.is_empty()) {
-            self.numbers.push(number(word)?);
+        for piece in text.split_inclusive(is_separator) {
+            let word = piece.trim_end_matches(is_separator);
+            if !word.is_empty() {
+                ensure!(
+                    !self.closed,
+                    "a second list in brackets follows the first\ngive each list its own file"
+                );
+                self.numbers.push(number(word)?);
+            }
+            self.closed |= piece.ends_with([']', ')', '}']) && !self.numbers.is_empty();
         }
         Ok(())
     }

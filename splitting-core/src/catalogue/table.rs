@@ -20,7 +20,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_3_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: PAPER,
         note: "The paper prints α₁ = α₂, which is the triple jump. Its efficiency table belongs \
                to α₁ = α₃, as here.",
@@ -35,7 +35,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_4_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 24,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -47,7 +47,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_5_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 25,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -59,7 +59,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_6_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 25,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -71,7 +71,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_7_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 27,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -84,7 +84,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_8_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 25,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -97,7 +97,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_9_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 12,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -113,7 +113,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_5_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 14,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -126,7 +126,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_6_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 24,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -139,7 +139,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_7_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 24,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -153,7 +153,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_8_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 24,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -167,7 +167,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_9_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 23,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -181,7 +181,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_10_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 29,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -197,7 +197,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_11_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 21,
         authors: PAPER,
         note: "",
         kernel: Kernel::Alphas(
@@ -212,7 +212,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "psi_11_6_published",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 12,
         authors: PAPER,
         note: "With the printed processor, to reproduce the paper. `psi_11_6` is more accurate.",
         kernel: Kernel::Alphas(
@@ -234,7 +234,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "opt_10_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "This project",
         note: "",
         // splitting search --order 6 --stages 10 --attempts 12
@@ -251,7 +251,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "opt_11_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "This project",
         note: "",
         // splitting search --order 6 --stages 11 --attempts 12
@@ -269,7 +269,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "opt_15_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "This project",
         note: "",
         // splitting search --order 6 --stages 15 --attempts 12
@@ -289,7 +289,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bcm_6_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 15,
         authors: "Blanes, Casas and Murua 2006",
         note: "",
         kernel: Kernel::Alphas(
@@ -302,7 +302,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bcm_9_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 15,
         authors: "Blanes, Casas and Murua 2006",
         note: "",
         kernel: Kernel::Alphas(
@@ -316,7 +316,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bcm_13_8",
         order: 8,
         class: Class::General,
-        digits: 0,
+        digits: 16,
         authors: "Blanes, Casas and Murua 2006",
         note: "Its authors start with the inverse processor: `preprocessor = inverse`. The \
                adjoint has the same order.",
@@ -334,7 +334,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bcm_23_10",
         order: 10,
         class: Class::General,
-        digits: 0,
+        digits: 15,
         authors: "Blanes, Casas and Murua 2006",
         note: "The processor is solved again from the circulated one, which meets its \
                conditions to 1e-11 only.",
@@ -353,7 +353,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bm_6_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 16,
         authors: "Blanes and Moan 2002",
         note: "",
         kernel: Kernel::Alphas(
@@ -366,7 +366,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "bm_10_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 15,
         authors: "Blanes and Moan 2002",
         note: "",
         kernel: Kernel::Alphas(
@@ -380,7 +380,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "lie_trotter",
         order: 1,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "Trotter 1959",
         note: "Not symmetric. With a drift and a kick it is symplectic Euler.",
         kernel: Kernel::LieTrotter,
@@ -390,7 +390,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "strang",
         order: 2,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "Strang 1968",
         note: "With a drift and a kick it is the leapfrog, or Störmer–Verlet.",
         kernel: Kernel::Alphas("0.5"),
@@ -400,7 +400,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "yoshida_3_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "Yoshida 1990",
         note: "The triple jump.",
         // w₁ = 1/(2 − 2^(1/3)), w₂ = 1 − 2w₁
@@ -413,7 +413,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "suzuki_5_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "Suzuki 1990",
         note: "",
         // w₁ = w₂ = 1/(4 − 4^(1/3)), w₃ = 1 − 4w₁
@@ -427,7 +427,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "yoshida_7_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 26,
         authors: "Yoshida 1990, solution A",
         note: "",
         kernel: Kernel::Strang(
@@ -440,7 +440,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "kahan_li_9_6",
         order: 6,
         class: Class::General,
-        digits: 0,
+        digits: 26,
         authors: "Kahan and Li 1997, s9odr6a",
         note: "",
         kernel: Kernel::Strang(
@@ -454,7 +454,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "kahan_li_17_8",
         order: 8,
         class: Class::General,
-        digits: 0,
+        digits: 27,
         authors: "Kahan and Li 1997, s17odr8a",
         note: "",
         kernel: Kernel::Strang(
@@ -470,7 +470,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "sofroniou_spaletta_35_10",
         order: 10,
         class: Class::General,
-        digits: 0,
+        digits: 31,
         authors: "Sofroniou and Spaletta 2005",
         note: "",
         kernel: Kernel::Strang(
@@ -490,7 +490,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "mclachlan_2_2",
         order: 2,
         class: Class::General,
-        digits: 0,
+        digits: 32,
         authors: "McLachlan 1995",
         note: "",
         kernel: Kernel::Alternating("0.19318332750378357396 0.5"),
@@ -500,7 +500,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "omelyan_4_4",
         order: 4,
         class: Class::General,
-        digits: 0,
+        digits: 16,
         authors: "Omelyan, Mryglod and Folk 2002, PEFRL",
         note: "",
         kernel: Kernel::Alternating(
@@ -512,7 +512,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "rkn_6_4",
         order: 4,
         class: Class::Nystrom,
-        digits: 0,
+        digits: 15,
         authors: "Blanes and Moan 2002, SRKN6b",
         note: "A step starts and ends with the kick.",
         kernel: Kernel::Alternating(
@@ -525,7 +525,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "rkn_11_6",
         order: 6,
         class: Class::Nystrom,
-        digits: 0,
+        digits: 16,
         authors: "Blanes and Moan 2002, SRKN11b",
         note: "A step starts and ends with the kick.",
         kernel: Kernel::Alternating(
@@ -539,7 +539,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "rkn_14_6",
         order: 6,
         class: Class::Nystrom,
-        digits: 0,
+        digits: 15,
         authors: "Blanes and Moan 2002, SRKN14a",
         note: "",
         kernel: Kernel::Alternating(
@@ -554,7 +554,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "aba_864",
         order: 4,
         class: Class::NearIntegrable([8, 6, 4]),
-        digits: 0,
+        digits: 32,
         authors: "Blanes, Casas, Farrés, Laskar, Makazaga and Murua 2013",
         note: "The middle weight of the perturbation is 1 less the others. The circulated value \
                is off by 5e-31.",
@@ -571,7 +571,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         name: "aba_1064",
         order: 4,
         class: Class::NearIntegrable([10, 6, 4]),
-        digits: 0,
+        digits: 32,
         authors: "Blanes, Casas, Farrés, Laskar, Makazaga and Murua 2013",
         note: "",
         kernel: Kernel::Alternating(

@@ -138,7 +138,14 @@ impl KernelSearch {
         let admitted = starts.into_iter().filter(|half| self.efficiency.admits(half));
         let rated = admitted.map(|half| (squared(&self.efficiency.errors(&half)), half));
         let Some((_, start)) = rated.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        let half = descend(&self.efficiency, start, 150);
+        let half = if self.efficiency.stages > self.equations {
+            descend(&self.efficiency, start, 150)
+        } else {
+            // Nothing is free. The root may be a double one, which Newton's method nears slowly.
+            (0..10).fold(start, |half, _| {
+                solve(&self.efficiency, half, 1e-18, 1).unwrap_or_else(|near| near)
+            })
+        };
         let error = squared(&self.efficiency.errors(&half));
         if self.best.as_ref().is_none_or(|(least, _)| error < *least) {
             self.best = Some((error, half));

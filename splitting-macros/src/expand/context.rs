@@ -144,12 +144,12 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The attributes and visibility of a public companion.
-    pub fn public(&self, doc: &str) -> TokenStream {
+    /// The attributes and visibility of a public companion. `hints` are further attributes.
+    pub fn public(&self, doc: &str, hints: &TokenStream) -> TokenStream {
         let lines = doc.lines().map(|line| format!(" {line}"));
         let (lints, visibility) = (self.in_impl.then(|| self.lints()), &self.item.visibility);
         let deprecated = self.attributes(&["deprecated"]);
-        quote!(#(#[doc = #lines])* #lints #(#deprecated)* #visibility)
+        quote!(#(#[doc = #lines])* #lints #(#deprecated)* #hints #visibility)
     }
 
     /// The attributes of a private function. An unoptimised build does not inline it, since the

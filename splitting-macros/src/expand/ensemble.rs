@@ -33,9 +33,12 @@ pub fn companions(context: &Context, keyword: Span) -> Result<TokenStream> {
     let errors = context.function.result.as_ref().map_or("", |_| {
         "\n\n# Errors\n\nThe earliest error of a flow. States that shared its lanes are left as they were."
     });
-    let head = context.public(&format!(
-        "`integrate` for each of many independent states, on vector lanes and threads.{errors}"
-    ));
+    let head = context.public(
+        &format!(
+            "`integrate` for each of many independent states, on vector lanes and threads.{errors}"
+        ),
+        &quote!(#[inline]),
+    );
     let lanes_head = context.private("The integrator on each lane type.");
     let outcome = context.function.result.clone().unwrap_or_else(|| parse_quote!(()));
     let closure = closure(context, number);

@@ -73,7 +73,7 @@ pub fn companions(context: &Context) -> TokenStream {
     ];
     let constants = constants.map(|(name, doc, value)| {
         let (head, name, value) =
-            (context.public(doc), context.name(name), Literal::usize_unsuffixed(value));
+            (context.public(doc, &quote!()), context.name(name), Literal::usize_unsuffixed(value));
         quote!(#head const #name: ::core::primitive::usize = #value;)
     });
     let parts = [
@@ -110,11 +110,11 @@ fn stepping(
         .result
         .as_ref()
         .map_or("", |_| "\n\n# Errors\n\nThe first error of a flow, which ends the call.");
-    let head = context.public(&format!("{doc}{errors}"));
     let inline = context.attributes(&["inline"]).next().is_none().then(|| quote!(#[inline]));
     let hints = context.attributes(&["inline", "cold", "track_caller", "must_use"]);
+    let head = context.public(&format!("{doc}{errors}"), &quote!(#(#hints)* #inline));
     let signature = context.signature(&context.name(name), Audience::Public, inserted);
-    quote!(#(#hints)* #inline #head #signature { #body })
+    quote!(#head #signature { #body })
 }
 
 fn integrate(context: &Context) -> TokenStream {

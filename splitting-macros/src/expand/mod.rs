@@ -77,5 +77,5 @@ fn stand_in(error: &Error, item: &Item, in_impl: bool, ensemble: bool) -> TokenS
     }
     // The compiler says nothing about the members of a type that is itself an error.
     let name = &signature.ident;
-    quote!(#function #[allow(non_camel_case_types)] #visibility type #name = #error;)
+    quote!(#function #[allow(non_camel_case_types)] #visibility type #name = [(); #error];)
 }

@@ -65,19 +65,21 @@ impl<'a> Named<'a> {
             context.extra_parameters(Audience::Public),
         );
         let declared = if state == "self" { quote!(#state) } else { quote!(#state: #owned) };
-        let start_head =
-            context.public(&format!("{doc}\n\n# Errors\n\nIf the step is zero or not finite."));
-        let resume_head =
-            context.public("Continues a saved run.\n\n# Errors\n\nIf another method saved it.");
+        let start_head = context.public(
+            &format!("{doc}\n\n# Errors\n\nIf the step is zero or not finite."),
+            &quote!(#[inline]),
+        );
+        let resume_head = context.public(
+            "Continues a saved run.\n\n# Errors\n\nIf another method saved it.",
+            &quote!(#[inline]),
+        );
         let ([start, resume], [library_start, library_resume]) =
             (names.map(|name| context.name(name)), names.map(|name| format_ident!("{name}")));
         quote! {
-            #[inline]
             #start_head fn #start #generics(#declared, #h: #step, #(#extras),*) -> #output #bounds {
                 #private::#library_start(#integrator, #state, #h)
             }
 
-            #[inline]
             #resume_head fn #resume #generics(#saved: #library::Checkpoint<#owned, #step>, #(#extras),*) -> #output #bounds {
                 #private::#library_resume(#integrator, #saved)
             }
@@ -179,18 +181,19 @@ fn bind(
         })
     });
     let pieces = piece_arms(context, call);
-    let head =
-        context.public("The integrator with its extra parameters bound, for `check` and `tune`.");
+    let head = context.public(
+        "The integrator with its extra parameters bound, for `check` and `tune`.",
+        &quote!(#[inline]),
+    );
     let (name, description, bounds) =
         (context.name("bind"), context.name("DESCRIPTION"), &generics.where_clause);
     let extras = context.extra_parameters(Audience::Public);
     quote! {
-        #[inline]
         #head fn #name #generics(#(#extras),*) -> impl #library::Integrator<State = #state_type, Step = #step, Error = #error> #bounds {
-            #private::Bound::new(
+            #private::Bound::<#state_type, #step, _>::new(
                 Self::#description,
                 #[inline(always)]
-                move |#state: &mut _, #h: #step, #part| match #part { #(#flows)* #pieces },
+                move |#state, #h, #part| match #part { #(#flows)* #pieces },
             )
         }
     }

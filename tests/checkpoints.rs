@@ -1,0 +1,83 @@
+//! Stored checkpoints.
+
+use splitting::{Checkpoint, RunError, processed_method};
+use splitting_lab::lorentz::{START, drift, kick, rotate};
+
+macro_rules! integrator {
+    ($name:ident: $($arguments:tt)*) => {
+        #[processed_method($($arguments)*)]
+        fn $name(y: &mut [f64; 6], h: f64, alpha: f64);
+    };
+}
+
+integrator!(step: psi_8_4, flows = [drift, kick, rotate]);
+
+/// Saved by another process: 500 steps of 0.2 from time 3, then a tenth of a step. Never rewrite it.
+const VERSION_1: &str = include_str!("data/checkpoint_v1.json");
+
+fn open(json: &str) -> Result<Checkpoint<[f64; 6]>, String> {
+    serde_json::from_str(json).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_file_of_version_1_continues_bit_for_bit() {
+    let saved = open(VERSION_1).unwrap();
+    assert_eq!((saved.method(), saved.time()), ("psi_8_4", 103.02));
+    let mut run = step::resume(saved, 0.07).unwrap();
+    run.advance(500).unwrap();
+    let mut expected = START;
+    step::integrate(&mut expected, 0.2, 1_000, 0.07);
+    assert_eq!((run.time(), run.state().unwrap()), (203.0, expected));
+}
+
+#[test]
+fn json_keeps_every_bit_of_every_number() {
+    fn rest(_: &mut [f64], _: f64) {}
+    #[processed_method(strang, flows = [rest, rest])]
+    fn step(y: &mut [f64], h: f64);
+
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut state: Vec<f64> = (0..5_000).map(|_| f64::from_bits(random.u64(..))).collect();
+    state.extend([-0.0, f64::INFINITY, f64::NAN, 5e-324]);
+    let json =
+        serde_json::to_string(&step::start(state.clone(), 0.1).unwrap().checkpoint()).unwrap();
+    let read: Vec<f64> =
+        step::resume(serde_json::from_str(&json).unwrap()).unwrap().state().unwrap();
+    assert!(read.iter().map(|x| x.to_bits()).eq(state.iter().map(|x| x.to_bits())));
+}
+
+#[test]
+fn another_integrator_is_refused_with_the_cause() {
+    integrator!(method: psi_9_4, flows = [drift, kick, rotate]);
+    integrator!(inverse: psi_8_4, flows = [drift, kick, rotate], preprocessor = inverse);
+    integrator!(fewer: psi_8_4, flows = [drift, kick]);
+    integrator!(reordered: psi_8_4, flows = [kick, drift, rotate]);
+    integrator!(renamed: psi_8_4, flows = [self::drift, kick, rotate], unroll = false);
+
+    let saved = || open(VERSION_1).unwrap();
+    assert!(
+        method::resume(saved(), 0.07)
+            .unwrap_err()
+            .to_string()
+            .contains("`psi_8_4`, not of `psi_9_4`")
+    );
+    assert_eq!(inverse::resume(saved(), 0.07).unwrap_err(), RunError::OtherCoefficients);
+    assert_eq!(fewer::resume(saved(), 0.07).unwrap_err(), RunError::OtherCoefficients);
+    assert_eq!(reordered::resume(saved(), 0.07).unwrap_err(), RunError::OtherFlowOrder);
+    assert!(renamed::resume(saved(), 0.07).is_ok());
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_the_cause() {
+    for length in 0..VERSION_1.trim_end().len() {
+        assert!(open(&VERSION_1[..length]).unwrap_err().contains("truncated"), "{length}");
+    }
+    let payload = VERSION_1.find("\"payload\":\"").unwrap() + 11;
+    let shortened = [&VERSION_1[..payload + 40], &VERSION_1[payload + 44..]].concat();
+    assert!(open(&shortened).unwrap_err().contains("checksum"));
+    assert!(open(r#"{"version":2,"other":[]}"#).unwrap_err().contains("format version 2"));
+    let other_state = serde_json::from_str::<Checkpoint<String>>(VERSION_1).unwrap_err();
+    assert!(other_state.to_string().contains("another type of state"));
+    assert!(serde_json::from_str::<Checkpoint<[f32; 6], f32>>(VERSION_1).is_err());
+    assert!(serde_json::from_str::<Checkpoint<[f64; 4]>>(VERSION_1).is_err());
+}

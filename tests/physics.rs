@@ -1,0 +1,139 @@
+//! The flows behind the examples, against exact solutions.
+
+use splitting::{InstructionSet, Real, processed_method};
+use splitting_core::FlowKind;
+use splitting_lab::kepler::{Body, orbit};
+use splitting_lab::solar_system::{self as solar, Planets, interaction, kepler, sun_drift};
+use splitting_lab::traces::Traces;
+use splitting_lab::{distance, magnetic, slope, soliton, sweep, two_stream};
+
+/// A conic with μ = 1 and its pericentre at 1, at an eccentric or hyperbolic anomaly: the time and the state.
+fn conic(e: f64, anomaly: f64) -> (f64, Body<f64>) {
+    // 1 − cos is written as 2 sin², since e near 1 would leave few digits of 1 − e cos.
+    let (sign, sin, half) = if e < 1.0 {
+        (1.0, anomaly.sin(), (anomaly / 2.0).sin())
+    } else {
+        (-1.0, anomaly.sinh(), (anomaly / 2.0).sinh())
+    };
+    let (a, versine) = (1.0 / (1.0 - e).abs(), 2.0 * half * half);
+    let (motion, b) = (a.powf(-1.5), (a * (1.0 + e)).sqrt());
+    let rate = motion * a / (1.0 + a * e * versine);
+    let (x, v) = (
+        [1.0 - a * versine, b * sin, 0.0],
+        [-a * sin * rate, b * (1.0 - sign * versine) * rate, 0.0],
+    );
+    (sign * (anomaly - e * sin) / motion, Body { x, v })
+}
+
+#[test]
+fn the_kepler_solver_follows_every_conic_both_ways() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for e in [0.0, 0.05, 0.5, 0.9, 0.999, 1.001, 1.5, 30.0] {
+        for _ in 0..300 {
+            let (from, reach) = (6.0 * random.f64() - 3.0, if e < 0.95 { 60.0 } else { 5.0 });
+            let to = from + reach * (2.0 * random.f64() - 1.0).powi(3);
+            let ((start, body), (end, exact)) = (conic(e, from), conic(e, to));
+            let mut bodies = [body];
+            orbit(&mut bodies, end - start, 1.0);
+            let size = |vector: [f64; 3]| distance(&vector, &[0.0; 3]);
+            let error = distance(&bodies[0].x, &exact.x) / size(exact.x)
+                + distance(&bodies[0].v, &exact.v) / size(exact.v);
+            // One rounding of the start changes the period by a/r ulp, and so shifts the end in time.
+            let rate =
+                size(exact.v) / size(exact.x) + 1.0 / (size(exact.x).powi(2) * size(exact.v));
+            let condition =
+                (1.0 + (end - start).abs() * rate) * (1.0 + 1.0 / ((1.0 - e).abs() * size(body.x)));
+            assert!(error < 100.0 * f64::EPSILON * condition, "e = {e}, {from} to {to}: {error:e}");
+        }
+    }
+    // A parabola, by Barker's equation: a quarter turn from the pericentre at ½ takes the time ⅔.
+    let mut bodies = [Body { x: [0.5, 0.0, 0.0], v: [0.0, 2.0, 0.0] }];
+    orbit(&mut bodies, 2.0 / 3.0, 1.0);
+    assert!(distance(&bodies[0].x, &[0.0, 1.0, 0.0]) < 1e-14);
+}
+
+#[processed_method(psi_8_6, flows = [kepler, interaction, sun_drift], ensemble)]
+fn planetary<T: Real>(planets: &mut Planets<T>, h: T);
+
+#[test]
+fn the_outer_solar_system_reaches_its_reference_state() {
+    let mut planets = solar::heliocentric(&solar::START);
+    let energy = solar::energy(&planets);
+    planetary::integrate(&mut planets, 2.0, 32_000);
+    assert!(solar::error(&planets) < 1e-6, "{:e}", solar::error(&planets));
+    assert!((solar::energy(&planets) / energy - 1.0).abs() < 1e-10);
+}
+
+#[test]
+fn systems_on_lanes_do_not_feel_their_neighbours_iterations() {
+    let mut start = solar::perturbed(5, 1.0);
+    (start[1][0].v[0], start[2][1].v) = (3.0, [0.01; 3]);
+    let mut expected = start.clone();
+    expected.iter_mut().for_each(|planets| planetary::integrate(planets, 40.0, 2));
+    for set in InstructionSet::available() {
+        let mut systems = start.clone();
+        set.limit(|| planetary::ensemble(&mut systems, 40.0, 2));
+        assert_eq!(systems, expected, "{set}");
+    }
+}
+
+#[test]
+fn the_magnetic_rotation_is_right_in_any_direction_and_at_zero() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for strength in [0.0, 1e-200, 1e-9, 1.0, 30.0] {
+        let mut vector =
+            |size: f64| nalgebra::Vector3::from_fn(|_, _| size * (2.0 * random.f64() - 1.0));
+        let (field, start) = (vector(strength), vector(1.0));
+        // v̇ = (q/m) v × B = −(q/m) [B]× v.
+        let exact = (field.cross_matrix() * (-0.7 * 2.0)).exp() * start;
+        let mut v = start.into();
+        magnetic::rotate(&mut v, 0.7, 2.0, field.into());
+        assert!(distance(&v, exact.as_slice()) < 1e-13, "{strength}");
+    }
+}
+
+#[test]
+fn two_streams_grow_as_linear_theory_says_and_a_step_allocates_nothing() {
+    use two_stream::{Plasma, Poisson, drift, kick};
+    #[processed_method(psi_6_4, flows = [drift, kick])]
+    fn step(plasma: &mut Plasma, h: f64, poisson: &mut Poisson);
+
+    let (mut plasma, mut poisson) = (Plasma::two_beams(2_048), Poisson::default());
+    let (start, mut logs) = (plasma.energy_and_wave(&mut poisson).0, Vec::new());
+    for time in (1..=100).map(f64::from) {
+        assert_eq!(
+            allocation_counter::measure(|| step::integrate(&mut plasma, 0.1, 10, &mut poisson))
+                .count_total,
+            0
+        );
+        let (energy, wave) = plasma.energy_and_wave(&mut poisson);
+        assert!((energy / start - 1.0).abs() < 1e-4);
+        logs.push((time, wave.ln()));
+    }
+    assert!((slope(&logs[19..32]) * 8_f64.sqrt() - 1.0).abs() < 0.03);
+    assert!((two_stream::growth_rate() * 8_f64.sqrt() - 1.0).abs() < 1e-15);
+}
+
+#[test]
+fn a_soliton_keeps_its_shape() {
+    #[processed_method(psi_10_6, flows = [soliton::focus, soliton::disperse])]
+    fn step(psi: &mut [num_complex::Complex64], h: f64, grid: &mut soliton::Grid);
+
+    let mut grid = soliton::Grid::new(512, 80.0);
+    let mut psi = grid.soliton(1.5, 0.0);
+    step::integrate(&mut psi, 0.025, 40, &mut grid);
+    assert!(soliton::error(&psi, &grid.soliton(1.5, 1.0)) < 1e-10);
+}
+
+#[test]
+fn a_kernel_alone_has_its_effective_order_in_the_trace() {
+    let traces = Traces::new(6, 1);
+    for (name, kind) in
+        [("psi_8_4", FlowKind::Exact), ("psi_8_4", FlowKind::Pair), ("opt_15_6", FlowKind::Exact)]
+    {
+        let method = sweep::method(name);
+        let order =
+            (traces.error(&method, kind, 120.0) / traces.error(&method, kind, 240.0)).log2();
+        assert!((order - method.order() as f64).abs() < 0.3, "{name}: {order}");
+    }
+}

@@ -1,0 +1,144 @@
+//! `tune` against a search of every method, every order of the flows and every step.
+
+use splitting::{TuneError, Tuner, Tuning, processed_method};
+use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
+use splitting_lab::black_hole::{self, a, b, c, d, e};
+use splitting_lab::lorentz::{self, drift, kick, rotate};
+use splitting_lab::{distance, sweep};
+
+#[processed_method(strang, flows = [drift, kick, rotate])]
+fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
+
+#[processed_method(strang, flows = [a, b, c, d, e])]
+fn orbit(y: &mut [f64; 4], h: f64);
+
+/// Asserts that the choice meets the tolerance, and that nothing 10% cheaper does. `error` integrates
+/// with a schedule, an order of the flows and a number of steps, and compares with the exact state.
+fn assert_nearly_cheapest(
+    tuning: &Tuning,
+    names: &[&str],
+    tolerance: f64,
+    error: impl Fn(&Schedule, &[usize], u64) -> f64 + Sync,
+) {
+    use rayon::prelude::*;
+    let schedule = |name| {
+        Schedule::new(
+            &sweep::method(name),
+            &vec![FlowKind::Exact; names.len()],
+            Preprocessor::Adjoint,
+        )
+    };
+    let cost = |schedule: &Schedule, order: &[usize], steps| {
+        let mut total = 0.0;
+        schedule.integrate(1.0, steps, |call, _| total += tuning.costs[order[call.flow]]);
+        total
+    };
+    let best = tuning.best();
+    let order: Vec<_> =
+        best.flows.iter().map(|flow| names.iter().position(|name| name == flow).unwrap()).collect();
+    let chosen = schedule(best.method).unwrap();
+    assert!(error(&chosen, &order, best.steps) <= 1.001 * tolerance);
+    assert_eq!(cost(&chosen, &order, best.steps), best.cost);
+
+    catalogue::entries().par_iter().for_each(|entry| {
+        let Ok(schedule) = schedule(entry.name()) else { return };
+        for order in sweep::orders(names.len()) {
+            let (first, second) = (cost(&schedule, &order, 1), cost(&schedule, &order, 2));
+            let most = 1.0 + (best.cost / 1.1 - first) / (second - first);
+            // From the budget down to half of it, in strides of 3%.
+            for steps in (0..23).map(|n| (most * 0.97_f64.powi(n)) as u64) {
+                let error = error(&schedule, &order, steps);
+                assert!(
+                    error > tolerance || error.is_nan(),
+                    "{} {order:?} {steps} beats\n{tuning}",
+                    entry.name()
+                );
+                if error > 1e3 * tolerance || error.is_nan() {
+                    break;
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn the_choice_for_the_lorentz_problem_is_nearly_the_cheapest() {
+    for (tolerance, costs) in
+        [(1e-4, [1.0, 1.0, 1.0]), (1e-6, [1.0, 3.0, 10.0]), (1e-9, [1.0, 20.0, 2.0])]
+    {
+        let tuning = Tuner::new(lorentz::SPAN, tolerance)
+            .costs(&costs)
+            .run(particle::bind(0.07), &lorentz::START)
+            .unwrap();
+        assert_eq!((tuning.orders_tried, tuning.sampled), (6, false));
+        assert_nearly_cheapest(
+            &tuning,
+            &["drift", "kick", "rotate"],
+            tolerance,
+            |schedule, order, steps| {
+                let mut y = lorentz::START;
+                schedule.integrate(lorentz::SPAN / steps as f64, steps, |call, h| {
+                    lorentz::FLOWS[order[call.flow]](&mut y, h, 0.07)
+                });
+                distance(&y, &lorentz::EXACT[0].1)
+            },
+        );
+    }
+}
+
+#[test]
+fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
+    let (start, tolerance) = (black_hole::start(18.0), 1e-6);
+    let tuning = Tuner::new(black_hole::SPAN, tolerance)
+        .costs(&[6.0, 1.0, 8.0, 2.0, 3.0])
+        .run(orbit::bind(), &start)
+        .unwrap();
+    assert_nearly_cheapest(
+        &tuning,
+        &["a", "b", "c", "d", "e"],
+        tolerance,
+        |schedule, order, steps| {
+            let mut y = start;
+            schedule.integrate(black_hole::SPAN / steps as f64, steps, |call, h| {
+                black_hole::FLOWS[order[call.flow]](&mut y, h)
+            });
+            distance(&y, &black_hole::EXACT)
+        },
+    );
+}
+
+#[test]
+fn above_five_flows_it_samples_and_says_so() {
+    fn shear<const N: usize>(y: &mut [f64; 6], h: f64) {
+        y[N] += h * y[(N + 1) % 6].sin();
+    }
+    #[processed_method(strang, flows = [shear::<0>, shear::<1>, shear::<2>, shear::<3>, shear::<4>, (shear::<5>, shear::<5>)])]
+    fn step(y: &mut [f64; 6], h: f64);
+
+    let tuning =
+        splitting::tune(step::bind(), &[0.1, 0.5, 1.0, -1.0, 2.0, 0.3], -1.0, 1e-5).unwrap();
+    let (printed, best) = (tuning.to_string(), tuning.best());
+    assert!(printed.contains("only a sample of 120 orders"));
+    assert!(
+        printed.contains(&format!("#[processed_method({}, flows = [", best.method)) && best.h < 0.0
+    );
+    assert!(best.attribute().contains("(shear::<5>, shear::<5>)"));
+}
+
+#[test]
+fn bad_arguments_are_refused_at_once() {
+    let valid = || Tuner::new(1.0, 1e-6);
+    for tuner in [
+        Tuner::new(0.0, 1e-6),
+        Tuner::new(f64::NAN, 1e-6),
+        Tuner::new(1.0, 0.0),
+        Tuner::new(1.0, 1e-20),
+        valid().orders(0),
+        valid().costs(&[1.0]),
+    ] {
+        assert!(
+            matches!(tuner.run(particle::bind(0.07), &lorentz::START), Err(TuneError::Invalid(_))),
+            "{tuner:?}"
+        );
+    }
+}
