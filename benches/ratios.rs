@@ -19,32 +19,15 @@ fn planetary(planets: &mut solar::Planets<f64>, h: f64);
 #[processed_method(rkn_6_4, flows = [two_stream::drift, two_stream::kick])]
 fn plasma(plasma: &mut two_stream::Plasma, h: f64, poisson: &mut two_stream::Poisson);
 
-/// The Lorentz flows with another attribute than `#[inline(always)]`.
-macro_rules! flows_with {
-    ($module:ident $(, $attribute:meta)?) => {
-        mod $module {
-            use splitting::{Real, processed_method};
-            use splitting_lab::lorentz;
-
-            $(#[$attribute])?
-            fn drift<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
-                lorentz::drift(y, h, alpha);
-            }
-            $(#[$attribute])?
-            fn kick<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
-                lorentz::kick(y, h, alpha);
-            }
-            $(#[$attribute])?
-            fn rotate<T: Real>(y: &mut [T; 6], h: T, alpha: f64) {
-                lorentz::rotate(y, h, alpha);
-            }
-            #[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
-            pub fn step<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
-        }
-    };
+/// The rotation, as a user writes it who forgets `#[inline(always)]`. A wrapper around the shared
+/// one would be small enough to be inlined anyway.
+fn forgotten_rotate<T: Real>([x, y, _, u, v, _]: &mut [T; 6], h: T, _: f64) {
+    let (sin, cos) = (h * (*x * *x + *y * *y).sqrt()).sin_cos();
+    (*u, *v) = (cos * *u - sin * *v, sin * *u + cos * *v);
 }
-flows_with!(forgotten);
-flows_with!(never_inlined, inline(never));
+
+#[processed_method(psi_8_4, flows = [drift, kick, forgotten_rotate], ensemble)]
+fn forgotten<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
 
 #[inline(always)]
 fn whole_loop<T: Real>(y: &mut [T; 6], h: T, merged: &Merged, alpha: f64) {
@@ -83,15 +66,21 @@ fn seconds_each(work: Work) -> f64 {
     clock.elapsed().as_secs_f64() / states as f64
 }
 
-/// The median of the time of `theirs` over that of `ours`, taken in turns.
-fn ratio(theirs: Work, ours: Work) -> f64 {
-    let mut ratios: Vec<f64> = (0..41).map(|_| seconds_each(theirs) / seconds_each(ours)).collect();
-    ratios.sort_by(f64::total_cmp);
-    ratios[20]
+/// The time of `theirs` over that of `ours`, taken in turns: the median of the ratios, and the ratio
+/// of the least times, which a busy neighbour on the machine disturbs less.
+fn ratios(theirs: Work, ours: Work) -> [f64; 2] {
+    let mut times: Vec<_> = (0..201).map(|_| [seconds_each(theirs), seconds_each(ours)]).collect();
+    times.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    let least = |side: usize| times.iter().map(|pair| pair[side]).fold(f64::INFINITY, f64::min);
+    [times[100][0] / times[100][1], least(0) / least(1)]
+}
+
+fn print(what: &str, [median, best]: [f64; 2]) {
+    println!("{what:<62}{median:>8.2}{best:>8.2}");
 }
 
 fn row(what: &str, theirs: Work, ours: Work) {
-    println!("{what:<66}{:>7.2}", ratio(theirs, ours));
+    print(what, ratios(theirs, ours));
 }
 
 fn on<S: Clone>(states: &[S], work: impl Fn(&mut [S])) -> impl Fn() -> usize {
@@ -156,20 +145,27 @@ fn lanes(h: f64, alpha: f64) {
     );
     let by_hand = on(&particles, |swarm| loop_on_lanes::ensemble(swarm, h, 1, &merged, alpha));
     row("Lorentz: ensemble, over a merged loop on the same lanes", &by_hand, &ensemble);
-    let forgotten = on(&particles, |swarm| forgotten::step::ensemble(swarm, h, STEPS, alpha));
-    row("Lorentz: ensemble with no inline attribute, over integrate", &scalar, &forgotten);
-    let never = on(&particles, |swarm| never_inlined::step::ensemble(swarm, h, STEPS, alpha));
-    row("Lorentz: ensemble with #[inline(never)], over integrate", &scalar, &never);
+    let forgotten = on(&particles, |swarm| forgotten::ensemble(swarm, h, STEPS, alpha));
+    row("Lorentz: ensemble with a flow not inlined, over integrate", &scalar, &forgotten);
 
     let accumulators = [[0.5; 4]; SWARM];
-    let time_ratio = ratio(&on(&accumulators, |swarm| peak::ensemble(swarm, h, STEPS)), &ensemble);
-    let share = time_ratio * (8.0 * FLOPS_A_STAGE) / (100.0 * 4.0 * 2.0);
-    println!("{:<66}{share:>7.2}", "Lorentz: flops of the ensemble, over those of pure FMA");
+    let times = ratios(&on(&accumulators, |swarm| peak::ensemble(swarm, h, STEPS)), &ensemble);
+    let flops = (8.0 * FLOPS_A_STAGE) / (100.0 * 4.0 * 2.0);
+    print("Lorentz: flops of the ensemble, over those of pure FMA", times.map(|time| time * flops));
 
     let two = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     let many = lorentz::swarm(8 * SWARM);
     let work = on(&many, |swarm| step::ensemble(swarm, h, STEPS, alpha));
     row("Lorentz: ensemble on two threads, over one", &work, &|| two.install(&work));
+    // What the machine gives two threads that share nothing and never wait for each other's work.
+    let one = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let apart = || {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(|| one.install(&work));
+            work() + other.join().unwrap()
+        })
+    };
+    row("Lorentz: two separate ensembles at once, over one", &work, &apart);
 }
 
 /// The time per particle, and the most bytes allocated at once.
@@ -209,7 +205,12 @@ fn main() {
     // The work stays on this thread, where its allocations are counted.
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let (h, alpha) = black_box((0.2, 0.07));
-    println!("{:<66}{:>7}", format!("one thread, {}", InstructionSet::current()), "speed");
+    println!(
+        "{:<62}{:>8}{:>8}",
+        format!("speeds on one thread, {}", InstructionSet::current()),
+        "median",
+        "best"
+    );
     scalars(h, alpha);
     lanes(h, alpha);
     scaling(h, alpha);

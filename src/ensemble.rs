@@ -1,7 +1,7 @@
 //! Independent states, packed into vector lanes and spread over threads.
 
 use crate::integrator::{Description, Failure, Outcome, Part, Stretch};
-use crate::vector::{Lanewise, Packed};
+use crate::vector::{Lanewise, Packed, watched};
 use crate::{Element, InstructionSet, State, StepSize};
 use core::marker::PhantomData;
 
@@ -65,7 +65,7 @@ macro_rules! walk_on {
     ($method:ident, $lanes:ident, $closure:tt) => {
         fn $method(&self, batch: &mut S::With<$lanes<S>>, h: H, stretch: Stretch) -> Walked<Self> {
             let apply = &self.closures.$closure;
-            walk::<S, $lanes<S>, H, R>(batch, h, stretch, apply)
+            walk::<S, $lanes<S>, H, R>(self.description, batch, h, stretch, apply)
         }
     };
 }
@@ -95,6 +95,7 @@ where
 /// The hot loop. All the flows are inlined into it, and so compiled for the instructions of `L`.
 #[inline(never)]
 fn walk<S: State, L: Lanewise<S::Number>, H: Copy, R: Outcome>(
+    description: &Description,
     batch: &mut S::With<L>,
     h: H,
     stretch: Stretch,
@@ -105,9 +106,15 @@ fn walk<S: State, L: Lanewise<S::Number>, H: Copy, R: Outcome>(
         move || {
             // Nothing can alias a local. So it stays in registers, and flows share what they compute.
             let mut local = core::mem::replace(batch, batch.duplicate());
-            let walked = stretch.walk(
+            let walked = watched(
+                description,
                 #[inline(always)]
-                |part| (*apply)(&mut local, h, part).into_result(),
+                || {
+                    stretch.walk(
+                        #[inline(always)]
+                        |part| (*apply)(&mut local, h, part).into_result(),
+                    )
+                },
             );
             *batch = local;
             walked

@@ -1,4 +1,24 @@
-#![doc = include_str!("../README.md")]
+//! Unrolled, processed composition methods for differential equations that split into solvable parts.
+//!
+//! Write a function for each part, and [`#[processed_method]`](macro@processed_method) writes the
+//! integrator. Its page is the reference. The repository's `docs/` has a guide and the catalogue.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Write flows once for every number type | [`Real`], [`Compensated`] |
+//! | Integrate many states on vector lanes and threads | `step::ensemble`, [`State`], [`InstructionSet`] |
+//! | Read output, find events, save and resume | [`Run`], [`Checkpoint`] |
+//! | Test your flows, and choose a method and a step | `check`, `tune` |
+//!
+//! | Feature | Default | Adds |
+//! | --- | --- | --- |
+//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, and `check` |
+//! | `threads` | yes | Ensembles on rayon's threads |
+//! | `serde` | | Checkpoints that can be stored |
+//! | `tune` | | `tune` |
+//! | `qd` | | [`Real`] for `qd::Quad`, a double-double |
+//! | `num-dual` | | [`Real`] for `Dual64` and `DualSVec64` |
+
 #![no_std]
 
 #[cfg(feature = "std")]
@@ -30,6 +50,25 @@ pub use vector::{Element, InstructionSet};
 
 #[doc = include_str!("../docs/attribute.md")]
 pub use splitting_macros::processed_method;
+
+/// The manual's code is compiled and run.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
+    #[doc = include_str!("../docs/runs.md")]
+    struct Runs;
+    #[doc = include_str!("../docs/ensembles.md")]
+    struct Ensembles;
+    #[doc = include_str!("../docs/precision.md")]
+    struct Precision;
+    #[doc = include_str!("../docs/checking.md")]
+    struct Checking;
+    #[doc = include_str!("../docs/workshop.md")]
+    struct Workshop;
+}
 
 /// What generated code calls. It changes with the macro, and is no part of the interface.
 #[doc(hidden)]

@@ -57,9 +57,22 @@ macro_rules! operators {
     )*};
 }
 
-operators!(Lanes: Add add, Sub sub, Mul mul, Div div);
+operators!(Lanes: Add add, Sub sub, Div div);
 operators!(LaneFlags: BitAnd bitand, BitOr bitor);
 assigning_operators!([V: Vector] Lanes<V>);
+
+impl<V: Vector> Mul for Lanes<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        // The baseline needs no instructions enabled, so it loses little in a flow that is called.
+        if V::LANES > 1 {
+            super::inlining::note_frame();
+        }
+        each!(Lanes, |i| self.0[i] * other.0[i])
+    }
+}
 
 impl<V: Vector> Neg for Lanes<V> {
     type Output = Self;

@@ -5,10 +5,11 @@
 //!
 //! The SIMD libraries do not serve: `wide` cannot dispatch at run time, and `pulp` and
 //! `fearless_simd` need a token to make a constant, which `T::from_f64` does not have. Each of
-//! those two would also take longer to compile than all of this crate with its dependencies.
+//! those two would also about double a user's clean build.
 
 mod dispatch;
 mod functions;
+mod inlining;
 mod lanes;
 mod real;
 mod scalar;
@@ -16,6 +17,8 @@ mod scalar;
 mod x86;
 
 pub use dispatch::{Element, InstructionSet, Lanewise, Packed};
+
+pub use inlining::watched;
 
 use crate::Mask;
 use core::ops::{Add, Div, Mul, Sub};

@@ -3,6 +3,8 @@
 //! The state is r, θ, p_r, p_θ. With f = 1 − 2/r + Q²/r²,
 //! H = −E²/(2f) + L²/(2r² sin²θ) + ½ f p_r² + p_θ²/(2r²).
 
+use splitting::Real;
+
 const ENERGY: f64 = 0.995;
 const MOMENTUM: f64 = 4.6;
 const CHARGE_SQUARED: f64 = 0.3 * 0.3;
@@ -17,8 +19,9 @@ pub const EXACT: [f64; 4] =
 /// The five flows, for a sweep at run time.
 pub const FLOWS: [fn(&mut [f64; 4], f64); 5] = [a, b, c, d, e];
 
-fn lapse(r: f64) -> f64 {
-    1.0 - 2.0 / r + CHARGE_SQUARED / (r * r)
+#[inline(always)]
+fn lapse<T: Real>(r: T) -> T {
+    T::from_f64(1.0) - T::from_f64(2.0) / r + T::from_f64(CHARGE_SQUARED) / (r * r)
 }
 
 /// On the equator at `r`, with p_r = 0 and the p_θ > 0 that gives H = −½. The paper gives no momenta.
@@ -34,42 +37,49 @@ pub fn energy(&[r, theta, p_r, p_theta]: &[f64; 4]) -> f64 {
 }
 
 /// The forces of H_A on p_r and p_θ. The paper prints the first for Q = 0.
-fn forces(r: f64, theta: f64) -> [f64; 2] {
+#[inline(always)]
+fn forces<T: Real>(r: T, theta: T) -> [T; 2] {
     let (sin, cos) = theta.sin_cos();
-    let centrifugal = (MOMENTUM / (r * sin)).powi(2);
-    let gravity = (ENERGY / (r * lapse(r))).powi(2) * (1.0 - CHARGE_SQUARED / r);
+    let centrifugal = (T::from_f64(MOMENTUM) / (r * sin)).powi(2);
+    let gravity =
+        (T::from_f64(ENERGY) / (r * lapse(r))).powi(2) * (r - T::from_f64(CHARGE_SQUARED)) / r;
     [centrifugal / r - gravity, centrifugal * cos / sin]
 }
 
 /// H_A = −E²/(2f) + L²/(2r² sin²θ).
-pub fn a([r, theta, p_r, p_theta]: &mut [f64; 4], h: f64) {
+#[inline(always)]
+pub fn a<T: Real>([r, theta, p_r, p_theta]: &mut [T; 4], h: T) {
     let [radial, polar] = forces(*r, *theta);
     *p_r += h * radial;
     *p_theta += h * polar;
 }
 
 /// H_B = p_r²/2.
-pub fn b([r, _, p_r, _]: &mut [f64; 4], h: f64) {
+#[inline(always)]
+pub fn b<T: Real>([r, _, p_r, _]: &mut [T; 4], h: T) {
     *r += h * *p_r;
 }
 
 /// H_C = −p_r²/r.
-pub fn c([r, _, p_r, _]: &mut [f64; 4], h: f64) {
-    let u = (1.0 - 3.0 * h * *p_r / (*r * *r)).cbrt();
+#[inline(always)]
+pub fn c<T: Real>([r, _, p_r, _]: &mut [T; 4], h: T) {
+    let u = (T::from_f64(1.0) - T::from_f64(3.0) * h * *p_r / (*r * *r)).cbrt();
     *r *= u * u;
     *p_r *= u;
 }
 
 /// H_D = p_θ²/(2r²).
-pub fn d([r, theta, p_r, p_theta]: &mut [f64; 4], h: f64) {
+#[inline(always)]
+pub fn d<T: Real>([r, theta, p_r, p_theta]: &mut [T; 4], h: T) {
     let turn = h * *p_theta / (*r * *r);
     *theta += turn;
     *p_r += turn * *p_theta / *r;
 }
 
 /// H_E = Q²p_r²/(2r²).
-pub fn e([r, _, p_r, _]: &mut [f64; 4], h: f64) {
-    let u = (1.0 + 2.0 * h * CHARGE_SQUARED * *p_r / r.powi(3)).sqrt();
+#[inline(always)]
+pub fn e<T: Real>([r, _, p_r, _]: &mut [T; 4], h: T) {
+    let u = (T::from_f64(1.0) + h * T::from_f64(2.0 * CHARGE_SQUARED) * *p_r / r.powi(3)).sqrt();
     *r *= u;
     *p_r *= u;
 }
