@@ -219,7 +219,7 @@ where
                         .apply(state, h, part)
                         .map_err(|error| TuneError::Flow(format!("{error:?}")))?;
                 }
-                rounds += rounds + 1;
+                rounds = 2 * rounds + 1;
             }
             seconds[flow] =
                 seconds[flow].min(clock.elapsed().as_secs_f64() / f64::from(2 * rounds.max(1)));
@@ -246,12 +246,12 @@ fn fewest_steps(most: u64, winning: u64, mut excess: impl FnMut(u64) -> f64) -> 
         };
         // The stride is what order 10, the steepest, would need to reach the tolerance.
         let stride = (1.0 - ratio.min(ratio.recip()).powf(0.1)).max(0.01);
+        let (longest, ceiling) = if ratio <= 1.0 { (0.3, most) } else { (0.03, winning) };
         if ratio <= 1.0 {
             found = Some((steps, ratio));
-            steps -= ((steps as f64 * stride.min(0.3)) as u64).max(1);
-        } else {
-            steps = winning.min(steps - ((steps as f64 * stride.min(0.03)) as u64).max(1));
         }
+        let fewer = ((steps as f64 * stride.min(longest)) as u64).max(1);
+        steps = ceiling.min(steps - fewer);
     }
     found
 }

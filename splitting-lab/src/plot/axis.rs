@@ -32,7 +32,9 @@ impl Axis {
         let spread = values.map(|value| scale.spread(value));
         let (low, high) =
             (spread.clone().fold(f64::MAX, f64::min), spread.fold(f64::MIN, f64::max));
-        let margin = if high > low { 0.04 * (high - low) } else { 1.0 };
+        // A logarithmic axis spans a decade at least, so that it has ticks to read.
+        let least = if scale == Scale::Log || high <= low { 1.0 } else { 0.0 };
+        let margin = f64::max(0.04 * (high - low), (least - (high - low)) / 2.0);
         Self { scale, low: low - margin, high: high + margin }
     }
 }

@@ -140,7 +140,7 @@ impl<'a> Context<'a> {
         let deprecated = self.attributes(&["deprecated"]).next().map(|_| quote!(deprecated,));
         quote! {
             #(#users)*
-            #[allow(dead_code, #deprecated clippy::too_many_arguments, clippy::ptr_arg)]
+            #[allow(dead_code, #deprecated clippy::too_many_arguments, clippy::ptr_arg, clippy::multiple_bound_locations)]
         }
     }
 

@@ -6,24 +6,24 @@
 
 use splitting::{processed_method, Real};
 
-fn drift<T: Real>(y: &mut [T; 2], h: T, _: &f64) {
+fn drift<T: Real>(y: &mut [T; 2], h: T, _: &[f64]) {
     y[0] += h * y[1];
 }
 
-fn kick<T: Real>(y: &mut [T; 2], h: T, gravity: &f64) {
-    y[1] -= h * T::from_f64(*gravity) * y[0].sin();
+fn kick<T: Real>(y: &mut [T; 2], h: T, gravity: &[f64]) {
+    y[1] -= h * T::from_f64(gravity[0]) * y[0].sin();
 }
 
 #[processed_method(psi_8_6, flows = [drift, kick], ensemble)]
-pub fn pendulum<T: Real>(y: &mut [T; 2], h: T, gravity: &f64);
+pub fn pendulum<T: Real>(y: &mut [T; 2], h: T, gravity: &[f64]);
 
 #[test]
 fn a_pendulum_returns_after_its_period() {
     // 4 K(sin²½), for the amplitude 1.
     let period = 6.699_975_664_370_453;
     let mut swarm = [[1.0_f64, 0.0]; 3];
-    pendulum::ensemble(&mut swarm, period / 200.0, 200, &1.0);
-    let end = pendulum::start([1.0_f64, 0.0], 0.03, &1.0).unwrap().state_at(period).unwrap();
+    pendulum::ensemble(&mut swarm, period / 200.0, 200, &[1.0]);
+    let end = pendulum::start([1.0_f64, 0.0], 0.03, &[1.0]).unwrap().state_at(period).unwrap();
     for [x, v] in [swarm[2], end] {
         assert!((x - 1.0).abs() + v.abs() < 1e-11);
     }
