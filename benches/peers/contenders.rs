@@ -98,7 +98,7 @@ fn contenders() -> Vec<(&'static str, &'static str, Trial)> {
     ];
     [
         lorentz_methods!(psi_8_4, psi_8_6, opt_15_6, bcm_13_8, bcm_23_10),
-        solar_methods!(aba_1064),
+        solar_methods!(aba_864, aba_1064),
         others.to_vec(),
     ]
     .concat()

@@ -120,9 +120,12 @@ impl<T: Real> Equation<T> {
         // or a start small enough that a hyperbola's exponentials do not overflow.
         let linear = h * inverse_radius;
         let (a, b) = (eta * linear * inverse_radius, zeta * linear * linear * inverse_radius);
-        let mut anomaly =
-            linear * (number(1.0) + number(0.5) * a * (a - number(1.0)) - b * number(1.0 / 6.0));
-        let long = (a.abs() + b.abs() + (beta * linear * linear).abs()).is_greater(number(1.0));
+        let z = beta * linear * linear;
+        let in_a =
+            number(0.5) * (a - number(1.0)) + (b * number(5.0 / 12.0) + z * number(1.0 / 24.0));
+        let in_b = z * number(1.0 / 120.0) - number(1.0 / 6.0);
+        let mut anomaly = linear * (number(1.0) + (a * in_a + b * in_b));
+        let long = (a.abs() + b.abs() + z.abs()).is_greater(number(1.0));
         if long.any() {
             let open = Self::limited(linear, beta);
             anomaly = T::select(
@@ -143,33 +146,44 @@ impl<T: Real> Equation<T> {
         if too_far.any() { T::select(too_far, change / excess.sqrt(), change) } else { change }
     }
 
-    /// One step of Laguerre's method as Conway uses it, which converges cubically from far away.
+    /// Evaluates the equation once. Near the root, series finish the work: for a planet's step,
+    /// that is nearly always so at once.
     #[inline(always)]
     fn improve(&mut self, h: T) {
         let (number, Self { radius, eta, zeta, beta, anomaly: s, .. }) = (T::from_f64, *self);
         let (c2, c3) = stumpff(beta * s * s);
         let (g2, g3) = (s * s * c2, s * s * s * c3);
         let (g0, g1) = (number(1.0) - beta * g2, s - beta * g3);
-        let residual = (radius * s - h) + (eta * g2 + zeta * g3);
-        let (slope, curvature) = (radius + eta * g1 + zeta * g2, eta * g0 + zeta * g1);
-        let root =
-            (number(16.0) * slope * slope - number(20.0) * residual * curvature).abs().sqrt();
-        let change = Self::limited(number(-5.0) * residual / (slope + root), beta);
+        let inverse_slope = (radius + eta * g1 + zeta * g2).recip();
 
-        // After a change below 1e-6, Taylor's formula gives G at the root to round-off.
-        let (squared, half) = (change * change, number(0.5) * change);
-        let rough = squared.is_greater(number(1e-12) * s * s)
-            | (squared * beta.abs()).is_greater(number(1e-12));
-        let settled = self.active & !rough;
+        // The change d of s solves d + ad² + bd³ = u, to round-off unless it is rough.
+        let u = ((h - radius * s) - (eta * g2 + zeta * g3)) * inverse_slope;
+        let a = number(0.5) * (eta * g0 + zeta * g1) * inverse_slope;
+        let b = number(1.0 / 6.0) * (zeta * g0 - beta * eta * g1) * inverse_slope;
+        let rough = (u * u * (beta.abs() + a * a + b.abs())).is_greater(number(4e-9));
+        let d = u + u * u * (u * (number(2.0) * a * a - b) - a);
+
+        // The addition theorems, with Gₖ(d) to third order.
+        let (d2, d3) = (number(0.5) * d * d, number(1.0 / 6.0) * d * d * d);
+        let d1 = d - beta * d3;
         let g = [
-            g1 + change * (g0 - half * beta * g1),
-            g2 + change * (g1 + half * g0),
-            g3 + change * (g2 + half * g1),
+            g1 + (g0 * d1 - beta * g1 * d2),
+            g2 + (g1 * d1 + g0 * d2),
+            g3 + (g2 * d + g1 * d2 + g0 * d3),
         ];
-        for (kept, new) in self.g.iter_mut().zip(g) {
-            *kept = T::select(settled, new, *kept);
+        let settled = self.active & !rough;
+        self.g = [
+            T::select(settled, g[0], self.g[0]),
+            T::select(settled, g[1], self.g[1]),
+            T::select(settled, g[2], self.g[2]),
+        ];
+
+        self.active = self.active & rough;
+        if self.active.any() {
+            // Laguerre's method, as Conway uses it, converges from far away.
+            let root = (number(16.0) + number(40.0) * a * u).abs().sqrt();
+            self.anomaly = s + Self::limited(number(5.0) * u / (number(1.0) + root), beta);
         }
-        (self.anomaly, self.active) = (s + change, self.active & rough);
     }
 
     /// Gauss's f and g functions, as increments, which round less.
@@ -193,8 +207,8 @@ impl<T: Real> Equation<T> {
 #[inline(always)]
 pub fn orbit<T: Real, const N: usize>(bodies: &mut [Body<T>; N], h: T, mu: T) {
     let mut equations = [Equation::new(&bodies[0], h, mu); N];
-    for (equation, body) in equations.iter_mut().zip(&*bodies).skip(1) {
-        *equation = Equation::new(body, h, mu);
+    for index in 1..N {
+        equations[index] = Equation::new(&bodies[index], h, mu);
     }
     for _ in 0..100 {
         let mut unfinished = false;
