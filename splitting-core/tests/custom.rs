@@ -67,6 +67,23 @@ fn a_kernel_of_effective_order_4_gets_a_processor() {
     );
 }
 
+/// Users' results and checkpoints rest on these digits, in every build and every release.
+#[test]
+fn the_processor_from_compile_time_does_not_change() {
+    let processor = |name| {
+        Method::custom(4, catalogue::find(name).unwrap().half_kernel(), &[])
+            .unwrap()
+            .processor()
+            .to_vec()
+    };
+    let printed = format!("{:?}\n{:?}\n", processor("psi_3_4"), processor("psi_8_4"));
+    assert_eq!(
+        printed,
+        include_str!("data/quick_processors.txt").replace("\r\n", "\n"),
+        "\n{printed}"
+    );
+}
+
 #[test]
 fn limits_are_refused_at_once() {
     let half = "0.5".parse().unwrap();

@@ -13,7 +13,10 @@ macro_rules! patterns {
 }
 
 patterns! {
-    COMMENT = r"/\*.*?\*/|(#|//|%|!).*";
+    COMMENT = r"/\*.*?\*/|(#|//|%|!|^\s*```).*";
+    /// What a spreadsheet or a program leaves for a missing number. It is no title and no comment.
+    MISSING = r#"(?i)(^|[,;\t])\s*"?(nan|[+-]?inf(inity)?|n/?a|null|#(n/a|div/0!|value!|num!|ref!|name\?))"?\s*($|[,;])"#;
+    EMPTY_CELL = r"\d\s*[,;]\s*[,;][,;\s]*[-+.\d]";
     /// What only a line of data has: a decimal or a fraction.
     DATA = r"\d[.,/]\d|(^|[^\w.])\.\d|\d[eEdD]-\d";
     /// `a3 =`, `alpha(3) =`, `\alpha_{3} =`, `α3 =`, `kernel =`: the stem, then the index.
@@ -67,6 +70,10 @@ struct Reader {
 
 impl Reader {
     fn line(&mut self, number: usize, line: &str) -> Result<()> {
+        if let Some(found) = MISSING.captures(line).filter(|_| !line.trim_start().starts_with("# "))
+        {
+            bail!("`{}` stands where a number is missing\nfill it in", &found[2]);
+        }
         let line = line.replace("vec![", "[").replace("(/", "(").replace("/)", ")");
         let line = COMMENT.replace_all(&line, " ");
         let line = match DECLARATION.captures(&line).filter(|_| self.numbers.is_empty()) {
@@ -119,6 +126,10 @@ impl Reader {
                 shown(&found[1])
             );
         }
+        ensure!(
+            !EMPTY_CELL.is_match(text),
+            "there is an empty cell between two numbers\nfill it in, or remove it"
+        );
         let text = SLASH.replace_all(text, "/");
         for piece in text.split_inclusive(is_separator) {
             let word = piece.trim_end_matches(is_separator);
