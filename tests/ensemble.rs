@@ -148,3 +148,13 @@ fn a_run_of_an_ensemble_gives_each_states_own_outputs() {
         assert_eq!(resumed.state_at(1.4).unwrap(), one_by_one(swarm(count), 7));
     }
 }
+
+#[test]
+fn runs_can_move_to_another_thread() {
+    let mut one = step::start(lorentz::START, 0.2, 0.07).unwrap();
+    let mut many = step::start_ensemble(vec![lorentz::START], 0.2, 0.07).unwrap();
+    let other =
+        std::thread::spawn(move || (one.state_at(1.0).unwrap(), many.state_at(1.0).unwrap()));
+    let (one, many) = other.join().unwrap();
+    assert_eq!([vec![one], many], [(); 2].map(|()| one_by_one(vec![lorentz::START], 5)));
+}

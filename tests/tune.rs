@@ -2,14 +2,19 @@
 
 use splitting::{TuneError, Tuner, Tuning, processed_method};
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
-use splitting_lab::black_hole::{self, a, b, c, d, e};
+use splitting_lab::black_hole::{self, FLOWS};
 use splitting_lab::lorentz::{self, drift, kick, rotate};
 use splitting_lab::{distance, sweep};
 
 #[processed_method(strang, flows = [drift, kick, rotate])]
 fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
 
-#[processed_method(strang, flows = [a, b, c, d, e])]
+/// The shared crate's own copy of a flow, which is optimised even in a test build.
+fn flow<const N: usize>(y: &mut [f64; 4], h: f64) {
+    FLOWS[N](y, h);
+}
+
+#[processed_method(strang, flows = [flow::<0>, flow::<1>, flow::<2>, flow::<3>, flow::<4>])]
 fn orbit(y: &mut [f64; 4], h: f64);
 
 /// Asserts that the choice meets the tolerance, and that nothing 10% cheaper does. `error` integrates
@@ -95,12 +100,12 @@ fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
         .unwrap();
     assert_nearly_cheapest(
         &tuning,
-        &["a", "b", "c", "d", "e"],
+        &["flow::<0>", "flow::<1>", "flow::<2>", "flow::<3>", "flow::<4>"],
         tolerance,
         |schedule, order, steps| {
             let mut y = start;
             schedule.integrate(black_hole::SPAN / steps as f64, steps, |call, h| {
-                black_hole::FLOWS[order[call.flow]](&mut y, h)
+                FLOWS[order[call.flow]](&mut y, h)
             });
             distance(&y, &black_hole::EXACT)
         },

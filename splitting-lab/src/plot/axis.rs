@@ -49,7 +49,14 @@ impl Ranged for Axis {
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         if self.scale == Scale::Linear || hint.max_num_points() == 0 {
-            return RangedCoordf64::from(self.low..self.high).key_points(hint);
+            // The ticks are running sums, which miss zero by round-off.
+            let exact =
+                |tick: f64| if tick.abs() < 1e-9 * (self.high - self.low) { 0.0 } else { tick };
+            return RangedCoordf64::from(self.low..self.high)
+                .key_points(hint)
+                .into_iter()
+                .map(exact)
+                .collect();
         }
         let decades = self.high - self.low;
         let digits: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };

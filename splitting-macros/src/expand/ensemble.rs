@@ -58,7 +58,7 @@ pub fn companions(context: &Context, keyword: Span) -> Result<TokenStream> {
         &quote!(#private::Vec<#state>),
         &swarm,
     );
-    // A loop, because unrolled code on lanes outgrows the instruction cache and compiles slowly.
+    // A loop, because one stage on lanes is already kilobytes of code, for each of three sets.
     let pieces =
         run_pieces(context).map(|piece| private_piece(context, &rolled(piece.name), &piece, false));
     Ok(quote! {

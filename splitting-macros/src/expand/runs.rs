@@ -53,9 +53,12 @@ impl<'a> Named<'a> {
         let Self { context, generics, step, error, .. } = self;
         let (library, private, bounds) =
             (&context.attribute.library, context.private_library(), &generics.where_clause);
+        // Without this, nobody could tell through the opaque type that a run may change threads.
+        let inner =
+            if names[0] == "start" { quote!(= #owned) } else { quote!(: ::core::marker::Send) };
         let output = quote! {
             ::core::result::Result<
-                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error>>,
+                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error, Inner #inner>>,
                 #library::RunError<#error>,
             >
         };
