@@ -76,6 +76,7 @@ impl From<&'static str> for Name {
 impl core::ops::Deref for Name {
     type Target = str;
 
+    #[allow(clippy::useless_asref, reason = "it borrows when `std` is on")]
     fn deref(&self) -> &str {
         self.0.as_ref()
     }
