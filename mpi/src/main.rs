@@ -3,10 +3,15 @@
 //! Each rank integrates its share with `ensemble`, and the ranks reduce the largest energy error.
 //! With a file, rank 0 also gathers the states, and writes them as little-endian `f64`.
 
+// The shared problem alone, without the plots and solvers of its crate.
+#[allow(dead_code)]
+#[path = "../../splitting-lab/src/problems/lorentz.rs"]
+mod lorentz;
+
+use lorentz::{START, drift, energy, kick, rotate, turned};
 use mpi::collective::SystemOperation;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use splitting::{Real, processed_method};
-use splitting_lab::lorentz::{START, drift, energy, kick, rotate, turned};
 use std::io::Write;
 
 const ALPHA: f64 = 0.07;

@@ -17,7 +17,7 @@ pub const EXACT: [f64; 4] =
     [176.67626858036417, 0.9538394493337635, -0.013501942338669884, -2.223712736003884];
 
 /// The five flows, for a sweep at run time.
-pub const FLOWS: [fn(&mut [f64; 4], f64); 5] = [a, b, c, d, e];
+pub static FLOWS: [fn(&mut [f64; 4], f64); 5] = [a, b, c, d, e];
 
 #[inline(always)]
 fn lapse<T: Real>(r: T) -> T {

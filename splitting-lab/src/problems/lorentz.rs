@@ -72,7 +72,7 @@ pub fn rotate<T: Real>(y: &mut [T; 6], h: T, _alpha: f64) {
 }
 
 /// The three flows, for a sweep at run time.
-pub const FLOWS: [fn(&mut [f64; 6], f64, f64); 3] = [drift, kick, rotate];
+pub static FLOWS: [fn(&mut [f64; 6], f64, f64); 3] = [drift, kick, rotate];
 
 /// Boris's rotation, by 2 arctan(ωh/2). It is its own adjoint, but no exact flow.
 #[inline(always)]
@@ -102,7 +102,9 @@ pub fn implicit_euler(y: &mut [f64; 6], h: f64, alpha: f64) {
     for _ in 0..500 {
         let slope = derivative(y, alpha);
         let last = std::mem::replace(y, std::array::from_fn(|i| start[i] + h * slope[i]));
-        if crate::distance(y, &last) < f64::EPSILON {
+        if y.iter().zip(last).map(|(new, old)| (new - old).powi(2)).sum::<f64>().sqrt()
+            < f64::EPSILON
+        {
             return;
         }
     }
