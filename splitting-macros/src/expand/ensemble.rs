@@ -2,7 +2,7 @@
 
 use super::context::{Audience, Context, turbofish};
 use super::integrate::{private_piece, run_pieces};
-use super::runs::{Named, piece_arms};
+use super::runs::{Named, RunKind, piece_arms};
 use crate::function::Parameter;
 use crate::tokens::{bare, mentions, type_name};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -43,21 +43,17 @@ pub fn companions(context: &Context, keyword: Span) -> Result<TokenStream> {
     let outcome = context.function.result.clone().unwrap_or_else(|| parse_quote!(()));
     let closure = closure(context, number);
 
-    let unused = syn::Lifetime::new(&format!("'{}", context.fresh("any")), Span::call_site());
-    named
-        .generics
-        .make_where_clause()
-        .predicates
-        .push(parse_quote!(for<#unused> #state: ::core::clone::Clone));
+    named.require_clone(&state);
     let doc =
         "Starts a run of many independent states, which stay packed in lanes between outputs.";
-    let runs = named.start_and_resume(
-        ["start_ensemble", "resume_ensemble"],
+    let runs = named.start_and_resume(&RunKind {
+        names: ["start_ensemble", "resume_ensemble"],
         doc,
-        &states,
-        &quote!(#private::Vec<#state>),
-        &swarm,
-    );
+        state: &states,
+        owned: quote!(#private::Vec<#state>),
+        inner: quote!(Inner: ::core::marker::Send),
+        integrator: swarm.clone(),
+    });
     // A loop, because one stage on lanes is already kilobytes of code, for each of three sets.
     let pieces =
         run_pieces(context).map(|piece| private_piece(context, &rolled(piece.name), &piece, false));

@@ -4,8 +4,8 @@ use super::calls::shim_name;
 use super::context::{Audience, Context, turbofish};
 use super::integrate::run_pieces;
 use crate::tokens::spelled;
-use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Lifetime, Type, parse_quote};
 
@@ -16,6 +16,19 @@ pub struct Named<'a> {
     pub state: Type,
     pub step: Type,
     pub error: TokenStream,
+}
+
+/// What differs between the run of one state and the run of an ensemble.
+pub struct RunKind<'a> {
+    /// Of the two companions, and of the library's functions behind them.
+    pub names: [&'a str; 2],
+    pub doc: &'a str,
+    /// The first parameter's name and type.
+    pub state: &'a syn::Ident,
+    pub owned: TokenStream,
+    /// A bound on `Stepper::Inner`. It shows through the opaque type that a run may change threads.
+    pub inner: TokenStream,
+    pub integrator: TokenStream,
 }
 
 impl<'a> Named<'a> {
@@ -35,30 +48,28 @@ impl<'a> Named<'a> {
 
     fn lifetime(&mut self) -> Lifetime {
         let name = self.context.fresh(&format!("borrowed{}", self.generics.params.len()));
-        let lifetime = Lifetime::new(&format!("'{name}"), proc_macro2::Span::call_site());
+        let lifetime = Lifetime::new(&format!("'{name}"), Span::call_site());
         self.generics.params.insert(0, parse_quote!(#lifetime));
         lifetime
     }
 
-    /// The functions that make and remake a run of the state `owned`, with the library's
-    /// functions `names`. `integrator` is what they drive.
-    pub fn start_and_resume(
-        &self,
-        names: [&str; 2],
-        doc: &str,
-        state: &syn::Ident,
-        owned: &TokenStream,
-        integrator: &TokenStream,
-    ) -> TokenStream {
+    /// Asks `Clone` of `ty` only where the function is called. Without the `for`, the compiler
+    /// would refuse a type that lacks it at once.
+    pub fn require_clone(&mut self, ty: &impl ToTokens) {
+        let unused = Lifetime::new(&format!("'{}", self.context.fresh("any")), Span::call_site());
+        let bound = parse_quote!(for<#unused> #ty: ::core::clone::Clone);
+        self.generics.make_where_clause().predicates.push(bound);
+    }
+
+    /// The functions that make and remake a run.
+    pub fn start_and_resume(&self, run: &RunKind) -> TokenStream {
+        let RunKind { names, doc, state, owned, inner, integrator } = run;
         let Self { context, generics, step, error, .. } = self;
         let (library, private, bounds) =
             (&context.attribute.library, context.private_library(), &generics.where_clause);
-        // Without this, nobody could tell through the opaque type that a run may change threads.
-        let inner =
-            if names[0] == "start" { quote!(= #owned) } else { quote!(: ::core::marker::Send) };
         let output = quote! {
             ::core::result::Result<
-                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error, Inner #inner>>,
+                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error, #inner>>,
                 #library::RunError<#error>,
             >
         };
@@ -67,7 +78,7 @@ impl<'a> Named<'a> {
             context.fresh("checkpoint"),
             context.extra_parameters(Audience::Public),
         );
-        let declared = if state == "self" { quote!(#state) } else { quote!(#state: #owned) };
+        let declared = if *state == "self" { quote!(#state) } else { quote!(#state: #owned) };
         let start_head = context.public(
             &format!("{doc}\n\n# Errors\n\nIf the step is zero or not finite."),
             &quote!(#[inline]),
@@ -138,27 +149,27 @@ pub fn companions(context: &Context) -> TokenStream {
     let (bind, arguments) = (bind(context, &named), turbofish(&named.generics));
 
     // The bounds of a run rest on a type of its own, and so bind no user who does not start one.
-    let (state, owned) = (&named.state, context.fresh("Owned"));
-    let (owned, bound) = if context.item.signature.receiver().is_some() {
-        let unused =
-            Lifetime::new(&format!("'{}", context.fresh("any")), proc_macro2::Span::call_site());
-        (quote!(Self), parse_quote!(for<#unused> Self: ::core::clone::Clone))
+    let owned = if context.item.signature.receiver().is_some() {
+        named.require_clone(&quote!(Self));
+        quote!(Self)
     } else {
+        let (state, owned) = (&named.state, context.fresh("Owned"));
         let bound = parse_quote!(#owned: ::core::borrow::BorrowMut<#state> + ::core::clone::Clone);
         named.generics.params.push(parse_quote!(#owned));
-        (quote!(#owned), bound)
+        named.generics.make_where_clause().predicates.push(bound);
+        quote!(#owned)
     };
-    named.generics.make_where_clause().predicates.push(bound);
 
     let (name, extras) = (context.name("bind"), context.extra_names());
     let doc = "Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.";
-    let runs = named.start_and_resume(
-        ["start", "resume"],
+    let runs = named.start_and_resume(&RunKind {
+        names: ["start", "resume"],
         doc,
-        &context.function.state.name,
-        &owned,
-        &quote!(Self::#name #arguments(#(#extras),*)),
-    );
+        state: &context.function.state.name,
+        inner: quote!(Inner = #owned),
+        owned,
+        integrator: quote!(Self::#name #arguments(#(#extras),*)),
+    });
     let description = description(context);
     quote!(#runs #bind #description)
 }
