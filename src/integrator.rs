@@ -159,6 +159,13 @@ pub struct Failure<E> {
     pub steps: u64,
 }
 
+impl<E> Failure<E> {
+    /// The failure as a stretch sees it that began `steps` earlier.
+    pub(crate) fn after(self, steps: u64) -> Self {
+        Self { steps: steps + self.steps, ..self }
+    }
+}
+
 impl Stretch {
     /// What `integrate` does.
     pub(crate) fn whole(steps: u64) -> Self {
@@ -173,34 +180,43 @@ impl Stretch {
         state: &mut I::State,
         h: I::Step,
     ) -> Result<(), Failure<I::Error>> {
-        self.walk(
-            #[inline(always)]
-            |part| integrator.apply(state, h, part),
-        )
+        self.inlined(integrator, state, h)
     }
 
     /// Each part is applied in one place, so that its code is inlined once.
     #[inline(always)]
-    pub(crate) fn walk<E>(
+    pub(crate) fn inlined<I: Integrator>(
         self,
-        mut apply: impl FnMut(Part) -> Result<(), E>,
-    ) -> Result<(), Failure<E>> {
+        integrator: &mut I,
+        state: &mut I::State,
+        h: I::Step,
+    ) -> Result<(), Failure<I::Error>> {
         let after = |steps| move |error| Failure { error, steps };
         if self.from_physical {
             if self.steps == 0 {
                 return Ok(());
             }
-            apply(Part::Enter).map_err(after(0))?;
+            integrator.apply(state, h, Part::Enter).map_err(after(0))?;
         }
         for done in 0..self.steps {
             if done > 0 || !self.from_physical {
-                apply(Part::Seam).map_err(after(done))?;
+                integrator.apply(state, h, Part::Seam).map_err(after(done))?;
             }
-            apply(Part::Interior).map_err(after(done))?;
+            integrator.apply(state, h, Part::Interior).map_err(after(done))?;
         }
         if self.to_physical {
-            apply(Part::Leave).map_err(after(self.steps))?;
+            integrator.apply(state, h, Part::Leave).map_err(after(self.steps))?;
         }
         Ok(())
+    }
+
+    /// The same walk, in stretches of at most `length` steps.
+    pub(crate) fn blocks(self, length: u64) -> impl Iterator<Item = Self> {
+        let count = self.steps.div_ceil(length).max(1);
+        (0..count).map(move |index| Self {
+            from_physical: self.from_physical && index == 0,
+            steps: length.min(self.steps - index * length),
+            to_physical: self.to_physical && index + 1 == count,
+        })
     }
 }

@@ -24,26 +24,31 @@
 #[cfg(feature = "std")]
 extern crate std;
 
+mod arrays;
 mod coordinates;
 #[cfg(feature = "std")]
 mod diagnostics;
 mod ensemble;
 mod integrator;
+pub mod math;
 mod real;
 mod run;
 mod state;
 mod step_size;
+mod threads;
 mod vector;
 
+pub use arrays::{Arrays, ArraysOf, for_each, for_each_pair};
 pub use coordinates::{Coordinates, WithCoordinates};
 #[cfg(feature = "tune")]
 pub use diagnostics::{Candidate, TuneError, Tuner, Tuning, tune};
 #[cfg(feature = "std")]
-pub use diagnostics::{Finding, Report, check};
+pub use diagnostics::{Finding, LaneTiming, Report, check, time_lanes};
+pub use ensemble::Ensemble;
 pub use integrator::Integrator;
 pub use real::{Compensated, Mask, Real};
 pub use run::{Checkpoint, Crossing, Event, Run, RunError, Stepper};
-pub use splitting_macros::{Coordinates, State};
+pub use splitting_macros::{Coordinates, State, flows};
 pub use state::State;
 pub use step_size::StepSize;
 pub use vector::{Element, InstructionSet};
@@ -74,10 +79,12 @@ mod manual {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::__if_std as if_std;
-    pub use crate::ensemble::{OnLanes, Swarm, broadcast, ensemble};
+    pub use crate::ensemble::{Request, Stages, ensemble, ensemble_arrays, generic, plain};
     pub use crate::integrator::{Bound, Description, FlowName, Outcome, Part};
     pub use crate::run::{resume, start};
+    pub use crate::state::{NoState, Probe};
     pub use crate::step_size::times;
+    pub use crate::vector::Instructions;
     #[cfg(feature = "std")]
     pub use {
         crate::run::{resume_ensemble, start_ensemble},

@@ -4,6 +4,8 @@ use crate::Real;
 
 /// A state that is made of numbers of one type, and can be rebuilt from another.
 ///
+/// An ensemble of flows that are generic in [`Real`] needs it. One of plain `f64` flows does not.
+///
 /// A [`Real`], and arrays and tuples of states, are states. For your own struct, derive it:
 ///
 /// ```
@@ -17,7 +19,7 @@ use crate::Real;
 #[diagnostic::on_unimplemented(
     message = "an ensemble cannot pack `{Self}` into vector lanes",
     note = "use `T`, an array, a tuple, or a struct generic in `T` with `#[derive(splitting::State)]`",
-    note = "what all particles share can be a parameter of plain `f64`, read with `T::from_f64`"
+    note = "or give the attribute `ensemble = plain`, which takes any state that is `Clone + Send`"
 )]
 pub trait State: Send + Sized {
     /// The type of its numbers.
@@ -40,6 +42,7 @@ pub trait State: Send + Sized {
     );
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Real> State for T {
     type Number = T;
     type With<U: Real> = U;
@@ -49,6 +52,7 @@ impl<T: Real> State for T {
         convert(*self)
     }
 
+    #[inline(always)]
     fn duplicate(&self) -> Self {
         *self
     }
@@ -68,8 +72,9 @@ impl<S: State, const N: usize> State for [S; N] {
         core::array::from_fn(|index| self[index].convert(convert))
     }
 
+    #[inline]
     fn duplicate(&self) -> Self {
-        self.each_ref().map(S::duplicate)
+        core::array::from_fn(|index| self[index].duplicate())
     }
 
     #[inline]
@@ -113,3 +118,49 @@ macro_rules! tuple {
 tuple!(B 1);
 tuple!(B 1, C 2);
 tuple!(B 1, C 2, D 3);
+
+/// A field or a parameter that should be a [`State`]. If it is none, its methods are those of
+/// [`NoState`], and the compiler reports one error in place of a cascade.
+#[doc(hidden)]
+pub struct Probe<R>(pub R);
+
+impl<S: State> Probe<&S> {
+    #[inline(always)]
+    pub fn convert<U: Real>(self, convert: &mut impl FnMut(S::Number) -> U) -> S::With<U> {
+        self.0.convert(convert)
+    }
+}
+
+impl<S: State> Probe<&mut S> {
+    #[inline(always)]
+    pub fn pair_with<U: Real>(
+        self,
+        other: &mut S::With<U>,
+        visit: &mut impl FnMut(&mut S::Number, &mut U),
+    ) {
+        self.0.pair_with(other, visit);
+    }
+}
+
+#[doc(hidden)]
+pub trait NoState<S>: Sized {
+    fn convert<F, Converted>(self, _: F) -> Converted
+    where
+        S: Packable,
+    {
+        unreachable!("no type is `Packable`")
+    }
+
+    fn pair_with<O, F>(self, _: O, _: F) {}
+}
+
+impl<S, R: core::ops::Deref<Target = S>> NoState<S> for Probe<R> {}
+
+#[diagnostic::on_unimplemented(
+    message = "an ensemble cannot pack `{Self}` into vector lanes",
+    label = "this is no `splitting::State`",
+    note = "use `T`, an array, a tuple, or a struct generic in `T` with `#[derive(splitting::State)]`",
+    note = "or give the attribute `ensemble = plain`, which needs no derive"
+)]
+#[doc(hidden)]
+pub trait Packable {}

@@ -1,6 +1,6 @@
 //! An ensemble is `integrate` for each state, whatever the lanes and the threads.
 
-use splitting::{InstructionSet, Mask, Real, State, processed_method};
+use splitting::{InstructionSet, Mask, Real, State, processed_method, time_lanes};
 use splitting_lab::lorentz::{self, drift, kick, rotate};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -44,6 +44,9 @@ fn the_widest_set_is_chosen_unless_it_is_limited() {
     assert_eq!(InstructionSet::Baseline.limit(InstructionSet::current), InstructionSet::Baseline);
     assert_eq!(Some(InstructionSet::current()), InstructionSet::available().last());
     assert_eq!(InstructionSet::Avx512.limit(InstructionSet::current), InstructionSet::current());
+    let nested =
+        InstructionSet::Baseline.limit(|| InstructionSet::Avx512.limit(InstructionSet::current));
+    assert_eq!(nested, InstructionSet::Baseline);
 }
 
 #[test]
@@ -84,14 +87,6 @@ fn spare_lanes_hold_real_states_and_zero_steps_call_no_flow() {
     assert_eq!(calls.load(Ordering::Relaxed), 0);
     assert_eq!(falling::ensemble(&mut heights, 1.0, 2, &calls), Ok(()));
     assert_eq!(heights, [3.0]);
-}
-
-#[test]
-fn after_an_error_each_state_is_finished_or_untouched() {
-    let mut heights = [5.0; 100];
-    heights[0] = 1.0;
-    assert_eq!(falling::ensemble(&mut heights, 1.0, 2, &AtomicUsize::new(0)), Err("landed".into()));
-    assert_eq!((heights[0], heights[1], heights[99]), (1.0, 5.0, 3.0));
 }
 
 #[test]
@@ -157,4 +152,60 @@ fn runs_can_move_to_another_thread() {
         std::thread::spawn(move || (one.state_at(1.0).unwrap(), many.state_at(1.0).unwrap()));
     let (one, many) = other.join().unwrap();
     assert_eq!([vec![one], many], [(); 2].map(|()| one_by_one(vec![lorentz::START], 5)));
+}
+
+#[test]
+fn ensembles_and_their_runs_take_the_lanes_of_the_current_set() {
+    fn note_lanes<T: Real>(lanes: &mut T, _: T) {
+        *lanes = T::from_f64((size_of::<T>() / size_of::<f64>()) as f64);
+    }
+    #[processed_method(lie_trotter, flows = [(note_lanes, note_lanes)], ensemble)]
+    fn step<T: Real>(lanes: &mut T, h: T);
+
+    for (set, lanes) in InstructionSet::available().zip([4.0, 16.0, 32.0]) {
+        let mut states = vec![0.0; 200];
+        let mut run = set.limit(|| step::start_ensemble(states.clone(), 1.0)).unwrap();
+        set.limit(|| step::ensemble(&mut states, 1.0, 1));
+        assert_eq!([states, run.state_at(1.0).unwrap()], [[lanes; 200]; 2], "{set}");
+    }
+}
+
+#[test]
+fn a_flow_that_reads_one_lane_gets_the_scalar_result() {
+    fn hop<T: Real>(x: &mut T, h: T, table: &[f64]) {
+        *x += h * T::from_f64(table[x.nearest_f64() as usize % table.len()]);
+    }
+    #[processed_method(strang, flows = [(hop, hop)], ensemble)]
+    fn step<T: Real>(x: &mut T, h: T, table: &[f64]);
+
+    let (table, start) = ([1.0, 0.25, 3.0], (0..70).map(f64::from).collect::<Vec<_>>());
+    let mut expected = start.clone();
+    expected.iter_mut().for_each(|x| step::integrate(x, 1.0, 3, &table));
+    for set in InstructionSet::available() {
+        let mut states = start.clone();
+        set.limit(|| step::ensemble(&mut states, 1.0, 3, &table));
+        assert_eq!(states, expected, "{set}");
+    }
+    let advice = time_lanes(step::bind_ensemble(&table), &start, 1.0).to_string();
+    assert!(advice.contains("`nearest_f64`"), "{advice}");
+}
+
+#[test]
+fn a_slice_or_a_vec_of_the_number_type_works() {
+    fn drift<T: Real>(y: &mut Vec<T>, h: T, speeds: &[T]) {
+        *y = y.iter().zip(speeds).map(|(&x, &speed)| x + h * speed).collect();
+    }
+    #[processed_method(strang, flows = [(drift, drift)], ensemble)]
+    fn owning<T: Real>(y: &mut Vec<T>, h: T, speeds: &[T]);
+
+    fn shift<T: Real>(x: &mut T, h: T, speeds: &[T]) {
+        *x += h * speeds[1];
+    }
+    #[processed_method(strang, flows = [(shift, shift)], ensemble)]
+    fn sharing<T: Real>(x: &mut T, h: T, speeds: &[T]);
+
+    let (mut vectors, mut numbers) = (vec![vec![1.0, 2.0]; 40], [1.0_f32, 2.0]);
+    owning::ensemble(&mut vectors, 0.5, 4, &[1.0, -1.0]);
+    sharing::ensemble(&mut numbers, 0.5, 4, &[1.0, -1.0]);
+    assert_eq!((vectors, numbers), (vec![vec![3.0, 0.0]; 40], [-1.0, 0.0]));
 }

@@ -63,6 +63,16 @@ pub struct Schedule {
     pub fingerprint: u64,
 }
 
+/// A run of n steps as `enter`, `kernel` n times, and `leave`.
+#[doc(hidden)]
+pub struct Stages {
+    pub enter: Vec<Vec<Call>>,
+    pub kernel: Vec<Vec<Call>>,
+    /// The calls at the start of the first kernel that `enter` has taken over.
+    pub entered: usize,
+    pub leave: Vec<Vec<Call>>,
+}
+
 impl Schedule {
     /// The calls of `method` for these flows.
     pub fn new(method: &Method, flows: &[FlowKind], start: Preprocessor) -> Result<Self, Error> {
@@ -89,6 +99,26 @@ impl Schedule {
             kernel,
             postprocess,
         })
+    }
+
+    /// The calls of a run, cut into stages that each begin as a kernel does.
+    #[doc(hidden)]
+    pub fn stages(&self) -> Stages {
+        let opens = |call: &Call| {
+            self.kernel
+                .first()
+                .is_some_and(|first| (first.flow, first.side) == (call.flow, call.side))
+        };
+        let cut = |parts: &[&[Call]]| {
+            parts.concat().chunk_by(|_, next| !opens(next)).map(<[Call]>::to_vec).collect()
+        };
+        let head = &self.interior[..self.interior.iter().take_while(|call| !opens(call)).count()];
+        Stages {
+            enter: cut(&[&self.enter, head]),
+            kernel: cut(&[&self.seam, &self.interior]),
+            entered: self.seam.len() + head.len(),
+            leave: cut(&[&self.leave]),
+        }
     }
 
     /// Takes `steps` steps of size `h` at run time, with the same calls as the macro's `integrate`.

@@ -2,7 +2,7 @@
 
 use crate::custom;
 use proc_macro2::{Span, TokenTree};
-use splitting_core::{FlowKind, Method, Preprocessor, Schedule, catalogue};
+use splitting_core::{FlowKind, Method, Preprocessor, Schedule, Side, catalogue};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
@@ -12,10 +12,17 @@ pub struct Attribute {
     pub method: Method,
     pub flows: Vec<Flow>,
     pub schedule: Schedule,
-    /// The span of the word `ensemble`.
-    pub ensemble: Option<Span>,
+    pub ensemble: Option<EnsembleOption>,
     pub unroll: bool,
     pub library: Path,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum EnsembleOption {
+    /// `ensemble`: the signature decides how flows get onto lanes.
+    Automatic,
+    /// `ensemble = plain`.
+    Plain,
 }
 
 pub struct Flow {
@@ -37,14 +44,7 @@ impl Parse for Attribute {
         arguments(input, &ARGUMENTS, |name, input| {
             match name.to_string().as_str() {
                 "flows" => flows = Some(list(value(name, input, "[drift, kick]")?, flow)?),
-                "ensemble" if input.is_empty() || input.peek(Token![,]) => {
-                    ensemble = Some(name.span())
-                }
-                "ensemble" => {
-                    return Err(
-                        input.error("`ensemble` takes no value\nwrite it alone, or leave it out")
-                    );
-                }
+                "ensemble" => ensemble = Some(self::ensemble(input)?),
                 "preprocessor" => {
                     preprocessor = self::preprocessor(value(name, input, "inverse")?)?
                 }
@@ -84,16 +84,20 @@ impl Parse for Attribute {
 
 impl Attribute {
     /// An attribute that calls nothing, to stand in for one with a mistake.
-    pub fn placeholder(ensemble: bool) -> Self {
+    pub fn placeholder(ensemble: Option<EnsembleOption>) -> Self {
         let mut attribute: Self = parse_quote!(lie_trotter, flows = [a, b]);
         attribute.flows.clear();
         attribute.schedule.kernel.clear();
         attribute.schedule.interior.clear();
-        Self { ensemble: ensemble.then(Span::call_site), ..attribute }
+        Self { ensemble, ..attribute }
     }
 }
 
 impl Flow {
+    pub fn function(&self, side: Side) -> &ExprPath {
+        self.adjoint.as_ref().filter(|_| side == Side::Adjoint).unwrap_or(&self.map)
+    }
+
     fn kind(&self) -> FlowKind {
         if self.adjoint.is_some() { FlowKind::Pair } else { FlowKind::Exact }
     }
@@ -173,6 +177,17 @@ pub fn expect<T: Parse>(input: ParseStream, message: &str) -> Result<T> {
 
 fn comma(input: ParseStream) -> Result<()> {
     if input.is_empty() { Ok(()) } else { input.parse::<Token![,]>().map(drop) }
+}
+
+fn ensemble(input: ParseStream) -> Result<EnsembleOption> {
+    if input.is_empty() || input.peek(Token![,]) {
+        return Ok(EnsembleOption::Automatic);
+    }
+    let refusal =
+        input.error("unknown kind of ensemble\nwrite `ensemble` alone, or `ensemble = plain`");
+    let plain = input.parse::<Token![=]>().is_ok()
+        && input.parse::<Ident>().is_ok_and(|kind| kind == "plain");
+    if plain { Ok(EnsembleOption::Plain) } else { Err(refusal) }
 }
 
 fn preprocessor(input: ParseStream) -> Result<Preprocessor> {

@@ -1,10 +1,11 @@
 //! `#[derive(State)]` and `#[derive(Coordinates)]`.
 
 use crate::tokens::{fresh, mentions};
-use proc_macro2::TokenStream;
+use crate::valid::has_no_lanes;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Data, DeriveInput, Error, Fields, GenericParam, Path, Result, parse_quote};
+use syn::{Data, DeriveInput, Error, Fields, GenericParam, Path, Result, Type, parse_quote};
 
 pub fn state(item: TokenStream) -> Result<TokenStream> {
     let input: DeriveInput = syn::parse2(item.clone())?;
@@ -17,13 +18,7 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
         );
         return Err(Error::new(name.span(), advice));
     };
-    if let Some(shared) = fields.iter().find(|field| !mentions(&field.ty, &number.to_string())) {
-        let advice = format!(
-            "each lane holds another particle, so each field must be made of `{number}`\nuse \
-             `{number}` if this differs between particles, or pass it as an extra parameter"
-        );
-        return Err(Error::new_spanned(&shared.ty, advice));
-    }
+    let mistake = fields.iter().find_map(|field| field_mistake(&field.ty, number));
 
     let other = fresh("U", &item);
     let arguments = input.generics.params.iter().map(|parameter| match parameter {
@@ -35,6 +30,19 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
     generics.make_where_clause().predicates.push(parse_quote!(#number: #library::Real));
     let (parameters, own_arguments, bounds) = generics.split_for_impl();
     let members: Vec<_> = fields.members().collect();
+    let probe = quote!(#library::__private::Probe);
+    let converts = fields.iter().map(
+        |field| quote_spanned!(field.ty.span().resolved_at(Span::call_site())=> .convert(convert)),
+    );
+    let fallback = quote!(use #library::__private::NoState as _;);
+    // After a mistake the trait is still there, so that its users raise no second error.
+    let [convert, pair_with] = match mistake.map(Error::into_compile_error) {
+        Some(error) => [quote!(let _ = convert; #error loop {}), quote!(let _ = (other, visit);)],
+        None => [
+            quote!(#fallback #name { #(#members: #probe(&self.#members) #converts),* }),
+            quote!(#fallback #(#probe(&mut self.#members).pair_with(&mut other.#members, visit);)*),
+        ],
+    };
     Ok(quote! {
         #[automatically_derived]
         impl #parameters #library::State for #name #own_arguments #bounds {
@@ -46,11 +54,12 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
                 &self,
                 convert: &mut impl ::core::ops::FnMut(#number) -> #other,
             ) -> Self::With<#other> {
-                #name { #(#members: #library::State::convert(&self.#members, convert)),* }
+                #convert
             }
 
+            #[inline]
             fn duplicate(&self) -> Self {
-                Self { #(#members: #library::State::duplicate(&self.#members)),* }
+                #library::State::convert(self, &mut ::core::convert::identity)
             }
 
             #[inline]
@@ -59,10 +68,22 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
                 other: &mut Self::With<#other>,
                 visit: &mut impl ::core::ops::FnMut(&mut #number, &mut #other),
             ) {
-                #(#library::State::pair_with::<#other>(&mut self.#members, &mut other.#members, visit);)*
+                #pair_with
             }
         }
     })
+}
+
+fn field_mistake(ty: &Type, number: &Ident) -> Option<Error> {
+    let cause = if !mentions(ty, &number.to_string()) {
+        format!("each lane holds another particle, so each field must be made of `{number}`")
+    } else if has_no_lanes(ty, number) {
+        "lanes hold states of one fixed size, so a field cannot be a `Vec` or a slice".to_owned()
+    } else {
+        return None;
+    };
+    let remedy = "for any other state, drop this derive and give the attribute `ensemble = plain`";
+    Some(Error::new_spanned(ty, format!("{cause}\n{remedy}")))
 }
 
 pub fn coordinates(item: TokenStream) -> Result<TokenStream> {

@@ -2,7 +2,7 @@
 
 use crate::tokens::{bare, fresh, type_name};
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
 use syn::{
     Error, FnArg, GenericArgument, Pat, PathArguments, ReceiverKind, Result, ReturnType, Safety,
@@ -57,6 +57,12 @@ pub struct Parameter {
 impl Parameter {
     pub fn is_reference(&self) -> bool {
         matches!(bare(&self.ty), Type::Reference(_))
+    }
+
+    /// The parameter as a reference.
+    pub fn borrowed(&self) -> TokenStream {
+        let name = &self.name;
+        if self.is_reference() { quote!(#name) } else { quote!(&#name) }
     }
 }
 

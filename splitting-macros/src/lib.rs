@@ -7,8 +7,10 @@ mod attribute;
 mod custom;
 mod derive;
 mod expand;
+mod flows;
 mod function;
 mod tokens;
+mod valid;
 
 use proc_macro::TokenStream;
 
@@ -18,7 +20,20 @@ pub fn processed_method(attribute: TokenStream, item: TokenStream) -> TokenStrea
     expand::processed_method(attribute.into(), item.into()).into()
 }
 
-/// Lets an ensemble pack a struct into vector lanes.
+/// Inlines every function and closure in a module, an `impl`, a trait or a function.
+///
+/// Only code that is inlined into an ensemble's loop is compiled for the wide instructions, and
+/// vectorised. Put this on the flows and on whatever they call.
+///
+/// A function with `#[inline(never)]` or `#[cold]` stays a call. Code inside a macro's call is not
+/// reached, nor a module in a file of its own: put the attribute on its items. A build with debug
+/// assertions inlines nothing, which keeps its stack small.
+#[proc_macro_attribute]
+pub fn flows(attribute: TokenStream, item: TokenStream) -> TokenStream {
+    flows::flows(attribute.into(), item.into()).into()
+}
+
+/// Lets an ensemble of generic flows pack a struct into vector lanes.
 ///
 /// The struct has one type parameter, its number type, and each field is a `State` of that type.
 /// If `splitting` is renamed, add `#[state(crate = path)]`.

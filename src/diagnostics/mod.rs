@@ -1,6 +1,7 @@
 //! Measurements on a user's own flows.
 
 mod check;
+mod lanes;
 mod report;
 #[cfg(feature = "tune")]
 mod tune;
@@ -8,6 +9,7 @@ mod tune;
 mod tuning;
 
 pub use check::check;
+pub use lanes::{LaneTiming, time_lanes};
 pub use report::{Finding, Report};
 #[cfg(feature = "tune")]
 pub use {

@@ -2,7 +2,7 @@
 
 use super::{Real, assigning_operators};
 use crate::Element;
-use crate::vector::{Lanewise, Packed};
+use crate::vector::{Instructions, Lanewise, Packed};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A number whose sums keep their rounding error, and give it back in the next sum.
@@ -159,30 +159,23 @@ impl<T: Real> Real for Compensated<T> {
 impl<T: Element> Element for Compensated<T> {}
 
 impl<T: Element> Packed for Compensated<T> {
-    type Baseline = Compensated<T::Baseline>;
-    type Avx2 = Compensated<T::Avx2>;
-    type Avx512 = Compensated<T::Avx512>;
+    type Lanes<I: Instructions> = Compensated<T::Lanes<I>>;
 }
 
 impl<T, L: Lanewise<T>> Lanewise<Compensated<T>> for Compensated<L> {
-    const WIDTH: usize = L::WIDTH;
+    const LANES: usize = L::LANES;
 
     #[inline(always)]
-    fn repeat(Compensated { value, lost }: Compensated<T>) -> Self {
-        Self { value: L::repeat(value), lost: L::repeat(lost) }
+    fn splat(Compensated { value, lost }: Compensated<T>) -> Self {
+        Self { value: L::splat(value), lost: L::splat(lost) }
     }
 
-    fn get(&self, index: usize) -> Compensated<T> {
-        Compensated { value: self.value.get(index), lost: self.lost.get(index) }
+    fn lane(&self, index: usize) -> Compensated<T> {
+        Compensated { value: self.value.lane(index), lost: self.lost.lane(index) }
     }
 
-    fn set(&mut self, index: usize, number: Compensated<T>) {
-        self.value.set(index, number.value);
-        self.lost.set(index, number.lost);
-    }
-
-    #[inline(always)]
-    fn compiled<R>(work: impl FnOnce() -> R) -> R {
-        L::compiled(work)
+    fn set_lane(&mut self, index: usize, number: Compensated<T>) {
+        self.value.set_lane(index, number.value);
+        self.lost.set_lane(index, number.lost);
     }
 }

@@ -19,8 +19,8 @@ use core::ops::{BitAnd, BitOr, Not};
 /// and `num-dual`'s dual numbers.
 ///
 /// Lanes give the same bits as `f64` and `f32` do through this trait, on every instruction set.
-/// `sin_cos`, `tan`, `exp`, `ln` and all the algebra run on whole vectors. `cbrt`, `powf` and the
-/// inverse and hyperbolic functions run lane by lane.
+/// The functions are those of [`math`](crate::math), with its errors, but take any argument. `asin`,
+/// `acos`, and `sin_cos` beyond the range there, run lane by lane.
 ///
 /// There is no `<`, since lanes may disagree. Compare into a [`Mask`], then [`select`](Self::select):
 ///
@@ -76,7 +76,10 @@ pub trait Real:
         Self::from_f64(high)
     }
 
-    /// The nearest `f64`, for reports. Of lanes it is the first lane's, so a flow must not use it.
+    /// The nearest `f64`, for reports.
+    ///
+    /// Lanes that differ have none. If a flow asks them for it, the ensemble integrates their states
+    /// again one by one, which is right and slow. Without `std` it panics.
     fn nearest_f64(self) -> f64;
 
     /// `self < other`.

@@ -55,7 +55,7 @@ impl<M: Stepper> Run<M> {
             flows: FlowHashes::of(description),
             clock: self.clock,
             h: self.h,
-            inner: self.stepper.unpack(self.inner.clone()),
+            inner: self.inner.clone(),
         }
     }
 
@@ -65,7 +65,7 @@ impl<M: Stepper> Run<M> {
     /// may find a checkpoint, or to roll a run back. If `saved` is refused, the run is as it was.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
         saved.verify(self.stepper.description())?;
-        (self.inner, self.h, self.clock) = (self.stepper.pack(saved.inner), saved.h, saved.clock);
+        (self.inner, self.h, self.clock) = (saved.inner, saved.h, saved.clock);
         Ok(())
     }
 }
@@ -83,13 +83,7 @@ impl<S, H> Checkpoint<S, H> {
 
     pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M> {
         self.verify(stepper.description())?;
-        Ok(Run {
-            inner: stepper.pack(self.inner),
-            stepper,
-            h: self.h,
-            clock: self.clock,
-            watch: None,
-        })
+        Ok(Run { inner: self.inner, stepper, h: self.h, clock: self.clock, watch: None })
     }
 
     fn verify<E>(&self, description: &Description) -> Result<(), RunError<E>> {

@@ -6,17 +6,17 @@ mod error;
 mod events;
 #[cfg(feature = "serde")]
 mod format;
-#[cfg(feature = "std")]
-mod packed;
 mod stepper;
 mod stepping;
+#[cfg(feature = "std")]
+mod swarm;
 
 pub use checkpoint::Checkpoint;
 pub use error::RunError;
 pub use events::{Crossing, Event};
-#[cfg(feature = "std")]
-pub use packed::{resume_ensemble, start_ensemble};
 pub use stepper::{Stepper, resume, start};
+#[cfg(feature = "std")]
+pub use swarm::{resume_ensemble, start_ensemble};
 
 use crate::coordinates::is_finite;
 use crate::{Coordinates, StepSize};
@@ -32,7 +32,7 @@ use core::fmt;
 pub struct Run<M: Stepper> {
     stepper: M,
     /// Physical before the first step. Afterwards it stands after a kernel's interior.
-    inner: M::Inner,
+    inner: M::State,
     h: M::Step,
     clock: Clock,
     watch: Option<fn(&M::State) -> bool>,
@@ -44,14 +44,14 @@ type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
 impl<M: Stepper> Run<M> {
     fn new(stepper: M, state: M::State, h: M::Step) -> Outcome<Self, M> {
         let clock = Clock::new(0.0, h.duration())?;
-        Ok(Self { inner: stepper.pack(state), stepper, h, clock, watch: None })
+        Ok(Self { inner: state, stepper, h, clock, watch: None })
     }
 
     /// Sets the clock to `time`. A run starts at 0 otherwise.
     pub fn starting_at(mut self, time: f64) -> Outcome<Self, M> {
         let clock = Clock::new(time, self.h.duration())?;
         let state = self.state()?;
-        (self.inner, self.clock) = (self.stepper.pack(state), clock);
+        (self.inner, self.clock) = (state, clock);
         Ok(self)
     }
 
@@ -126,7 +126,7 @@ impl<M: Stepper> Run<M> {
         let (mut state, mut h) = (self.state()?, self.h);
         change(&mut state, &mut h);
         self.clock = Clock::new(self.clock.now, h.duration())?;
-        (self.inner, self.h) = (self.stepper.pack(state), h);
+        (self.inner, self.h) = (state, h);
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! What a run drives: one state here, a packed ensemble in `packed`.
+//! What a run drives: one state here, a swarm in `swarm`.
 
 use super::{Checkpoint, Run, RunError};
 use crate::integrator::{Description, Failure, Sealed, Stretch};
@@ -10,15 +10,11 @@ use core::marker::PhantomData;
 /// Only this crate implements it.
 pub trait Stepper: Sealed {
     /// The physical state, as the run hands it out.
-    type State;
+    type State: Clone;
     /// The type of the step.
     type Step: StepSize;
     /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
     type Error;
-
-    /// The state as it is stepped.
-    #[doc(hidden)]
-    type Inner: Clone;
 
     #[doc(hidden)]
     const FALLIBLE: bool;
@@ -27,18 +23,9 @@ pub trait Stepper: Sealed {
     fn description(&self) -> &'static Description;
 
     #[doc(hidden)]
-    fn pack(&self, state: Self::State) -> Self::Inner;
-
-    #[doc(hidden)]
-    fn unpack(&self, inner: Self::Inner) -> Self::State;
-
-    #[doc(hidden)]
-    fn satisfies(&self, inner: &Self::Inner, test: fn(&Self::State) -> bool) -> bool;
-
-    #[doc(hidden)]
     fn walk(
         &mut self,
-        inner: &mut Self::Inner,
+        inner: &mut Self::State,
         h: Self::Step,
         stretch: Stretch,
     ) -> Result<(), Failure<Self::Error>>;
@@ -53,23 +40,10 @@ impl<I: Integrator, S: BorrowMut<I::State> + Clone> Stepper for Single<I, S> {
     type State = S;
     type Step = I::Step;
     type Error = I::Error;
-    type Inner = S;
     const FALLIBLE: bool = I::FALLIBLE;
 
     fn description(&self) -> &'static Description {
         self.0.description()
-    }
-
-    fn pack(&self, state: S) -> S {
-        state
-    }
-
-    fn unpack(&self, inner: S) -> S {
-        inner
-    }
-
-    fn satisfies(&self, inner: &S, test: fn(&S) -> bool) -> bool {
-        test(inner)
     }
 
     fn walk(

@@ -54,7 +54,7 @@ impl<M: Stepper> Run<M> {
     }
 
     /// One step on a copy of the run.
-    pub(super) fn one_step(&mut self, inner: &mut M::Inner, clock: &mut Clock) -> Outcome<(), M> {
+    pub(super) fn one_step(&mut self, inner: &mut M::State, clock: &mut Clock) -> Outcome<(), M> {
         let stretch = Stretch { from_physical: clock.steps == 0, steps: 1, to_physical: false };
         *clock = clock.after(1);
         self.walk_copy(inner, self.h, stretch, clock.now)
@@ -63,7 +63,7 @@ impl<M: Stepper> Run<M> {
     /// The physical state at `time`, from a copy at most one step before it.
     pub(super) fn read(
         &mut self,
-        mut inner: M::Inner,
+        mut inner: M::State,
         clock: Clock,
         time: f64,
     ) -> Outcome<M::State, M> {
@@ -75,12 +75,12 @@ impl<M: Stepper> Run<M> {
             // A processor belongs to its step size, so the short step is a complete one.
             self.walk_copy(&mut inner, self.h.scaled(fraction, 0.0), Stretch::whole(1), time)?;
         }
-        Ok(self.stepper.unpack(inner))
+        Ok(inner)
     }
 
     fn walk_copy(
         &mut self,
-        inner: &mut M::Inner,
+        inner: &mut M::State,
         h: M::Step,
         stretch: Stretch,
         time: f64,
@@ -92,7 +92,7 @@ impl<M: Stepper> Run<M> {
         }
     }
 
-    fn is_sound(&self, inner: &M::Inner) -> bool {
-        self.watch.is_none_or(|test| self.stepper.satisfies(inner, test))
+    fn is_sound(&self, inner: &M::State) -> bool {
+        self.watch.is_none_or(|test| test(inner))
     }
 }

@@ -3,8 +3,7 @@
 //! A flow is a chain of dependent operations, each several cycles long. Four independent chains
 //! keep the processor's units busy while each one waits.
 
-use super::Vector;
-use super::scalar::{Float, inlined};
+use super::{Float, Instructions, Vector, inlined};
 use crate::Mask;
 use crate::real::assigning_operators;
 use core::fmt;
@@ -14,7 +13,7 @@ use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub struct Lanes<V>([V; 4]);
 
 #[derive(Clone, Copy)]
-pub struct LaneFlags<V: Vector>([V::Flags; 4]);
+pub struct LaneMask<V: Vector>([V::Mask; 4]);
 
 /// `$body` for each of the four vectors.
 ///
@@ -22,7 +21,7 @@ pub struct LaneFlags<V: Vector>([V::Flags; 4]);
 /// In a flow that was not inlined, it makes one call an operation and not one a vector.
 macro_rules! each {
     ($wrapper:ident, |$i:ident| $body:expr) => {
-        V::enabled(
+        V::Instructions::enable(
             #[inline(always)]
             || {
                 $wrapper([
@@ -57,38 +56,25 @@ macro_rules! operators {
     )*};
 }
 
-operators!(Lanes: Add add, Sub sub, Div div);
-operators!(LaneFlags: BitAnd bitand, BitOr bitor);
+operators!(Lanes: Add add, Sub sub, Mul mul, Div div);
+operators!(LaneMask: BitAnd bitand, BitOr bitor);
 assigning_operators!([V: Vector] Lanes<V>);
-
-impl<V: Vector> Mul for Lanes<V> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        // The baseline needs no instructions enabled, so it loses little in a flow that is called.
-        if V::LANES > 1 {
-            super::inlining::note_frame();
-        }
-        each!(Lanes, |i| self.0[i] * other.0[i])
-    }
-}
 
 impl<V: Vector> Neg for Lanes<V> {
     type Output = Self;
     inlined!(fn neg(self) -> Self = self.xor(Self::splat(Float::narrow(-0.0))););
 }
 
-impl<V: Vector> Not for LaneFlags<V> {
+impl<V: Vector> Not for LaneMask<V> {
     type Output = Self;
-    inlined!(fn not(self) -> Self = each!(LaneFlags, |i| !self.0[i]););
+    inlined!(fn not(self) -> Self = each!(LaneMask, |i| !self.0[i]););
 }
 
-impl<V: Vector> Mask for LaneFlags<V> {
+impl<V: Vector> Mask for LaneMask<V> {
     #[inline(always)]
     fn any(self) -> bool {
         let [a, b, c, d] = self.0;
-        V::enabled(
+        V::Instructions::enable(
             #[inline(always)]
             || ((a | b) | (c | d)).any(),
         )
@@ -97,29 +83,25 @@ impl<V: Vector> Mask for LaneFlags<V> {
 
 impl<V: Vector> Vector for Lanes<V> {
     type Float = V::Float;
-    type Flags = LaneFlags<V>;
+    type Mask = LaneMask<V>;
+    type Instructions = V::Instructions;
     const LANES: usize = 4 * V::LANES;
-
-    #[inline(always)]
-    fn enabled<R>(work: impl FnOnce() -> R) -> R {
-        V::enabled(work)
-    }
 
     inlined! {
         fn splat(value: V::Float) -> Self = each!(Lanes, |_i| V::splat(value));
         fn lane(&self, index: usize) -> V::Float = self.0[index / V::LANES].lane(index % V::LANES);
-        fn lane_mut(&mut self, index: usize) -> &mut V::Float = self.0[index / V::LANES].lane_mut(index % V::LANES);
-        fn root(self) -> Self = each!(Lanes, |i| self.0[i].root());
-        fn fused(self, factor: Self, term: Self) -> Self = each!(Lanes, |i| self.0[i].fused(factor.0[i], term.0[i]));
+        fn set_lane(&mut self, index: usize, value: V::Float) = self.0[index / V::LANES].set_lane(index % V::LANES, value);
+        fn sqrt(self) -> Self = each!(Lanes, |i| self.0[i].sqrt());
+        fn mul_add(self, factor: Self, term: Self) -> Self = each!(Lanes, |i| self.0[i].mul_add(factor.0[i], term.0[i]));
         fn and(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].and(other.0[i]));
         fn or(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].or(other.0[i]));
         fn xor(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].xor(other.0[i]));
         fn shift_left(self, bits: u32) -> Self = each!(Lanes, |i| self.0[i].shift_left(bits));
         fn shift_right(self, bits: u32) -> Self = each!(Lanes, |i| self.0[i].shift_right(bits));
-        fn below(self, other: Self) -> Self::Flags = each!(LaneFlags, |i| self.0[i].below(other.0[i]));
-        fn at_most(self, other: Self) -> Self::Flags = each!(LaneFlags, |i| self.0[i].at_most(other.0[i]));
-        fn equals(self, other: Self) -> Self::Flags = each!(LaneFlags, |i| self.0[i].equals(other.0[i]));
-        fn blend(flags: Self::Flags, yes: Self, no: Self) -> Self = each!(Lanes, |i| V::blend(flags.0[i], yes.0[i], no.0[i]));
+        fn is_less(self, other: Self) -> Self::Mask = each!(LaneMask, |i| self.0[i].is_less(other.0[i]));
+        fn is_less_or_equal(self, other: Self) -> Self::Mask = each!(LaneMask, |i| self.0[i].is_less_or_equal(other.0[i]));
+        fn is_equal(self, other: Self) -> Self::Mask = each!(LaneMask, |i| self.0[i].is_equal(other.0[i]));
+        fn select(mask: Self::Mask, yes: Self, no: Self) -> Self = each!(Lanes, |i| V::select(mask.0[i], yes.0[i], no.0[i]));
     }
 }
 
@@ -127,4 +109,48 @@ impl<V: Vector> fmt::Debug for Lanes<V> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_list().entries((0..Self::LANES).map(|index| self.lane(index).widen())).finish()
     }
+}
+
+#[cfg(feature = "std")]
+std::thread_local! {
+    /// Inside [`if_lanes_agree`], whether they have so far.
+    static AGREED: core::cell::Cell<Option<bool>> = const { core::cell::Cell::new(None) };
+}
+
+impl<V: Vector> Lanes<V> {
+    /// The number that all lanes hold. If they differ, no answer is right, and the work on them
+    /// is void.
+    pub(super) fn common(&self) -> f64 {
+        let bits = |index| self.lane(index).widen().to_bits();
+        if (1..Self::LANES).any(|index| bits(index) != bits(0)) {
+            #[cfg(feature = "std")]
+            let noted = AGREED.get().inspect(|_| AGREED.set(Some(false))).is_some();
+            #[cfg(not(feature = "std"))]
+            let noted = false;
+            assert!(
+                noted,
+                "`nearest_f64` was called on vector lanes that hold different numbers; write the \
+                 flow in plain `f64`, or give the attribute `ensemble = plain`"
+            );
+        }
+        self.lane(0).widen()
+    }
+}
+
+/// The result of `work`, unless it took one `f64` from lanes that differ.
+#[inline]
+pub fn if_lanes_agree<R>(work: impl FnOnce() -> R) -> Option<R> {
+    #[cfg(feature = "std")]
+    {
+        struct Restore(Option<bool>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                AGREED.set(self.0);
+            }
+        }
+        let _restore = Restore(AGREED.replace(Some(true)));
+        Some(work()).filter(|_| AGREED.get() == Some(true))
+    }
+    #[cfg(not(feature = "std"))]
+    Some(work())
 }

@@ -1,28 +1,37 @@
-//! The vector code: registers, the lane type, its functions, and the choice of instruction set.
+//! The vector code. It knows nothing of integrators.
+//!
+//! Code gets onto vector lanes in two ways. Code that is generic in [`Real`](crate::Real) is given a
+//! lane type (`lanes`, over the registers of `x86`). Ordinary code is put in a loop over `columns`,
+//! which the compiler vectorises. `sets` chooses the instructions for both.
 //!
 //! One number is a vector of one lane here. So `f64`, `f32` and every lane type run the same
-//! operations in the same order, none of them fused, and give the same bits.
-//!
-//! The SIMD libraries do not serve: `wide` cannot dispatch at run time, and `pulp` and
-//! `fearless_simd` need a token to make a constant, which `T::from_f64` does not have. Each of
-//! those two would also about double a user's clean build.
+//! `functions`: the same operations in the same order, none of them fused, with the same bits.
 
-mod dispatch;
-mod functions;
-mod inlining;
+mod columns;
+mod element;
+mod float;
+pub mod functions;
 mod lanes;
+mod lookup;
 mod real;
+mod rows;
 mod scalar;
-#[cfg(target_arch = "x86_64")]
+mod sets;
+mod slices;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
-pub use dispatch::{Element, InstructionSet, Lanewise, Packed};
-
-pub use inlining::watched;
+pub use columns::{Columns, GROUP};
+pub use element::{Element, Lanewise, Packed};
+pub use float::Float;
+pub use lanes::if_lanes_agree;
+pub use lookup::lookup;
+pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
+pub use sets::{Detected, InstructionSet, Instructions, Widest};
+pub use slices::Slices;
 
 use crate::Mask;
 use core::ops::{Add, Div, Mul, Sub};
-use scalar::Float;
 
 /// What the hardware does to each lane in one instruction.
 pub trait Vector:
@@ -36,18 +45,16 @@ pub trait Vector:
     + Div<Output = Self>
 {
     type Float: Float;
-    type Flags: Mask;
+    type Mask: Mask;
+    type Instructions: Instructions;
     const LANES: usize;
-
-    /// Runs `work`, which must be `#[inline(always)]`, compiled for this vector's instructions.
-    fn enabled<R>(work: impl FnOnce() -> R) -> R;
 
     fn splat(value: Self::Float) -> Self;
     fn lane(&self, index: usize) -> Self::Float;
-    fn lane_mut(&mut self, index: usize) -> &mut Self::Float;
+    fn set_lane(&mut self, index: usize, value: Self::Float);
 
-    fn root(self) -> Self;
-    fn fused(self, factor: Self, term: Self) -> Self;
+    fn sqrt(self) -> Self;
+    fn mul_add(self, factor: Self, term: Self) -> Self;
 
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
@@ -55,8 +62,19 @@ pub trait Vector:
     fn shift_left(self, bits: u32) -> Self;
     fn shift_right(self, bits: u32) -> Self;
 
-    fn below(self, other: Self) -> Self::Flags;
-    fn at_most(self, other: Self) -> Self::Flags;
-    fn equals(self, other: Self) -> Self::Flags;
-    fn blend(flags: Self::Flags, yes: Self, no: Self) -> Self;
+    fn is_less(self, other: Self) -> Self::Mask;
+    fn is_less_or_equal(self, other: Self) -> Self::Mask;
+    fn is_equal(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
 }
+
+/// Methods whose body is one expression, always inlined.
+macro_rules! inlined {
+    ($(fn $name:ident($($parameters:tt)*) $(-> $output:ty)? = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($($parameters)*) $(-> $output)? {
+            $body
+        }
+    )*};
+}
+pub(crate) use inlined;

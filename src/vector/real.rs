@@ -1,46 +1,73 @@
-//! [`Real`] for `f64`, `f32` and the lane types.
+//! [`Real`](crate::Real) for `f64`, `f32` and the lane types.
+//!
+//! A lane's result never depends on its neighbours: a short cut for the whole vector gives the bits
+//! of the general path, and a lane out of range goes to `libm` alone.
 
-use super::functions::{self, lane_by_lane};
+use super::functions::{self, constant};
 use super::lanes::Lanes;
-use super::scalar::inlined;
-use super::{Float, Vector};
-use crate::Real;
+use super::{Float, Vector, inlined};
+use crate::Mask;
+
+/// [`functions::sin_cos`] for any angle.
+#[inline(always)]
+fn sin_cos<V: Vector>(x: V) -> (V, V) {
+    if functions::is_near_zero(x).all() {
+        return functions::sin_cos_unreduced(x);
+    }
+    let (sin, cos) = functions::sin_cos(x);
+    let in_range = functions::abs(x).is_less_or_equal(constant(V::Float::TURN_LIMIT));
+    if in_range.all() {
+        return (sin, cos);
+    }
+    (
+        V::select(in_range, sin, lane_by_lane(x, libm::sin)),
+        V::select(in_range, cos, lane_by_lane(x, libm::cos)),
+    )
+}
+
+#[inline(never)]
+fn lane_by_lane<V: Vector>(mut x: V, function: fn(f64) -> f64) -> V {
+    for index in 0..V::LANES {
+        x.set_lane(index, Float::narrow(function(x.lane(index).widen())));
+    }
+    x
+}
 
 macro_rules! real {
-    ([$($generics:tt)*] $number:ty, $float:ty) => {
-        impl<$($generics)*> Real for $number {
-            type Mask = <Self as Vector>::Flags;
+    ([$($generics:tt)*] $number:ty, $float:ty, nearest_f64: |$x:ident| $nearest:expr) => {
+        impl<$($generics)*> crate::Real for $number {
+            type Mask = <Self as Vector>::Mask;
             const EPSILON: f64 = 1.0 / (1_u64 << <$float as Float>::FRACTION_BITS) as f64;
 
             inlined! {
-                fn from_f64(value: f64) -> Self = Self::splat(Float::narrow(value));
-                fn nearest_f64(self) -> f64 = self.lane(0).widen();
-                fn is_less(self, other: Self) -> Self::Mask = self.below(other);
-                fn is_less_or_equal(self, other: Self) -> Self::Mask = self.at_most(other);
-                fn is_equal(self, other: Self) -> Self::Mask = self.equals(other);
-                fn select(mask: Self::Mask, yes: Self, no: Self) -> Self = Self::blend(mask, yes, no);
-                fn mul_add(self, factor: Self, term: Self) -> Self = self.fused(factor, term);
-                fn sqrt(self) -> Self = self.root();
+                fn from_f64(value: f64) -> Self = constant(value);
+                fn nearest_f64(self) -> f64 = { let $x = self; $nearest };
+                fn is_less(self, other: Self) -> <Self as Vector>::Mask = Vector::is_less(self, other);
+                fn is_less_or_equal(self, other: Self) -> <Self as Vector>::Mask = Vector::is_less_or_equal(self, other);
+                fn is_equal(self, other: Self) -> <Self as Vector>::Mask = Vector::is_equal(self, other);
+                fn select(mask: <Self as Vector>::Mask, yes: Self, no: Self) -> Self = Vector::select(mask, yes, no);
+                fn mul_add(self, factor: Self, term: Self) -> Self = Vector::mul_add(self, factor, term);
+                fn sqrt(self) -> Self = Vector::sqrt(self);
 
                 fn abs(self) -> Self = functions::abs(self);
                 fn floor(self) -> Self = functions::floor(self);
+                fn cbrt(self) -> Self = functions::cbrt(self);
                 fn exp(self) -> Self = functions::exp(self);
                 fn ln(self) -> Self = functions::ln(self);
-                fn sin_cos(self) -> (Self, Self) = functions::sin_cos(self);
+                fn powf(self, exponent: Self) -> Self = functions::powf(self, exponent);
+                fn atan2(self, x: Self) -> Self = functions::atan2(self, x);
+                fn sinh(self) -> Self = functions::sinh(self);
+                fn cosh(self) -> Self = functions::cosh(self);
+                fn tanh(self) -> Self = functions::tanh(self);
 
-                fn powf(self, exponent: Self) -> Self = lane_by_lane(self, exponent, libm::pow);
-                fn atan2(self, x: Self) -> Self = lane_by_lane(self, x, libm::atan2);
-                fn cbrt(self) -> Self = lane_by_lane(self, self, |x, _| libm::cbrt(x));
-                fn asin(self) -> Self = lane_by_lane(self, self, |x, _| libm::asin(x));
-                fn acos(self) -> Self = lane_by_lane(self, self, |x, _| libm::acos(x));
-                fn sinh(self) -> Self = lane_by_lane(self, self, |x, _| libm::sinh(x));
-                fn cosh(self) -> Self = lane_by_lane(self, self, |x, _| libm::cosh(x));
-                fn tanh(self) -> Self = lane_by_lane(self, self, |x, _| libm::tanh(x));
+                fn sin_cos(self) -> (Self, Self) = sin_cos(self);
+                fn asin(self) -> Self = lane_by_lane(self, libm::asin);
+                fn acos(self) -> Self = lane_by_lane(self, libm::acos);
             }
         }
     };
 }
 
-real!([] f64, f64);
-real!([] f32, f32);
-real!([V: Vector] Lanes<V>, V::Float);
+real!([] f64, f64, nearest_f64: |x| x);
+real!([] f32, f32, nearest_f64: |x| x.into());
+real!([V: Vector] Lanes<V>, V::Float, nearest_f64: |lanes| lanes.common());

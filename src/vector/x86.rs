@@ -1,35 +1,72 @@
-//! The registers of AVX2 and AVX-512.
+//! AVX2 and AVX-512, and their registers.
 //!
-//! An intrinsic is sound only on a processor that has it. No user can name these types, and code
-//! that is generic over them runs only from `ensemble`, after [`InstructionSet::current`] has found
-//! their features. Every `unsafe` block marked "detected" rests on that.
+//! An intrinsic is sound only on a processor that has it. No user can name these types, and the
+//! library hands them to generic code only after [`Detected::allows`] their set. Every `unsafe`
+//! block marked "detected" rests on that.
 //!
-//! [`InstructionSet::current`]: super::InstructionSet::current
+//! [`Detected::allows`]: super::Detected::allows
 
 #![allow(unsafe_code)]
 
-use super::Vector;
-use super::scalar::inlined;
+use super::sets::Baseline;
+use super::{InstructionSet, Instructions, Vector, inlined};
 use crate::Mask;
 use core::arch::x86_64::*;
 use core::mem::transmute;
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
-#[inline]
-#[target_feature(enable = "avx2,fma")]
-fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-    work()
+macro_rules! instructions {
+    ($set:ident above $narrower:ident: $f64:ident and $f32:ident with $($feature:tt),*) => {
+        pub enum $set {}
+
+        impl Instructions for $set {
+            const SET: InstructionSet = InstructionSet::$set;
+            type Narrower = $narrower;
+            type F64 = $f64;
+            type F32 = $f32;
+
+            /// Without `std` nothing can be detected, so only the build's own features count.
+            fn detect() -> bool {
+                #[cfg(feature = "std")]
+                return $(std::is_x86_feature_detected!($feature))&&*;
+                #[cfg(not(feature = "std"))]
+                return cfg!(all($(target_feature = $feature),*));
+            }
+
+            #[inline(always)]
+            fn enable<R>(work: impl FnOnce() -> R) -> R {
+                #[inline]
+                $(#[target_feature(enable = $feature)])*
+                fn enabled<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                // SAFETY: detected.
+                unsafe { enabled(work) }
+            }
+
+            #[inline(always)]
+            fn enable_on<D, R>([a, b, c, d]: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R {
+                #[inline(never)]
+                $(#[target_feature(enable = $feature)])*
+                fn enabled<D, R>(a: &mut D, b: &mut D, c: &mut D, d: &mut D, work: impl FnOnce([&mut D; 4]) -> R) -> R {
+                    work([a, b, c, d])
+                }
+                // SAFETY: detected.
+                unsafe { enabled(a, b, c, d, work) }
+            }
+        }
+    };
 }
 
-#[inline]
-#[target_feature(enable = "avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")]
-fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
+instructions!(Avx2 above Baseline: F64x4 and F32x8 with "avx2", "fma");
+instructions!(
+    Avx512 above Avx2: F64x8 and F32x16
+    with "avx2", "fma", "avx512f", "avx512dq", "avx512vl", "avx512bw"
+);
 
-/// A binary operator that is one intrinsic.
+/// Binary operators that are one intrinsic each.
 macro_rules! operators {
-    ($name:ident: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+    ($name:ident: $($operator:ident::$method:ident = $intrinsic:ident),*) => {$(
         impl $operator for $name {
             type Output = Self;
             // SAFETY: detected.
@@ -40,102 +77,97 @@ macro_rules! operators {
 
 macro_rules! register {
     (
-        $name:ident($register:ty) = [$float:ty; $lanes:literal], $flags:ident, $with:ident;
-        $add:ident $sub:ident $mul:ident $div:ident $sqrt:ident $fma:ident;
-        $and:ident $or:ident $xor:ident $left:ident $right:ident [$bits:ty] $integers:ty;
-        $compare:ident, |$mask:ident, $yes:ident, $no:ident| $blend:expr
+        $name:ident($register:ty) = [$float:ty; $lanes:literal] on $set:ident,
+        mask: $mask:ident, bits: $bits:ty,
+        add: $add:ident, sub: $sub:ident, mul: $mul:ident, div: $div:ident,
+        sqrt: $sqrt:ident, mul_add: $mul_add:ident, compare: $compare:ident,
+        and: $and:ident, or: $or:ident, xor: $xor:ident,
+        shift_left: $left:ident, shift_right: $right:ident,
+        select: |$condition:ident, $yes:ident, $no:ident| $select:expr,
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
         pub struct $name($register);
 
-        operators!($name: Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
+        operators!($name: Add::add = $add, Sub::sub = $sub, Mul::mul = $mul, Div::div = $div);
 
-        impl $name {
-            /// The register as integers, and a shift count for each.
-            #[inline(always)]
-            fn shifted(self, bits: u32, shift: impl FnOnce($integers, $integers) -> $integers) -> Self {
-                // SAFETY: the types have one size, and all their bit patterns are valid.
-                unsafe {
-                    let counts = transmute::<[$bits; $lanes], $integers>([bits.into(); $lanes]);
-                    transmute::<$integers, Self>(shift(transmute::<Self, $integers>(self), counts))
-                }
-            }
-        }
-
+        #[allow(clippy::missing_transmute_annotations, reason = "the intrinsics give the types")]
         impl Vector for $name {
             type Float = $float;
-            type Flags = $flags;
+            type Mask = $mask;
+            type Instructions = $set;
             const LANES: usize = $lanes;
-
-            #[inline(always)]
-            fn enabled<R>(work: impl FnOnce() -> R) -> R {
-                // SAFETY: detected.
-                unsafe { $with(work) }
-            }
 
             // SAFETY: the register has the size of the array and a stricter alignment, and all
             // bit patterns of both are valid.
             inlined! {
-                fn splat(value: $float) -> Self = unsafe { transmute::<[$float; $lanes], Self>([value; $lanes]) };
+                fn splat(value: $float) -> Self = unsafe { transmute([value; $lanes]) };
                 fn lane(&self, index: usize) -> $float = unsafe { transmute::<&Self, &[$float; $lanes]>(self)[index] };
-                fn lane_mut(&mut self, index: usize) -> &mut $float =
-                    unsafe { &mut transmute::<&mut Self, &mut [$float; $lanes]>(self)[index] };
+                fn set_lane(&mut self, index: usize, value: $float) =
+                    unsafe { transmute::<&mut Self, &mut [$float; $lanes]>(self)[index] = value };
             }
 
-            // SAFETY: detected.
+            // SAFETY: detected. The shifts view the register as integers of the same size.
             inlined! {
-                fn root(self) -> Self = Self(unsafe { $sqrt(self.0) });
-                fn fused(self, factor: Self, term: Self) -> Self = Self(unsafe { $fma(self.0, factor.0, term.0) });
+                fn sqrt(self) -> Self = Self(unsafe { $sqrt(self.0) });
+                fn mul_add(self, factor: Self, term: Self) -> Self = Self(unsafe { $mul_add(self.0, factor.0, term.0) });
                 fn and(self, other: Self) -> Self = Self(unsafe { $and(self.0, other.0) });
                 fn or(self, other: Self) -> Self = Self(unsafe { $or(self.0, other.0) });
                 fn xor(self, other: Self) -> Self = Self(unsafe { $xor(self.0, other.0) });
-                fn shift_left(self, bits: u32) -> Self = self.shifted(bits, #[inline(always)] |x, n| unsafe { $left(x, n) });
-                fn shift_right(self, bits: u32) -> Self = self.shifted(bits, #[inline(always)] |x, n| unsafe { $right(x, n) });
-                fn below(self, other: Self) -> $flags = $flags(unsafe { $compare::<_CMP_LT_OQ>(self.0, other.0) });
-                fn at_most(self, other: Self) -> $flags = $flags(unsafe { $compare::<_CMP_LE_OQ>(self.0, other.0) });
-                fn equals(self, other: Self) -> $flags = $flags(unsafe { $compare::<_CMP_EQ_OQ>(self.0, other.0) });
-                fn blend($mask: $flags, $yes: Self, $no: Self) -> Self = Self(unsafe { $blend });
+                fn shift_left(self, bits: u32) -> Self = unsafe { transmute($left(transmute(self), transmute([<$bits>::from(bits); $lanes]))) };
+                fn shift_right(self, bits: u32) -> Self = unsafe { transmute($right(transmute(self), transmute([<$bits>::from(bits); $lanes]))) };
+                fn is_less(self, other: Self) -> $mask = $mask(unsafe { $compare::<_CMP_LT_OQ>(self.0, other.0) });
+                fn is_less_or_equal(self, other: Self) -> $mask = $mask(unsafe { $compare::<_CMP_LE_OQ>(self.0, other.0) });
+                fn is_equal(self, other: Self) -> $mask = $mask(unsafe { $compare::<_CMP_EQ_OQ>(self.0, other.0) });
+                fn select($condition: $mask, $yes: Self, $no: Self) -> Self = Self(unsafe { $select });
             }
         }
     };
 }
 
 register! {
-    F64x4(__m256d) = [f64; 4], Wide4, with_avx2;
-    _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd _mm256_sqrt_pd _mm256_fmadd_pd;
-    _mm256_and_pd _mm256_or_pd _mm256_xor_pd _mm256_sllv_epi64 _mm256_srlv_epi64 [u64] __m256i;
-    _mm256_cmp_pd, |mask, yes, no| _mm256_blendv_pd(no.0, yes.0, mask.0)
+    F64x4(__m256d) = [f64; 4] on Avx2, mask: Wide4, bits: u64,
+    add: _mm256_add_pd, sub: _mm256_sub_pd, mul: _mm256_mul_pd, div: _mm256_div_pd,
+    sqrt: _mm256_sqrt_pd, mul_add: _mm256_fmadd_pd, compare: _mm256_cmp_pd,
+    and: _mm256_and_pd, or: _mm256_or_pd, xor: _mm256_xor_pd,
+    shift_left: _mm256_sllv_epi64, shift_right: _mm256_srlv_epi64,
+    select: |mask, yes, no| _mm256_blendv_pd(no.0, yes.0, mask.0),
 }
 
 register! {
-    F32x8(__m256) = [f32; 8], Wide8, with_avx2;
-    _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps _mm256_sqrt_ps _mm256_fmadd_ps;
-    _mm256_and_ps _mm256_or_ps _mm256_xor_ps _mm256_sllv_epi32 _mm256_srlv_epi32 [u32] __m256i;
-    _mm256_cmp_ps, |mask, yes, no| _mm256_blendv_ps(no.0, yes.0, mask.0)
+    F32x8(__m256) = [f32; 8] on Avx2, mask: Wide8, bits: u32,
+    add: _mm256_add_ps, sub: _mm256_sub_ps, mul: _mm256_mul_ps, div: _mm256_div_ps,
+    sqrt: _mm256_sqrt_ps, mul_add: _mm256_fmadd_ps, compare: _mm256_cmp_ps,
+    and: _mm256_and_ps, or: _mm256_or_ps, xor: _mm256_xor_ps,
+    shift_left: _mm256_sllv_epi32, shift_right: _mm256_srlv_epi32,
+    select: |mask, yes, no| _mm256_blendv_ps(no.0, yes.0, mask.0),
 }
 
 register! {
-    F64x8(__m512d) = [f64; 8], Bits8, with_avx512;
-    _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_sqrt_pd _mm512_fmadd_pd;
-    _mm512_and_pd _mm512_or_pd _mm512_xor_pd _mm512_sllv_epi64 _mm512_srlv_epi64 [u64] __m512i;
-    _mm512_cmp_pd_mask, |mask, yes, no| _mm512_mask_blend_pd(mask.0, no.0, yes.0)
+    F64x8(__m512d) = [f64; 8] on Avx512, mask: Bits8, bits: u64,
+    add: _mm512_add_pd, sub: _mm512_sub_pd, mul: _mm512_mul_pd, div: _mm512_div_pd,
+    sqrt: _mm512_sqrt_pd, mul_add: _mm512_fmadd_pd, compare: _mm512_cmp_pd_mask,
+    and: _mm512_and_pd, or: _mm512_or_pd, xor: _mm512_xor_pd,
+    shift_left: _mm512_sllv_epi64, shift_right: _mm512_srlv_epi64,
+    select: |mask, yes, no| _mm512_mask_blend_pd(mask.0, no.0, yes.0),
 }
 
 register! {
-    F32x16(__m512) = [f32; 16], Bits16, with_avx512;
-    _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_sqrt_ps _mm512_fmadd_ps;
-    _mm512_and_ps _mm512_or_ps _mm512_xor_ps _mm512_sllv_epi32 _mm512_srlv_epi32 [u32] __m512i;
-    _mm512_cmp_ps_mask, |mask, yes, no| _mm512_mask_blend_ps(mask.0, no.0, yes.0)
+    F32x16(__m512) = [f32; 16] on Avx512, mask: Bits16, bits: u32,
+    add: _mm512_add_ps, sub: _mm512_sub_ps, mul: _mm512_mul_ps, div: _mm512_div_ps,
+    sqrt: _mm512_sqrt_ps, mul_add: _mm512_fmadd_ps, compare: _mm512_cmp_ps_mask,
+    and: _mm512_and_ps, or: _mm512_or_ps, xor: _mm512_xor_ps,
+    shift_left: _mm512_sllv_epi32, shift_right: _mm512_srlv_epi32,
+    select: |mask, yes, no| _mm512_mask_blend_ps(mask.0, no.0, yes.0),
 }
 
 /// A mask of AVX2: a register whose lanes are all ones or all zeros.
-macro_rules! wide_flags {
-    ($name:ident($register:ty), $and:ident $or:ident $xor:ident $signs:ident) => {
+macro_rules! wide_mask {
+    ($name:ident($register:ty), and: $and:ident, or: $or:ident, xor: $xor:ident, signs: $signs:ident) => {
         #[derive(Clone, Copy)]
         pub struct $name($register);
 
-        operators!($name: BitAnd bitand $and, BitOr bitor $or);
+        operators!($name: BitAnd::bitand = $and, BitOr::bitor = $or);
 
         impl Not for $name {
             type Output = Self;
@@ -150,11 +182,11 @@ macro_rules! wide_flags {
     };
 }
 
-wide_flags!(Wide4(__m256d), _mm256_and_pd _mm256_or_pd _mm256_xor_pd _mm256_movemask_pd);
-wide_flags!(Wide8(__m256), _mm256_and_ps _mm256_or_ps _mm256_xor_ps _mm256_movemask_ps);
+wide_mask!(Wide4(__m256d), and: _mm256_and_pd, or: _mm256_or_pd, xor: _mm256_xor_pd, signs: _mm256_movemask_pd);
+wide_mask!(Wide8(__m256), and: _mm256_and_ps, or: _mm256_or_ps, xor: _mm256_xor_ps, signs: _mm256_movemask_ps);
 
 /// A mask of AVX-512: one bit a lane.
-macro_rules! bit_flags {
+macro_rules! bit_mask {
     ($name:ident($bits:ty)) => {
         #[derive(Clone, Copy)]
         pub struct $name($bits);
@@ -180,5 +212,5 @@ macro_rules! bit_flags {
     };
 }
 
-bit_flags!(Bits8(u8));
-bit_flags!(Bits16(u16));
+bit_mask!(Bits8(u8));
+bit_mask!(Bits16(u16));

@@ -2,6 +2,7 @@ pub mod black_hole;
 pub mod kepler;
 pub mod lorentz;
 pub mod magnetic;
+pub mod ordinary;
 pub mod rotor;
 pub mod solar_system;
 pub mod soliton;

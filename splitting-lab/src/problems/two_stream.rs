@@ -6,7 +6,7 @@
 
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use splitting::Coordinates;
+use splitting::{Coordinates, for_each, math};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -60,15 +60,17 @@ impl Plasma {
     }
 }
 
-/// The four nodes around `x`, and its fraction of the cell.
-#[inline]
-fn locate(x: f64) -> ([usize; 4], f64) {
-    let cells = x * (CELLS as f64 / TAU);
-    let whole = splitting::Real::floor(cells);
-    (
-        [-1, 0, 1, 2].map(|offset| (whole as i64).wrapping_add(offset) as usize % CELLS),
-        cells - whole,
-    )
+/// The cell of `x` in the periodic grid, a whole number, and its fraction of that cell.
+#[splitting::flows]
+fn locate(x: f64) -> (f64, f64) {
+    let position = x * (CELLS as f64 / TAU);
+    let whole = math::floor(position);
+    (whole - CELLS as f64 * math::floor(whole / CELLS as f64), position - whole)
+}
+
+/// The node at `offset` among the four around a cell.
+fn node(cell: usize, offset: usize) -> usize {
+    (cell + CELLS - 1 + offset) % CELLS
 }
 
 impl Default for Poisson {
@@ -85,7 +87,8 @@ impl Poisson {
     /// Solves −U″ = n − 1. Returns the field's energy per particle and the longest wave's amplitude.
     fn solve(&mut self, Plasma { x, potential, .. }: &mut Plasma) -> (f64, f64) {
         potential.fill(0.0);
-        for (nodes, t) in x.iter().copied().map(locate) {
+        // Particles share nodes, so this sum stays on one thread, in one order.
+        for (cell, t) in x.iter().copied().map(locate) {
             let s = 1.0 - t;
             let shares = [
                 s * s * s,
@@ -93,7 +96,8 @@ impl Poisson {
                 4.0 - 3.0 * s * s * (1.0 + t),
                 t * t * t,
             ];
-            nodes.into_iter().zip(shares).for_each(|(node, share)| potential[node] += share);
+            (0..4)
+                .for_each(|offset| potential[node(cell as u32 as usize, offset)] += shares[offset]);
         }
         let transformed =
             self.forward.process_with_scratch(potential, &mut self.spectrum, &mut self.scratch);
@@ -116,16 +120,21 @@ impl Poisson {
 }
 
 /// ẋ = v.
+#[splitting::flows]
 pub fn drift(plasma: &mut Plasma, h: f64, _: &mut Poisson) {
-    plasma.x.iter_mut().zip(&plasma.v).for_each(|(x, v)| *x += h * v);
+    for_each((&mut plasma.x, &plasma.v), move |(x, v)| *x += h * *v);
 }
 
 /// v̇ = −U′(x).
+#[splitting::flows]
 pub fn kick(plasma: &mut Plasma, h: f64, poisson: &mut Poisson) {
     poisson.solve(plasma);
-    for (v, (nodes, t)) in plasma.v.iter_mut().zip(plasma.x.iter().copied().map(locate)) {
-        let ([a, b, c, d], s) = (nodes.map(|node| plasma.potential[node]), 1.0 - t);
-        let slope = 0.5 * s * s * (b - a) + (0.5 + s * t) * (c - b) + 0.5 * t * t * (d - c);
+    let rise = |edge| plasma.potential[node(edge, 1)] - plasma.potential[node(edge, 0)];
+    let rises: [f64; CELLS + 2] = std::array::from_fn(rise);
+    for_each((&plasma.x, &mut plasma.v), |(x, v)| {
+        let (cell, t) = locate(**x);
+        let ([before, here, after], s) = (math::lookup(&rises, cell), 1.0 - t);
+        let slope = 0.5 * s * s * before + (0.5 + s * t) * here + 0.5 * t * t * after;
         *v -= h * slope * (CELLS as f64 / TAU);
-    }
+    });
 }

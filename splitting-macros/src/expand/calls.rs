@@ -2,6 +2,7 @@
 
 use super::context::{Audience, Context};
 use crate::attribute::Flow;
+use crate::flows::inlined;
 use crate::tokens::{spelled, type_name};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -56,7 +57,7 @@ pub fn shims(context: &Context) -> TokenStream {
             if extra.is_reference() { quote!(#name) } else { quote_spanned!(span=> *#name) }
         });
         let call = quote_spanned!(span=> #path(#state, #h #(, #extras)*));
-        let attributes = context.private(&format!("Calls `{}`.", spelled(path)));
+        let attributes = context.private(&format!("Calls `{}`.", spelled(path)), &inlined());
         let signature = context.signature(
             &context.name(&shim_name(context, path)),
             Audience::Private,
@@ -75,20 +76,29 @@ pub struct Printer<'a> {
     extras: Vec<TokenStream>,
     /// The step is written `f64`, so a plain product will do.
     plain: bool,
+    /// The step may be wider than `f64`, so a coefficient comes with its rounding error.
+    wide: bool,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(context: &'a Context, audience: Audience) -> Self {
         let shims = |flow: &Flow| {
-            [&flow.map, flow.adjoint.as_ref().unwrap_or(&flow.map)]
-                .map(|path| context.path(&shim_name(context, path)))
+            [Side::Map, Side::Adjoint]
+                .map(|side| context.path(&shim_name(context, flow.function(side))))
         };
+        let plain = type_name(&context.function.step.ty).is_some_and(|name| name == "f64");
         Self {
             context,
             shims: context.attribute.flows.iter().map(shims).collect(),
             extras: context.extra_arguments(audience),
-            plain: type_name(&context.function.step.ty).is_some_and(|name| name == "f64"),
+            plain,
+            wide: !plain,
         }
+    }
+
+    /// For a step that is known to be no wider than `f64`, or not.
+    pub fn narrow(self, narrow: bool) -> Self {
+        Self { wide: self.wide && !narrow, ..self }
     }
 
     /// A function's body that makes `calls`.
@@ -99,34 +109,30 @@ impl<'a> Printer<'a> {
                 (&context.function.state.name, &context.function.step.name, context.extra_names());
             return quote!(let _ = (#state, #h #(, #extras)*); #success);
         }
-        let (library, times) = (context.private_library(), context.fresh("times"));
-        let import = (!self.plain).then(|| quote!(use #library::times as #times;));
+        let import = self.import();
         let period = period(calls);
         let statements = if unroll || calls.len() <= period {
-            calls
-                .iter()
-                .map(|call| self.call(call, &self.literal(call.coefficient), &times))
-                .collect()
+            calls.iter().map(|call| self.call(call, &self.literal(call.coefficient))).collect()
         } else {
-            self.rolled(calls, period, &times)
+            self.rolled(calls, period)
         };
         quote!(#import #statements #success)
     }
 
     /// One round of the flows in a loop. They stay neighbours there, so the compiler can still
     /// share a quantity that several of them compute. The last round may end early.
-    fn rolled(&self, calls: &[Call], period: usize, times: &syn::Ident) -> TokenStream {
+    fn rolled(&self, calls: &[Call], period: usize) -> TokenStream {
         let rows = calls.chunks(period).map(|row| {
             let cells = (0..period).map(|column| {
                 self.literal(row.get(column).map_or(Coefficient::ZERO, |call| call.coefficient))
             });
             quote!([#(#cells),*])
         });
-        let [table, index, row] = ["table", "index", "row"].map(|name| self.context.fresh(name));
+        let [table, index, row] = ["table", "index", "row"].map(|name| self.context.local(name));
         let mut round: Vec<_> = (calls[..period].iter().enumerate())
             .map(|(column, call)| {
                 let column = Literal::usize_unsuffixed(column);
-                self.call(call, &quote!(#row[#column]), times)
+                self.call(call, &quote!(#row[#column]))
             })
             .collect();
         let (count, remainder) = (calls.len().div_ceil(period), calls.len() % period);
@@ -144,22 +150,36 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn call(&self, call: &Call, coefficient: &TokenStream, times: &syn::Ident) -> TokenStream {
-        let (state, h) = (&self.context.function.state.name, &self.context.function.step.name);
-        let time =
-            if self.plain { quote!(#h * #coefficient) } else { quote!(#times(#h, #coefficient)) };
+    fn call(&self, call: &Call, coefficient: &TokenStream) -> TokenStream {
+        let (state, time) = (&self.context.function.state.name, self.time(coefficient));
         let (shim, extras) =
             (&self.shims[call.flow][usize::from(call.side == Side::Adjoint)], &self.extras);
         let check = self.context.check();
         quote!(#shim(#state, #time #(, #extras)*) #check;)
     }
 
-    /// For a step that may be wider than `f64`, the coefficient comes with its rounding error.
-    fn literal(&self, coefficient: Coefficient) -> TokenStream {
+    /// What [`time`](Self::time) needs in scope.
+    pub fn import(&self) -> Option<TokenStream> {
+        let (library, times) = (self.context.private_library(), self.context.fresh("times"));
+        let renamed = (times != "times").then(|| quote!(as #times));
+        (!self.plain).then(|| quote!(use #library::times #renamed;))
+    }
+
+    /// The step times a [`literal`](Self::literal).
+    pub fn time(&self, coefficient: &TokenStream) -> TokenStream {
+        let (h, times) = (&self.context.function.step.name, self.context.fresh("times"));
+        match (self.plain, self.wide) {
+            (true, _) => quote!(#h * #coefficient),
+            (false, true) => quote!(#times(#h, #coefficient)),
+            (false, false) => quote!(#times(#h, (#coefficient, 0.0))),
+        }
+    }
+
+    pub fn literal(&self, coefficient: Coefficient) -> TokenStream {
         let (high, low) = coefficient.to_double_double();
         let [high, low] = [high, low]
             .map(|part| format!("{part:?}").parse::<TokenStream>().expect("a float is a token"));
-        if self.plain { high } else { quote!((#high, #low)) }
+        if self.wide { quote!((#high, #low)) } else { high }
     }
 }
 

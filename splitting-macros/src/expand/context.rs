@@ -43,7 +43,13 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// A name for a local or a generic parameter that is not in the signature.
+    /// A name for a variable. Hygiene does not keep it from a constant or a unit struct of the
+    /// user's, which would turn the binding into a pattern. So it ends as no such name does.
+    pub fn local(&self, name: &str) -> Ident {
+        self.fresh(&format!("{name}_"))
+    }
+
+    /// A name that is not in the signature.
     pub fn fresh(&self, name: &str) -> Ident {
         fresh(name, &self.item.signature.to_token_stream())
     }
@@ -75,12 +81,9 @@ impl<'a> Context<'a> {
 
     /// The extra parameters, as a function for `audience` passes them to a private one.
     pub fn extra_arguments(&self, audience: Audience) -> Vec<TokenStream> {
-        let pass = |extra @ Parameter { name, .. }: &Parameter| {
-            if audience == Audience::Private || extra.is_reference() {
-                quote!(#name)
-            } else {
-                quote!(&#name)
-            }
+        let pass = |extra: &Parameter| match audience {
+            Audience::Private => extra.name.to_token_stream(),
+            Audience::Public => extra.borrowed(),
         };
         self.function.extras.iter().map(pass).collect()
     }
@@ -152,11 +155,10 @@ impl<'a> Context<'a> {
         quote!(#(#[doc = #lines])* #lints #(#deprecated)* #hints #visibility)
     }
 
-    /// The attributes of a private function. An unoptimised build does not inline it, since the
-    /// frames of many inlined flows would add up on the stack.
-    pub fn private(&self, doc: &str) -> TokenStream {
+    /// The attributes of a private function. `hints` are further ones.
+    pub fn private(&self, doc: &str, hints: &impl ToTokens) -> TokenStream {
         let (doc, lints) = (format!(" {doc}"), self.in_impl.then(|| self.lints()));
-        quote!(#[doc = #doc] #lints #[cfg_attr(not(debug_assertions), inline(always))])
+        quote!(#[doc = #doc] #lints #hints)
     }
 }
 

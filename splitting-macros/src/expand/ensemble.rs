@@ -1,131 +1,221 @@
-//! `ensemble`, its runs, and the pieces that they call on lanes.
+//! `ensemble` and its kin: shims that hand the library a loop for each pattern of flows.
 
+use super::calls::{Printer, shim_name};
 use super::context::{Audience, Context, turbofish};
-use super::integrate::{private_piece, run_pieces};
-use super::runs::{Named, RunKind, piece_arms};
+use super::runs::{Named, RunKind};
 use crate::function::Parameter;
-use crate::tokens::{bare, mentions, type_name};
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::quote;
-use syn::{Error, Result, Type, parse_quote};
+use crate::tokens::{mentions, type_name};
+use crate::valid::Packing;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use splitting_core::Call;
+use syn::spanned::Spanned;
+use syn::{Generics, parse_quote};
 
-pub fn companions(context: &Context, keyword: Span) -> Result<TokenStream> {
-    let number = number(context, keyword)?;
-    let mutable = |extra: &&Parameter| matches!(bare(&extra.ty), Type::Reference(reference) if reference.mutability.is_some());
-    if let Some(extra) = context.function.extras.iter().find(mutable) {
-        let advice = "an ensemble shares its extra parameters between threads, so none can be `&mut`\n\
-                      move what changes into the state";
-        return Err(Error::new_spanned(&extra.ty, advice));
-    }
+pub fn companions(context: &Context, packing: &Packing) -> TokenStream {
     let (library, private) = (&context.attribute.library, context.private_library());
     let mut named = Named::new(context);
-    named.generics.make_where_clause().predicates.push(parse_quote!(#number: #library::Element));
-    let (generics, state, step) = (named.generics.clone(), named.state.clone(), named.step.clone());
-    let (bounds, output) = (&generics.where_clause, &context.item.signature.output);
+    let (state, step) = (named.state.clone(), named.step.clone());
+    match packing {
+        Packing::Lanes { number } => named.require(parse_quote!(#number: #library::Element)),
+        Packing::Plain => {
+            named.require_later(&state, &quote!(::core::clone::Clone + ::core::marker::Send))
+        }
+    }
+    let bind = bind(context, &named, packing);
+    let (name, extra_names) = (context.name("bind_ensemble"), context.extra_names());
+    let arguments = turbofish(&named.generics);
+    let bound = quote!(Self::#name #arguments(#(#extra_names),*));
 
-    let [name, on_lanes, description] =
-        ["ensemble", "on_lanes", "DESCRIPTION"].map(|name| context.name(name));
-    let (states, steps, h) =
-        (context.fresh("states"), context.fresh("steps"), &context.function.step.name);
-    let (extras, extra_names, arguments) =
-        (context.extra_parameters(Audience::Public), context.extra_names(), turbofish(&generics));
-    let swarm = quote!(Self::#on_lanes #arguments(#(#extra_names),*));
-    let errors = context.function.result.as_ref().map_or("", |_| {
-        "\n\n# Errors\n\nThe earliest error of a flow. States that shared its lanes are left as they were."
-    });
-    let head = context.public(
-        &format!(
-            "`integrate` for each of many independent states, on vector lanes and threads.{errors}"
-        ),
-        &quote!(#[inline]),
-    );
-    let lanes_head = context.private("The integrator on each lane type.");
-    let outcome = context.function.result.clone().unwrap_or_else(|| parse_quote!(()));
-    let closure = closure(context, number);
+    let (states, steps) = (context.local("states"), context.local("steps"));
+    let walk = |member: &str, doc: &str, generics: &Generics, collection: TokenStream| {
+        let errors = context.function.result.as_ref().map_or("", |_| {
+            "\n\n# Errors\n\nThe earliest error of a flow. The states that failed are left as they were."
+        });
+        let head = context.public(&format!("{doc}{errors}"), &quote!(#[inline]));
+        let (name, function) = (context.name(member), Ident::new(member, Span::call_site()));
+        let (h, extras) = (&context.function.step.name, context.extra_parameters(Audience::Public));
+        let (output, bounds) = (&context.item.signature.output, &generics.where_clause);
+        quote! {
+            #head fn #name #generics(#states: #collection, #h: #step, #steps: ::core::primitive::u64, #(#extras),*) #output #bounds {
+                #private::#function(#bound, #states, #h, #steps)
+            }
+        }
+    };
+    let doc = "`integrate` for each of many independent states, on vector lanes and threads.";
+    let of_slice = walk("ensemble", doc, &named.generics, quote!(&mut [#state]));
+    let doc = "`ensemble` for a struct of arrays, whose rows convert to states and back.";
+    let of_arrays =
+        walk("ensemble_arrays", doc, &named.generics, quote!(impl #library::ArraysOf<#state>));
 
-    named.require_clone(&state);
-    let doc =
-        "Starts a run of many independent states, which stay packed in lanes between outputs.";
+    if let Packing::Lanes { .. } = packing {
+        named.require_later(&state, &quote!(::core::clone::Clone));
+    }
     let runs = named.start_and_resume(&RunKind {
         names: ["start_ensemble", "resume_ensemble"],
-        doc,
+        doc: "Starts a run of many independent states.",
         state: &states,
         owned: quote!(#private::Vec<#state>),
-        inner: quote!(Inner: ::core::marker::Send),
-        integrator: swarm.clone(),
+        integrator: bound.clone(),
     });
-    // A loop, because one stage on lanes is already kilobytes of code, for each of three sets.
-    let pieces =
-        run_pieces(context).map(|piece| private_piece(context, &rolled(piece.name), &piece, false));
-    Ok(quote! {
-        #head fn #name #generics(#states: &mut [#state], #h: #step, #steps: ::core::primitive::u64, #(#extras),*) #output #bounds {
-            #private::ensemble(#swarm, #states, #h, #steps)
+    quote!(#of_slice #of_arrays #private::if_std! { #runs } #bind)
+}
+
+fn bind(context: &Context, named: &Named, packing: &Packing) -> TokenStream {
+    let Named { generics, state, step, error, .. } = named;
+    let (library, private) = (&context.attribute.library, context.private_library());
+    let [name, bind_one, on_lanes] =
+        ["bind_ensemble", "bind", "on_lanes"].map(|name| context.name(name));
+    let (extras, extra_names) = (context.extra_parameters(Audience::Public), context.extra_names());
+    let (arguments, bounds) = (turbofish(generics), &generics.where_clause);
+    let one = quote!(move || Self::#bind_one #arguments(#(#extra_names),*));
+    let (stages, sweeps) = stages(context, packing);
+
+    let (body, helper) = match packing {
+        Packing::Plain => {
+            let method = &context.attribute.method;
+            let one_pass = method.stages() == 1 && method.processor().is_empty();
+            (quote!(#private::plain::<#one_pass, _, _>(#one, #stages, #sweeps)), None)
         }
-
-        #private::if_std! { #runs }
-
-        #lanes_head fn #on_lanes #generics(#(#extras),*) -> impl #private::Swarm<State = #state, Step = #step, Outcome = #outcome> #bounds {
-            #private::OnLanes::<#state, #step, _, _, _>::new(Self::#description, #closure, #closure, #closure)
+        Packing::Lanes { number } => {
+            let (request, set) = (context.local("request"), context.fresh("Set"));
+            let mut generics = generics.clone();
+            generics.params.push(parse_quote!(#set: #private::Instructions));
+            let inferred = turbofish(&inferring(&generics, &set));
+            let offer = quote!(Self::#on_lanes #inferred(#request #(, #extra_names)*));
+            let sizes = shared_extras(context, number).map(|shared| {
+                let borrowed = shared.borrowed();
+                quote!(+ ::core::mem::size_of_val(#borrowed))
+            });
+            let head = context.private(
+                "Offers the flows on one set of lanes, and then on narrower ones.",
+                &quote!(),
+            );
+            let helper = quote! {
+                #head fn #on_lanes #generics(#request: #private::Request<'_, #state, #step, #set>, #(#extras),*) #bounds {
+                    if let ::core::option::Option::Some(#request) = #request.offer(#stages, 0 #(#sizes)*, #sweeps) {
+                        #offer;
+                    }
+                }
+            };
+            (quote!(#private::generic(#one, move |#request| #offer)), Some(helper))
         }
-
-        #(#pieces)*
-    })
+    };
+    let head = context.public(
+        "The ensemble with its extra parameters bound, for `time_lanes`.",
+        &quote!(#[inline]),
+    );
+    quote! {
+        #head fn #name #generics(#(#extras),*) -> impl #library::Ensemble<State = #state, Step = #step, Error = #error> #bounds {
+            #body
+        }
+        #helper
+    }
 }
 
-fn rolled(piece: &str) -> String {
-    format!("{piece}_rolled")
-}
-
-/// The type parameter that lanes take the place of.
-fn number<'a>(context: &'a Context, keyword: Span) -> Result<&'a Ident> {
-    let (function, signature) = (&context.function, &context.item.signature);
-    let step = type_name(&function.step.ty).filter(|&name| name != "f64" && name != "f32");
-    let in_state = signature.generics.type_params().map(|parameter| &parameter.ident);
-    let mut in_state = in_state.filter(|name| mentions(&function.state_type, &name.to_string()));
-    // With a receiver the parameter belongs to the `impl`, and only the step shows its name.
-    let number = if signature.receiver().is_some() { step } else { in_state.next() };
-    number.ok_or_else(|| {
-        let advice = "an ensemble needs flows that are generic in their number type\nwrite \
-                      `fn step<T: Real>(state: &mut [T; 6], h: T);`";
-        Error::new(keyword, advice)
-    })
-}
-
-/// Applies a piece to a batch. Parameters that are made of `number` go into every lane.
-fn closure(context: &Context, number: &Ident) -> TokenStream {
-    let (private, batch, part) =
-        (context.private_library(), context.fresh("batch"), context.fresh("part"));
-    let (function, number_name) = (&context.function, number.to_string());
-    let parameters = || std::iter::once(&function.step).chain(&function.extras);
-    let broadcasts =
-        parameters().filter(|parameter| mentions(&parameter.ty, &number_name)).map(|parameter| {
-            let name = &parameter.name;
-            if parameter.is_reference() {
-                quote!(let #name = &#private::broadcast(#batch, #name);)
-            } else {
-                quote!(let #name = #private::broadcast(#batch, &#name);)
-            }
-        });
-
-    let mut generics = context.item.signature.generics.clone();
-    for parameter in generics.type_params_mut().filter(|parameter| parameter.ident == *number) {
+/// `generics`, with `_` for one of them.
+fn inferring(generics: &Generics, inferred: &Ident) -> Generics {
+    let mut generics = generics.clone();
+    for parameter in generics.type_params_mut().filter(|parameter| parameter.ident == *inferred) {
         parameter.ident = Ident::new("_", Span::call_site());
     }
-    let (inferred, h, extras) =
-        (turbofish(&generics), &function.step.name, context.extra_arguments(Audience::Public));
-    let arms = piece_arms(context, |piece| {
-        let name = context.name(&rolled(piece));
-        if context.item.signature.receiver().is_some() {
-            quote!(#batch.#name #inferred(#h #(, #extras)*))
-        } else {
-            quote!(Self::#name #inferred(#batch, #h #(, #extras)*))
+    generics
+}
+
+/// The parameters that are made of `number`, and so go into every lane.
+fn shared<'a>(context: &'a Context, number: &Ident) -> impl Iterator<Item = &'a Parameter> {
+    let (function, number) = (&context.function, number.to_string());
+    std::iter::once(&function.step)
+        .chain(&function.extras)
+        .filter(move |parameter| mentions(&parameter.ty, &number))
+}
+
+fn shared_extras<'a>(context: &'a Context, number: &Ident) -> impl Iterator<Item = &'a Parameter> {
+    shared(context, number).filter(|shared| shared.name != context.function.step.name)
+}
+
+/// The table of stages, and the closure that has a loop for each pattern in it.
+fn stages(context: &Context, packing: &Packing) -> (TokenStream, TokenStream) {
+    let narrow = type_name(&context.function.step.ty)
+        .is_some_and(|step| step == "f32" || Some(step) == packing.number());
+    let (private, printer) =
+        (context.private_library(), Printer::new(context, Audience::Public).narrow(narrow));
+    let (pieces, mut patterns) = (context.attribute.schedule.stages(), Vec::<&[Call]>::new());
+    let alike = |a: &[Call], b: &[Call]| {
+        a.iter().map(|call| (call.flow, call.side)).eq(b.iter().map(|call| (call.flow, call.side)))
+    };
+    let [enter, kernel, leave] = [&pieces.enter, &pieces.kernel, &pieces.leave].map(|piece| {
+        let rows = piece.chunk_by(|a, b| alike(a, b)).map(|stages| {
+            let known = patterns.iter().position(|pattern| alike(pattern, &stages[0]));
+            let index = Literal::usize_unsuffixed(known.unwrap_or(patterns.len()));
+            patterns.extend(known.is_none().then_some(stages[0].as_slice()));
+            let coefficients =
+                stages.iter().flatten().map(|call| printer.literal(call.coefficient));
+            quote!((#index, &[#(#coefficients),*]))
+        });
+        quote!(&[#(#rows),*])
+    });
+    let entered = Literal::usize_unsuffixed(pieces.entered);
+    let data = quote!(&#private::Stages { enter: #enter, kernel: #kernel, entered: #entered, leave: #leave });
+
+    let [batch, pattern, table, group, y] =
+        ["batch", "pattern", "table", "group", "y"].map(|name| context.local(name));
+    let arms = patterns.iter().enumerate().map(|(index, pattern)| {
+        let index = Literal::usize_unsuffixed(index);
+        let names: Vec<_> =
+            (0..pattern.len()).map(|place| context.local(&format!("c{place}"))).collect();
+        let calls = pattern.iter().zip(&names).map(|(call, name)| {
+            flow_call(context, packing, call, &y, &printer.time(&quote!(#name)))
+        });
+        quote! {
+            #index => #batch.sweep(#table, #[inline(always)] move |#group, [#(#names),*]| {
+                #(#group.each(#[inline(always)] |#y| #calls);)*
+            }),
         }
     });
-    quote! {
+    let splats =
+        packing.number().into_iter().flat_map(|number| shared(context, number)).map(|shared| {
+            let (name, borrowed, borrow) =
+                (&shared.name, shared.borrowed(), shared.is_reference().then(|| quote!(&)));
+            let at_type = shared.ty.span().resolved_at(Span::call_site());
+            let splat = quote_spanned!(at_type=> .convert(&mut #batch.splat()));
+            quote!(let #name = #borrow #private::Probe(#borrowed) #splat;)
+        });
+    let shares_extras =
+        packing.number().is_some_and(|number| shared_extras(context, number).next().is_some());
+    let fallback = shares_extras.then(|| quote!(use #private::NoState as _;));
+    let (h, import) = (&context.function.step.name, printer.import());
+    let closure = quote! {
         #[inline(always)]
-        move |#batch, #h, #part| {
-            #(#broadcasts)*
-            match #part { #arms }
+        move |#batch, #h, (#pattern, #table)| {
+            #import
+            #fallback
+            #(#splats)*
+            match #pattern { #(#arms)* _ => ::core::option::Option::None }
         }
+    };
+    (data, closure)
+}
+
+fn flow_call(
+    context: &Context,
+    packing: &Packing,
+    call: &Call,
+    y: &Ident,
+    time: &TokenStream,
+) -> TokenStream {
+    let signature = &context.item.signature;
+    let name =
+        context.name(&shim_name(context, context.attribute.flows[call.flow].function(call.side)));
+    let arguments = match packing.number() {
+        Some(number) => turbofish(&inferring(&signature.generics, number)),
+        None => context.turbofish(),
+    };
+    let extras = context.extra_arguments(Audience::Public);
+    // On lanes the receiver is another type than `Self`.
+    if signature.receiver().is_some() {
+        quote!(#y.#name #arguments(#time #(, #extras)*))
+    } else {
+        quote!(Self::#name #arguments(#y, #time #(, #extras)*))
     }
 }

@@ -2,35 +2,56 @@
 
 use super::calls::{Printer, shims};
 use super::context::{Audience, Context, LINT_LEVELS};
+use crate::flows::inlined;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use splitting_core::Call;
 
 /// A piece of a run. See `splitting_core::Schedule`.
-pub struct Piece<'a> {
-    pub name: &'static str,
-    pub doc: &'static str,
-    pub calls: &'a [Call],
+#[derive(Clone, Copy)]
+pub enum Piece {
+    Enter,
+    Interior,
+    Seam,
+    Leave,
 }
 
-/// The pieces that have calls.
-pub fn run_pieces<'a>(context: &Context<'a>) -> impl Iterator<Item = Piece<'a>> {
-    let schedule = &context.attribute.schedule;
-    let all = [
-        ("enter", "The preprocessor, merged with the first call of a kernel.", &schedule.enter),
-        (
-            "interior",
-            "A kernel, without the calls that it shares with its neighbours.",
-            &schedule.interior,
-        ),
-        ("seam", "The last call of one kernel, merged with the first of the next.", &schedule.seam),
-        ("leave", "The last call of a kernel, merged with the processor.", &schedule.leave),
-    ];
-    all.into_iter().filter(|(.., calls)| !calls.is_empty()).map(|(name, doc, calls)| Piece {
-        name,
-        doc,
-        calls,
-    })
+impl Piece {
+    const ALL: [Self; 4] = [Self::Enter, Self::Interior, Self::Seam, Self::Leave];
+
+    /// The pieces that have calls.
+    pub fn present(context: &Context) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|piece| !piece.calls(context).is_empty())
+    }
+
+    /// Its function's name, and its variant of the library's `Part`.
+    pub fn names(self) -> (&'static str, TokenStream) {
+        match self {
+            Self::Enter => ("enter", quote!(Enter)),
+            Self::Interior => ("interior", quote!(Interior)),
+            Self::Seam => ("seam", quote!(Seam)),
+            Self::Leave => ("leave", quote!(Leave)),
+        }
+    }
+
+    fn doc(self) -> &'static str {
+        match self {
+            Self::Enter => "The preprocessor, merged with the first call of a kernel.",
+            Self::Interior => "A kernel, without the calls that it shares with its neighbours.",
+            Self::Seam => "The last call of one kernel, merged with the first of the next.",
+            Self::Leave => "The last call of a kernel, merged with the processor.",
+        }
+    }
+
+    fn calls<'a>(self, context: &Context<'a>) -> &'a [Call] {
+        let schedule = &context.attribute.schedule;
+        match self {
+            Self::Enter => &schedule.enter,
+            Self::Interior => &schedule.interior,
+            Self::Seam => &schedule.seam,
+            Self::Leave => &schedule.leave,
+        }
+    }
 }
 
 /// The user's function.
@@ -77,12 +98,12 @@ pub fn companions(context: &Context) -> TokenStream {
         quote!(#head const #name: ::core::primitive::usize = #value;)
     });
     let parts = [
+        ("kernel", "One kernel, on a preprocessed state.", &schedule.kernel),
         (
             "preprocess",
             "The preprocessor alone. The state that it leaves is not physical.",
             &schedule.preprocess,
         ),
-        ("kernel", "One kernel, on a preprocessed state.", &schedule.kernel),
         (
             "postprocess",
             "The processor alone, which makes a state physical again.",
@@ -94,7 +115,7 @@ pub fn companions(context: &Context) -> TokenStream {
         stepping(context, name, doc, &quote!(), &printer.body(calls, context.attribute.unroll))
     });
     let integrate = integrate(context);
-    quote!(#(#constants)* #integrate #(#parts)*)
+    quote!(#(#parts)* #integrate #(#constants)*)
 }
 
 /// A public function with the user's signature, and the user's hints to the compiler.
@@ -121,13 +142,11 @@ fn integrate(context: &Context) -> TokenStream {
     let (state, h) = (&context.function.state.name, &context.function.step.name);
     let (extras, check, success) =
         (context.extra_arguments(Audience::Public), context.check(), context.success());
-    let [enter, interior, seam, leave] = ["enter", "interior", "seam", "leave"].map(|name| {
-        let path = context.path(name);
-        run_pieces(context)
-            .any(|piece| piece.name == name)
-            .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
+    let [enter, interior, seam, leave] = Piece::ALL.map(|piece| {
+        let path = context.path(piece.names().0);
+        (!piece.calls(context).is_empty()).then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
     });
-    let (steps, done) = (context.fresh("steps"), context.fresh("done"));
+    let (steps, done) = (context.local("steps"), context.local("done"));
     let kernels = match seam {
         Some(seam) => quote!(for #done in 0..#steps { if #done > 0 { #seam } #interior }),
         None => quote!(for _ in 0..#steps { #interior }),
@@ -141,16 +160,13 @@ fn integrate(context: &Context) -> TokenStream {
 
 /// The private functions: the pieces of a run, and the shims.
 pub fn pieces(context: &Context) -> TokenStream {
-    let pieces = run_pieces(context)
-        .map(|piece| private_piece(context, piece.name, &piece, context.attribute.unroll));
+    let printer = Printer::new(context, Audience::Private);
+    let pieces = Piece::present(context).map(|piece| {
+        let head = context.private(piece.doc(), &inlined());
+        let signature =
+            context.signature(&context.name(piece.names().0), Audience::Private, &quote!());
+        let body = printer.body(piece.calls(context), context.attribute.unroll);
+        quote!(#head #signature { #body })
+    });
     pieces.chain([shims(context)]).collect()
-}
-
-pub fn private_piece(context: &Context, name: &str, piece: &Piece, unroll: bool) -> TokenStream {
-    let (head, signature) = (
-        context.private(piece.doc),
-        context.signature(&context.name(name), Audience::Private, &quote!()),
-    );
-    let body = Printer::new(context, Audience::Private).body(piece.calls, unroll);
-    quote!(#head #signature { #body })
 }

@@ -8,9 +8,10 @@ mod runs;
 #[cfg(test)]
 mod snapshots;
 
-use crate::attribute::Attribute;
+use crate::attribute::{Attribute, EnsembleOption};
 use crate::function::Item;
 use crate::tokens::mentions;
+use crate::valid;
 use context::Context;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -35,14 +36,14 @@ pub fn processed_method(arguments: TokenStream, tokens: TokenStream) -> TokenStr
 
 fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStream> {
     let context = Context::new(attribute, item, in_impl)?;
-    let on_lanes =
-        attribute.ensemble.map(|keyword| ensemble::companions(&context, keyword)).transpose()?;
+    let on_lanes = valid::packing(attribute, item, &context.function)?
+        .map(|packing| ensemble::companions(&context, &packing));
     let (step, public, runs) =
         (integrate::step(&context), integrate::companions(&context), runs::companions(&context));
     let companions = quote!(#public #runs #on_lanes);
     let private = integrate::pieces(&context);
     if in_impl {
-        return Ok(quote!(#step #companions #private));
+        return Ok(quote!(#companions #private #step));
     }
     let (visibility, name) = (&item.visibility, &item.signature.ident);
     let doc = format!(
@@ -51,17 +52,17 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
     );
     let lints = context.lints();
     Ok(quote! {
-        #step
-
-        #[doc = #doc]
-        #[allow(dead_code, non_camel_case_types)]
-        #visibility enum #name {}
-
         #lints
         impl #name {
             #companions
             #private
         }
+
+        #[doc = #doc]
+        #[allow(dead_code, non_camel_case_types)]
+        #visibility enum #name {}
+
+        #step
     })
 }
 
@@ -72,7 +73,9 @@ fn stand_in(error: &Error, item: &Item, in_impl: bool, ensemble: bool) -> TokenS
     let function = quote!(#[allow(unused)] #(#attributes)* #visibility #signature { loop {} });
     if in_impl {
         let expanded = |ensemble| expand(&Attribute::placeholder(ensemble), item, in_impl);
-        let function = expanded(ensemble).or_else(|_| expanded(false)).unwrap_or(function);
+        let function = expanded(ensemble.then_some(EnsembleOption::Plain))
+            .or_else(|_| expanded(None))
+            .unwrap_or(function);
         return quote!(#error #function);
     }
     // The compiler says nothing about the members of a type that is itself an error.

@@ -2,12 +2,12 @@
 
 use super::calls::shim_name;
 use super::context::{Audience, Context, turbofish};
-use super::integrate::run_pieces;
+use super::integrate::Piece;
 use crate::tokens::spelled;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Generics, Lifetime, Type, parse_quote};
+use syn::{Generics, Lifetime, Type, WherePredicate, parse_quote};
 
 /// The signature's types with a name for everything anonymous in them, as a return type needs.
 pub struct Named<'a> {
@@ -26,8 +26,6 @@ pub struct RunKind<'a> {
     /// The first parameter's name and type.
     pub state: &'a syn::Ident,
     pub owned: TokenStream,
-    /// A bound on `Stepper::Inner`. It shows through the opaque type that a run may change threads.
-    pub inner: TokenStream,
     pub integrator: TokenStream,
 }
 
@@ -53,29 +51,32 @@ impl<'a> Named<'a> {
         lifetime
     }
 
-    /// Asks `Clone` of `ty` only where the function is called. Without the `for`, the compiler
-    /// would refuse a type that lacks it at once.
-    pub fn require_clone(&mut self, ty: &impl ToTokens) {
+    pub fn require(&mut self, predicate: WherePredicate) {
+        self.generics.make_where_clause().predicates.push(predicate);
+    }
+
+    /// Asks `bounds` of `ty` only where the function is called. Without the `for`, the compiler
+    /// would refuse a type that lacks them at once.
+    pub fn require_later(&mut self, ty: &impl ToTokens, bounds: &TokenStream) {
         let unused = Lifetime::new(&format!("'{}", self.context.fresh("any")), Span::call_site());
-        let bound = parse_quote!(for<#unused> #ty: ::core::clone::Clone);
-        self.generics.make_where_clause().predicates.push(bound);
+        self.require(parse_quote!(for<#unused> #ty: #bounds));
     }
 
     /// The functions that make and remake a run.
     pub fn start_and_resume(&self, run: &RunKind) -> TokenStream {
-        let RunKind { names, doc, state, owned, inner, integrator } = run;
+        let RunKind { names, doc, state, owned, integrator } = run;
         let Self { context, generics, step, error, .. } = self;
         let (library, private, bounds) =
             (&context.attribute.library, context.private_library(), &generics.where_clause);
         let output = quote! {
             ::core::result::Result<
-                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error, #inner>>,
+                #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error>>,
                 #library::RunError<#error>,
             >
         };
         let (h, saved, extras) = (
             &context.function.step.name,
-            context.fresh("checkpoint"),
+            context.local("checkpoint"),
             context.extra_parameters(Audience::Public),
         );
         let declared = if *state == "self" { quote!(#state) } else { quote!(#state: #owned) };
@@ -132,31 +133,19 @@ impl VisitMut for Named<'_> {
     }
 }
 
-/// The `match` arms that take each piece of a run to `call(its name)`.
-pub fn piece_arms(context: &Context, call: impl Fn(&str) -> TokenStream) -> TokenStream {
-    let library = context.private_library();
-    let arms = run_pieces(context).map(|piece| {
-        let (initial, rest) = piece.name.split_at(1);
-        let (variant, call) = (format_ident!("{}{rest}", initial.to_uppercase()), call(piece.name));
-        quote!(#library::Part::#variant => #call,)
-    });
-    let nothing = context.success().unwrap_or_else(|| quote!({}));
-    quote!(#(#arms)* _ => #nothing,)
-}
-
 pub fn companions(context: &Context) -> TokenStream {
     let mut named = Named::new(context);
     let (bind, arguments) = (bind(context, &named), turbofish(&named.generics));
 
     // The bounds of a run rest on a type of its own, and so bind no user who does not start one.
     let owned = if context.item.signature.receiver().is_some() {
-        named.require_clone(&quote!(Self));
+        named.require_later(&quote!(Self), &quote!(::core::clone::Clone));
         quote!(Self)
     } else {
         let (state, owned) = (&named.state, context.fresh("Owned"));
         let bound = parse_quote!(#owned: ::core::borrow::BorrowMut<#state> + ::core::clone::Clone);
         named.generics.params.push(parse_quote!(#owned));
-        named.generics.make_where_clause().predicates.push(bound);
+        named.require(bound);
         quote!(#owned)
     };
 
@@ -166,7 +155,6 @@ pub fn companions(context: &Context) -> TokenStream {
         names: ["start", "resume"],
         doc,
         state: &context.function.state.name,
-        inner: quote!(Inner = #owned),
         owned,
         integrator: quote!(Self::#name #arguments(#(#extras),*)),
     });
@@ -180,7 +168,7 @@ fn bind(
 ) -> TokenStream {
     let (library, private) = (&context.attribute.library, context.private_library());
     let (state, h, part) =
-        (context.fresh("state"), &context.function.step.name, context.fresh("part"));
+        (context.local("state"), &context.function.step.name, context.local("part"));
     let arguments = context.extra_arguments(Audience::Public);
     let call = |name: &str| {
         let path = context.path(name);
@@ -194,7 +182,11 @@ fn bind(
             Some(quote!(#private::Part::#side(#index) => #call,))
         })
     });
-    let pieces = piece_arms(context, call);
+    let pieces = Piece::present(context).map(Piece::names).map(|(name, variant)| {
+        let call = call(name);
+        quote!(#private::Part::#variant => #call,)
+    });
+    let nothing = context.success().unwrap_or_else(|| quote!({}));
     let head = context.public(
         "The integrator with its extra parameters bound, for `check` and `tune`.",
         &quote!(#[inline]),
@@ -207,7 +199,7 @@ fn bind(
             #private::Bound::<#state_type, #step, _>::new(
                 Self::#description,
                 #[inline(always)]
-                move |#state, #h, #part| match #part { #(#flows)* #pieces },
+                move |#state, #h, #part| match #part { #(#flows)* #(#pieces)* _ => #nothing },
             )
         }
     }

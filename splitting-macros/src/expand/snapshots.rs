@@ -9,9 +9,13 @@ fn compare(name: &str, arguments: TokenStream, item: TokenStream) {
         "// #[processed_method({arguments})]\n// {item}\n\n{}",
         prettyplease::unparse(&expansion)
     );
+    compare_text(name, &text);
+}
+
+fn compare_text(name: &str, text: &str) {
     let path = format!("{}/snapshots/{name}.txt", env!("CARGO_MANIFEST_DIR"));
     if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
-        std::fs::write(&path, &text).unwrap();
+        std::fs::write(&path, text).unwrap();
     }
     assert_eq!(text, std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"));
 }
@@ -38,4 +42,32 @@ fn an_ensemble() {
         fn step<T: Real>(y: &mut [T; 2], h: T);
     );
     compare("ensemble", quote!(yoshida_3_4, flows = [drift, kick], ensemble), item);
+}
+
+#[test]
+fn flows_are_inlined_unless_their_author_chose() {
+    let item = quote! {
+        mod physics {
+            #[inline]
+            fn kick(y: &mut [f64; 2], h: f64) {
+                let force = |x: f64| -x;
+                y[1] += h * force(y[0]);
+            }
+            impl Field {
+                fn at(&self) {}
+                #[inline(never)]
+                fn load() {}
+                #[cold]
+                fn complain() {}
+            }
+            trait Potential {
+                fn depth(&self) -> f64;
+                fn force(&self) {}
+            }
+        }
+    };
+    compare_text(
+        "flows",
+        &prettyplease::unparse(&syn::parse2(crate::flows::flows(quote!(), item)).unwrap()),
+    );
 }

@@ -1,7 +1,16 @@
-#[derive(splitting::State)]
+use splitting::{Real, State, processed_method};
+
+#[derive(State)]
 struct Particle<T> {
     x: [T; 3],
-    mass: f64,
+    id: u32,
 }
 
-fn main() {}
+fn flow<T: Real>(_: &mut Particle<T>, _: T) {}
+
+#[processed_method(strang, flows = [flow, flow], ensemble)]
+fn step<T: Real>(particle: &mut Particle<T>, h: T);
+
+fn main() {
+    step::ensemble(&mut [], 0.1, 10);
+}

@@ -1,0 +1,131 @@
+//! The charged particle of [`lorentz`](crate::lorentz), in the ways that people write ordinary Rust.
+
+/// In plain `f64`, with the bits of the generic flows.
+#[splitting::flows]
+pub mod plain {
+    use splitting::math;
+
+    pub(super) fn radius(y: &[f64; 6]) -> f64 {
+        (y[0] * y[0] + y[1] * y[1]).sqrt()
+    }
+
+    /// ẋ = v.
+    pub fn drift(y: &mut [f64; 6], h: f64, _alpha: f64) {
+        for axis in 0..3 {
+            y[axis] += h * y[axis + 3];
+        }
+    }
+
+    /// v̇ = qE/m.
+    pub fn kick(y: &mut [f64; 6], h: f64, alpha: f64) {
+        let pull = -alpha / ((y[0] * y[0] + y[1] * y[1]) * radius(y));
+        y[3] += h * (pull * y[0]);
+        y[4] += h * (pull * y[1]);
+    }
+
+    pub(super) fn turn(y: &mut [f64; 6], (sin, cos): (f64, f64)) {
+        (y[3], y[4]) = (cos * y[3] - sin * y[4], sin * y[3] + cos * y[4]);
+    }
+
+    /// v turns about e_z at the cyclotron frequency r.
+    pub fn rotate(y: &mut [f64; 6], h: f64, _alpha: f64) {
+        turn(y, math::sin_cos(h * radius(y)));
+    }
+
+    /// [`rotate`], for steps that turn v by less than 0.78.
+    pub fn rotate_a_little(y: &mut [f64; 6], h: f64, _alpha: f64) {
+        turn(y, math::sin_cos_near_zero(h * radius(y)));
+    }
+}
+
+/// On `nalgebra`'s vectors, with an integer and an `if`.
+#[splitting::flows]
+pub mod vectors {
+    use nalgebra::Vector3;
+    use splitting::math;
+
+    /// A particle.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub struct Ion {
+        /// The position.
+        pub x: Vector3<f64>,
+        /// The velocity.
+        pub v: Vector3<f64>,
+        /// Its name, which no flow touches.
+        pub id: u64,
+    }
+
+    /// [`lorentz::swarm`](crate::lorentz::swarm).
+    pub fn swarm(count: usize) -> Vec<Ion> {
+        let ion = |(id, [x, y, z, u, v, w]): (u64, [f64; 6])| Ion {
+            x: [x, y, z].into(),
+            v: [u, v, w].into(),
+            id,
+        };
+        (0..).zip(crate::lorentz::swarm(count)).map(ion).collect()
+    }
+
+    fn from_axis(ion: &Ion) -> Vector3<f64> {
+        Vector3::new(ion.x.x, ion.x.y, 0.0)
+    }
+
+    /// ẋ = v.
+    pub fn drift(ion: &mut Ion, h: f64, _alpha: f64) {
+        ion.x += h * ion.v;
+    }
+
+    /// v̇ = qE/m.
+    pub fn kick(ion: &mut Ion, h: f64, alpha: f64) {
+        let radial = from_axis(ion);
+        ion.v -= h * (alpha / radial.norm().powi(3)) * radial;
+    }
+
+    /// Rodrigues's rotation about B.
+    pub fn rotate(ion: &mut Ion, h: f64, _alpha: f64) {
+        let (strength, axis) = (from_axis(ion).norm(), Vector3::z());
+        if strength > 0.0 {
+            let (sin, cos) = math::sin_cos(h * strength);
+            ion.v = cos * ion.v + sin * axis.cross(&ion.v) + (1.0 - cos) * axis.dot(&ion.v) * axis;
+        }
+    }
+}
+
+/// With the strength of B interpolated in a table over r.
+#[splitting::flows]
+pub mod tabulated {
+    use super::plain;
+    use splitting::math;
+
+    /// The fields.
+    pub struct Field {
+        alpha: f64,
+        cells_per_length: f64,
+        magnetic: Vec<f64>,
+    }
+
+    impl Field {
+        /// B = r, out to r = 4.
+        pub fn new(alpha: f64) -> Self {
+            let magnetic = (0..=1024).map(|node| f64::from(node) / 256.0).collect();
+            Self { alpha, cells_per_length: 256.0, magnetic }
+        }
+    }
+
+    /// ẋ = v.
+    pub fn drift(y: &mut [f64; 6], h: f64, field: &Field) {
+        plain::drift(y, h, field.alpha);
+    }
+
+    /// v̇ = qE/m.
+    pub fn kick(y: &mut [f64; 6], h: f64, field: &Field) {
+        plain::kick(y, h, field.alpha);
+    }
+
+    /// v turns about e_z.
+    pub fn rotate(y: &mut [f64; 6], h: f64, field: &Field) {
+        let position = plain::radius(y) * field.cells_per_length;
+        let [inner, outer] = math::lookup(&field.magnetic, position);
+        let strength = inner + (position - math::floor(position)) * (outer - inner);
+        plain::turn(y, math::sin_cos(h * strength));
+    }
+}

@@ -1,0 +1,6 @@
+#[splitting::flows]
+struct Ion;
+
+fn main() {
+    let _ = Ion;
+}

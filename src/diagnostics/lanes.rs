@@ -1,0 +1,165 @@
+//! What do vector lanes gain on these flows, and if little, why?
+
+use crate::ensemble::{Ensemble, walk_on_this_thread};
+use crate::integrator::Stretch;
+use crate::vector::Detected;
+use crate::{InstructionSet, Integrator};
+use core::fmt;
+use core::hint::black_box;
+use std::time::{Duration, Instant};
+use std::vec::Vec;
+
+/// The states that are timed: whole batches, on any instruction set.
+const SAMPLE: usize = 128;
+const STEPS: u64 = 16;
+
+/// Timings are repeated for this long, and the least counts.
+const BUDGET: Duration = Duration::from_millis(50);
+
+/// The result of [`time_lanes`]. It prints as advice.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use = "a timing does nothing until it is read: print it"]
+pub struct LaneTiming {
+    /// The speed of the ensemble on one thread, over that of `integrate`.
+    pub speedup: f64,
+    /// The instructions that it ran on.
+    pub instruction_set: InstructionSet,
+    path: Path,
+}
+
+/// The way that the states took.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Path {
+    Columns,
+    Lanes,
+    OwnsMemory,
+    TooWide,
+    FlowFailed,
+    FirstLaneRead,
+}
+
+/// Times 16 steps of an ensemble beside `integrate`, on this thread and on copies of 128 of `states`.
+///
+/// Whether the compiler vectorises a flow shows in nothing but its speed. If lanes gain little, the
+/// result names the usual causes. It takes about a twentieth of a second for ordinary flows.
+///
+/// ```
+/// # use splitting::{math, processed_method};
+/// # fn drift(y: &mut [f64; 2], h: f64) { y[0] += h * y[1] }
+/// # fn kick(y: &mut [f64; 2], h: f64) { y[1] -= h * math::sin(y[0]) }
+/// #[processed_method(psi_8_4, flows = [drift, kick], ensemble)]
+/// fn step(y: &mut [f64; 2], h: f64);
+///
+/// println!("{}", splitting::time_lanes(step::bind_ensemble(), &[[1.0, 0.0]], 0.1));
+/// ```
+///
+/// # Panics
+///
+/// If there is no state.
+#[track_caller]
+pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> LaneTiming {
+    assert!(!states.is_empty(), "`time_lanes` needs at least one state to time");
+    let (set, stretch, mut one) = (Detected::current(), Stretch::whole(STEPS), ensemble.one());
+    let sample = |count: usize| -> Vec<E::State> {
+        (0..count).map(|index| E::duplicate(&states[index * states.len() / count])).collect()
+    };
+
+    let mut path =
+        if core::mem::needs_drop::<E::State>() { Path::OwnsMemory } else { Path::TooWide };
+    ensemble.with_batch(set, &mut |batch| {
+        let Some(batch) = batch else { return };
+        let layout = batch.layout();
+        path = if layout.explicit { Path::Lanes } else { Path::Columns };
+        for states in sample(SAMPLE).chunks_mut(layout.capacity) {
+            batch.load(states);
+            if !batch.walk(h, stretch) {
+                let fails = E::One::FALLIBLE
+                    && states.iter_mut().any(|state| stretch.of(&mut one, state, h).is_err());
+                path = if fails { Path::FlowFailed } else { Path::FirstLaneRead };
+                return;
+            }
+        }
+    });
+
+    // States that go one by one may be large, and one shows as much as many.
+    let count = if matches!(path, Path::OwnsMemory | Path::TooWide) { 1 } else { SAMPLE };
+    let seconds = |work: &mut dyn FnMut(&mut [E::State])| {
+        let (mut states, clock) = (sample(count), Instant::now());
+        work(black_box(&mut states));
+        clock.elapsed().as_secs_f64()
+    };
+    let (mut alone, mut together, clock) = (f64::INFINITY, f64::INFINITY, Instant::now());
+    while alone.is_infinite() || clock.elapsed() < BUDGET {
+        alone = alone.min(seconds(&mut |states| {
+            states.iter_mut().for_each(|state| drop(stretch.of(&mut one, state, h)))
+        }));
+        together = together.min(seconds(&mut |states| {
+            drop(walk_on_this_thread(&ensemble, set, states, h, stretch))
+        }));
+    }
+    LaneTiming { speedup: alone / together, instruction_set: InstructionSet::current(), path }
+}
+
+impl LaneTiming {
+    /// Scalar code gains up to about 2.5 from working on many states at once.
+    fn gains_little(&self) -> bool {
+        self.speedup
+            < match self.instruction_set {
+                InstructionSet::Baseline => 1.5,
+                InstructionSet::Avx2 => 3.0,
+                InstructionSet::Avx512 => 4.0,
+            }
+    }
+
+    fn causes(&self) -> &'static [&'static str] {
+        const NOT_INLINED: &str = "a flow, or a function or closure that it calls, is not inlined: put `#[splitting::flows]` on them";
+        match self.path {
+            Path::OwnsMemory => &[
+                "the state owns memory, as a `Vec` does, so it gets threads and no lanes: use arrays, or `splitting::for_each` inside the flows",
+            ],
+            Path::TooWide => &[
+                "the state, with any parameters made of its number type, is too wide for a batch, so it gets threads and no lanes: use `splitting::for_each` inside the flows",
+            ],
+            Path::FlowFailed => &[
+                "a flow failed, and its batch then takes those steps again state by state: time states that do not fail",
+            ],
+            Path::FirstLaneRead => &[
+                "a flow calls `nearest_f64` on lanes that differ, so the states are integrated one by one: write it in plain `f64`, with `splitting::math::lookup` for a table",
+            ],
+            _ if cfg!(debug_assertions) => {
+                &["this build has debug assertions, and inlines no flow: measure with `--release`"]
+            }
+            _ if !self.gains_little() => &[],
+            Path::Lanes => &[
+                NOT_INLINED,
+                "`asin`, `acos` and `sin_cos` of a huge angle run lane by lane",
+                "an iteration goes on until its slowest lane has finished",
+            ],
+            Path::Columns => &[
+                NOT_INLINED,
+                "a flow calls `sin`, `exp`, `powf` or the like, of `std` or of `Real`: use `splitting::math`",
+                "a flow can panic, as indexing a table can: use `splitting::math::lookup`",
+                "a flow has a loop that the compiler does not unroll: write flows that iterate generic in `Real`",
+                "a flow allocates, prints, locks or counts in an atomic",
+            ],
+        }
+    }
+}
+
+impl fmt::Display for LaneTiming {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { speedup, instruction_set, .. } = self;
+        write!(
+            f,
+            "on one thread and {instruction_set}, the ensemble is {speedup:.1} times as fast as `integrate`"
+        )?;
+        match self.causes() {
+            [] => Ok(()),
+            [cause] => write!(f, "\n  {cause}"),
+            causes => {
+                write!(f, "\nlanes gain little, and the usual causes are:")?;
+                causes.iter().try_for_each(|cause| write!(f, "\n  - {cause}"))
+            }
+        }
+    }
+}

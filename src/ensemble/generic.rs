@@ -1,0 +1,197 @@
+//! Flows that are generic in `Real`, on a state that is made of a lane type.
+
+use super::stages::{Stage, Stages};
+use super::{Batch, Borrower, Ensemble, Group, Layout};
+use crate::integrator::{Sealed, Stretch};
+use crate::vector::{Detected, Instructions, Lanewise, Packed, Widest, if_lanes_agree};
+use crate::{Element, Integrator, State};
+use core::marker::PhantomData;
+
+/// The most bytes in a batch and its shared parameters. Several copies of them can be on a
+/// thread's stack at once, and many more in an unoptimised build.
+const MAX_BYTES: usize = if cfg!(debug_assertions) { 16 << 10 } else { 96 << 10 };
+
+/// The lane type of `S` in the instructions `I`.
+type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
+
+/// What a stage sweeps over: one state, made of the lane type `L`.
+#[doc(hidden)]
+pub struct OnLanes<S: State, L: Lanewise<S::Number>>([S::With<L>; 1]);
+
+impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
+    /// Does `stage` with each `N` of the coefficients. `None` if a flow failed.
+    #[inline(always)]
+    pub fn sweep<C: Copy, const N: usize>(
+        &mut self,
+        coefficients: &[C],
+        stage: impl Fn(&mut Group<S::With<L>, 1>, [C; N]),
+    ) -> Option<()> {
+        for &row in coefficients.as_chunks().0 {
+            Group::pass(&mut self.0, row, &stage).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// What puts a shared number into every lane.
+    #[inline(always)]
+    pub fn splat(&self) -> impl FnMut(S::Number) -> L + use<S, L> {
+        #[inline(always)]
+        |number| L::splat(number)
+    }
+}
+
+/// A call for a batch, on its way down the chain of instruction sets.
+///
+/// A closure cannot be generic, and an `impl` has no room for a type of ours. So generated code
+/// has a function that is generic in `I`, which offers its closure and calls itself if that is declined.
+#[doc(hidden)]
+pub struct Request<'a, S, H, I> {
+    set: Detected,
+    work: Borrower<'a, S, H>,
+    instructions: PhantomData<I>,
+}
+
+impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, I> {
+    /// `apply` sweeps some stages. It copies parameters of `shared_bytes` into every lane.
+    pub fn offer<C>(
+        self,
+        stages: &'static Stages<C>,
+        shared_bytes: usize,
+        apply: impl Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
+    ) -> Option<Request<'a, S, H, I::Narrower>> {
+        let Self { set, work, .. } = self;
+        if set.allows::<I>() && (size_of::<S>() + shared_bytes) <= MAX_BYTES / Lanes::<S, I>::LANES
+        {
+            InLanes::<S, I, C, _>::lend(stages, apply, work);
+        } else if I::SET == <I::Narrower>::SET {
+            work(None);
+        } else {
+            return Some(Request { set, work, instructions: PhantomData });
+        }
+        None
+    }
+}
+
+/// The ensemble of generic flows. `one` makes the integrator, and `answer` offers the lanes.
+#[doc(hidden)]
+pub fn generic<I>(
+    one: impl Fn() -> I + Sync,
+    answer: impl Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+) -> impl Ensemble<State = I::State, Step = I::Step, Error = I::Error>
+where
+    I: Integrator<State: State, Step: Sync, Error: Send>,
+{
+    Generic { one, answer }
+}
+
+struct Generic<O, A> {
+    one: O,
+    answer: A,
+}
+
+impl<O, A> Sealed for Generic<O, A> {}
+
+impl<I, O, A> Ensemble for Generic<O, A>
+where
+    I: Integrator<State: State, Step: Sync, Error: Send>,
+    O: Fn() -> I + Sync,
+    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+{
+    type State = I::State;
+    type Step = I::Step;
+    type Error = I::Error;
+    type One = I;
+    const ONE_PASS: bool = false;
+
+    fn one(&self) -> I {
+        (self.one)()
+    }
+
+    fn duplicate(state: &I::State) -> I::State {
+        state.duplicate()
+    }
+
+    fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
+        (self.answer)(Request { set, work, instructions: PhantomData });
+    }
+}
+
+struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
+    packed: Option<S::With<Lanes<S, I>>>,
+    stages: &'static Stages<C>,
+    apply: A,
+}
+
+impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
+    /// A function of its own, so that states too wide for these lanes get no room on the stack.
+    #[inline(never)]
+    fn lend<H>(stages: &'static Stages<C>, apply: A, work: Borrower<'_, S, H>)
+    where
+        Self: Batch<S, H>,
+    {
+        work(Some(&mut Self { packed: None, stages, apply }));
+    }
+
+    fn packed(&mut self) -> &mut S::With<Lanes<S, I>> {
+        self.packed.as_mut().expect("a batch is loaded before it is used")
+    }
+
+    fn read(&mut self, lane: usize, state: &mut S) {
+        state.pair_with::<Lanes<S, I>>(self.packed(), &mut |number, lanes| {
+            *number = lanes.lane(lane)
+        });
+    }
+
+    fn write(&mut self, lane: usize, state: &mut S) {
+        state.pair_with::<Lanes<S, I>>(self.packed(), &mut |number, lanes| {
+            lanes.set_lane(lane, *number)
+        });
+    }
+}
+
+impl<S: State<Number: Element>, H: Copy, I: Instructions, C, A> Batch<S, H> for InLanes<S, I, C, A>
+where
+    A: Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
+{
+    fn layout(&self) -> Layout {
+        Layout { capacity: Lanes::<S, I>::LANES, grain: Lanes::<S, I>::LANES, explicit: true }
+    }
+
+    fn load(&mut self, states: &mut [S]) {
+        self.packed = Some(states[0].convert(&mut Lanes::<S, I>::splat));
+        states.iter_mut().enumerate().skip(1).for_each(|(lane, state)| self.write(lane, state));
+    }
+
+    fn unload(&mut self, states: &mut [S]) {
+        states.iter_mut().enumerate().for_each(|(lane, state)| self.read(lane, state));
+    }
+
+    fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S)) {
+        let mut state = like.duplicate();
+        self.read(lane, &mut state);
+        work(&mut state);
+        self.write(lane, &mut state);
+    }
+
+    fn walk(&mut self, h: H, stretch: Stretch) -> bool {
+        let Self { stages, apply, .. } = *self;
+        let packed = self.packed();
+        let walked = if_lanes_agree(|| {
+            I::enable(
+                #[inline(always)]
+                || {
+                    // Nothing can alias a local. So it stays in registers, and flows share what they compute.
+                    let (mut local, apply) = (OnLanes([packed.duplicate()]), apply);
+                    stages
+                        .walk(
+                            stretch,
+                            #[inline(always)]
+                            |stage| apply(&mut local, h, stage),
+                        )
+                        .then_some(local)
+                },
+            )
+        });
+        walked.flatten().map(|OnLanes([moved])| *packed = moved).is_some()
+    }
+}

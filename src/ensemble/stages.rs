@@ -1,0 +1,48 @@
+//! The schedule as a batch walks it.
+
+use crate::integrator::Stretch;
+
+/// Stages in a row that call the flows in one pattern: its number, and all their coefficients.
+/// Generated code has one loop for each pattern, which keeps the hot code small and the build short.
+pub type Stage<C> = (usize, &'static [C]);
+
+/// A run of n steps is `enter`, `kernel` n times, and `leave`. See `splitting_core::Schedule`.
+#[doc(hidden)]
+pub struct Stages<C: 'static> {
+    pub enter: &'static [Stage<C>],
+    pub kernel: &'static [Stage<C>],
+    /// The calls at the start of the first kernel that `enter` has taken over.
+    pub entered: usize,
+    pub leave: &'static [Stage<C>],
+}
+
+impl<C> Stages<C> {
+    /// Gives `apply` the stages of `stretch` until it returns `None`, and tells whether it never did.
+    /// It is called in one place, so that the flows are inlined once.
+    #[inline(always)]
+    pub(super) fn walk(
+        &self,
+        stretch: Stretch,
+        mut apply: impl FnMut(Stage<C>) -> Option<()>,
+    ) -> bool {
+        let Stretch { from_physical, steps, to_physical } = stretch;
+        if from_physical && steps == 0 {
+            return true;
+        }
+        for piece in u64::from(!from_physical)..=steps.saturating_add(to_physical.into()) {
+            let (stages, mut skipped) = match piece {
+                0 => (self.enter, 0),
+                _ if piece > steps => (self.leave, 0),
+                1 if from_physical => (self.kernel, self.entered),
+                _ => (self.kernel, 0),
+            };
+            for &(pattern, coefficients) in stages {
+                let coefficients = &coefficients[core::mem::take(&mut skipped)..];
+                if !coefficients.is_empty() && apply((pattern, coefficients)).is_none() {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}

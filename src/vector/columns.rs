@@ -1,0 +1,237 @@
+//! Values of any type, held as columns of machine words.
+//!
+//! A loop that gathers a value from one row, changes it and puts it back reads and writes each
+//! column in order. The compiler turns that into vector loads and stores, and the ordinary code
+//! between them into vector instructions. Where it cannot, the loop is merely scalar.
+
+#![allow(unsafe_code)]
+
+use super::Detected;
+use core::marker::PhantomData;
+use core::mem::{MaybeUninit, needs_drop, take};
+
+/// The values that one turn of the loop works on, one from each page. Their chains of dependent
+/// operations overlap, as those of the four vectors in a lane type do.
+pub const GROUP: usize = 4;
+
+/// The rows of a page.
+const ROWS: usize = 32;
+
+/// The loop makes a multiple of this many turns, and so needs no scalar remainder.
+const TURNS: usize = 8;
+
+/// The compiler follows a page's address through 100 uses to see that no table overlaps it, and
+/// each word takes three. A wider value would not fit the registers either.
+const MAX_WORDS: usize = 32;
+
+/// Copies of values whose arithmetic is mostly in `Number`.
+pub struct Columns<S, Number> {
+    pages: [Page<S, Number>; GROUP],
+    /// The rows of each page that hold a value. It is 0 while one is moved out, so that none is
+    /// used twice after a panic.
+    turns: usize,
+    set: Detected,
+}
+
+/// Only the size and the alignment of the array count: word w of row r is its word `ROWS` w + r.
+#[repr(C, align(64))]
+struct Page<S, Number>([MaybeUninit<S>; ROWS], PhantomData<Number>);
+
+/// `$body` for each `$index` below the constant `$count`, which is at most 32. The compiler unrolls
+/// only short loops, and a value stays in registers only if all its words have constant indices.
+macro_rules! unrolled {
+    ($index:ident < $count:expr => $body:expr) => {
+        unrolled!(@eights [0 8 16 24] $index, $count, $body)
+    };
+    (@eights [$($eight:literal)*] $index:ident, $count:expr, $body:expr) => {
+        $(if const { $count > $eight } {
+            unrolled!(@ones $eight [0 1 2 3 4 5 6 7] $index, $count, $body);
+        })*
+    };
+    (@ones $eight:literal [$($one:literal)*] $index:ident, $count:expr, $body:expr) => {
+        $(if const { $count > $eight + $one } {
+            let $index: usize = $eight + $one;
+            $body;
+        })*
+    };
+}
+
+impl<S: Clone, Number> Columns<S, Number> {
+    pub const CAPACITY: usize = GROUP * ROWS;
+
+    /// It works on a multiple of this many values.
+    pub const GRAIN: usize = GROUP * TURNS;
+
+    /// Whether columns can hold this type. They never drop a value.
+    pub const FITS: bool = !needs_drop::<S>() && Page::<S, Number>::WORDS <= MAX_WORDS;
+
+    pub fn empty(set: Detected) -> Self {
+        assert!(Self::FITS);
+        let pages = [const { Page([const { MaybeUninit::uninit() }; ROWS], PhantomData) }; GROUP];
+        Self { pages, turns: 0, set }
+    }
+
+    /// Takes copies of `values`, at least one. Spare rows get copies of the first.
+    pub fn load(&mut self, values: &[S]) {
+        assert!((1..=Self::CAPACITY).contains(&values.len()));
+        let turns = values.len().next_multiple_of(Self::GRAIN) / GROUP;
+        self.turns = 0;
+        self.set.enable_on(
+            self.pages.each_mut(),
+            #[inline(always)]
+            |pages| {
+                for (page, values) in pages.into_iter().zip(values.chunks(turns)) {
+                    for (row, value) in values.iter().enumerate() {
+                        // SAFETY: `turns` is at most `ROWS`.
+                        unsafe { page.write(row, value.clone()) };
+                    }
+                }
+            },
+        );
+        for place in values.len()..GROUP * turns {
+            // SAFETY: the same.
+            unsafe { self.pages[place / turns].write(place % turns, values[0].clone()) };
+        }
+        self.turns = turns;
+    }
+
+    /// Moves out the first values, and is then empty.
+    pub fn unload(&mut self, values: &mut [S]) {
+        let turns = take(&mut self.turns);
+        assert!(values.len() <= GROUP * turns);
+        self.set.enable_on(
+            self.pages.each_mut(),
+            #[inline(always)]
+            |pages| {
+                for (page, values) in pages.into_iter().zip(values.chunks_mut(turns)) {
+                    for (row, value) in values.iter_mut().enumerate() {
+                        // SAFETY: the row was filled, and is not read again.
+                        *value = unsafe { page.read(row) };
+                    }
+                }
+            },
+        );
+    }
+
+    /// Lends out the value at a place.
+    pub fn with<R>(&mut self, place: usize, work: impl FnOnce(&mut S) -> R) -> R {
+        let turns = take(&mut self.turns);
+        let (page, row) = (&mut self.pages[place / turns], place % turns);
+        // SAFETY: the row is filled. Its value is moved out, and back in.
+        let mut value = unsafe { page.read(row) };
+        let result = work(&mut value);
+        unsafe { page.write(row, value) };
+        self.turns = turns;
+        result
+    }
+
+    /// Makes `other` a copy.
+    pub fn copy_to(&mut self, other: &mut Self) {
+        let turns = take(&mut self.turns);
+        other.turns = 0;
+        self.set.enable_on(
+            other.pages.each_mut(),
+            #[inline(always)]
+            |copies| {
+                for (page, copy) in self.pages.iter_mut().zip(copies) {
+                    for row in 0..turns {
+                        // SAFETY: the row is filled. Its value is moved out, and back in.
+                        unsafe {
+                            let value = page.read(row);
+                            copy.write(row, value.clone());
+                            page.write(row, value);
+                        }
+                    }
+                }
+            },
+        );
+        (self.turns, other.turns) = (turns, turns);
+    }
+
+    /// For each of `rounds`, calls `work` on every group of values. It ends after a round in which
+    /// `work` returned `false`, and tells whether there was none.
+    #[inline(always)]
+    pub fn sweep<C: Copy>(
+        &mut self,
+        rounds: &[C],
+        work: impl Fn(&mut [S; GROUP], C) -> bool,
+    ) -> bool {
+        let turns = take(&mut self.turns);
+        let sound = self.set.enable_on(
+            self.pages.each_mut(),
+            #[inline(always)]
+            |[a, b, c, d]| {
+                for &round in rounds {
+                    let mut sound = true;
+                    // That is `turns`, in a form that shows the compiler its bounds.
+                    for row in 0..turns.min(ROWS) / TURNS * TURNS {
+                        // SAFETY: the rows are filled. Their values are moved out, and back in.
+                        unsafe {
+                            let mut group = [a.read(row), b.read(row), c.read(row), d.read(row)];
+                            sound &= work(&mut group, round);
+                            let [first, second, third, fourth] = group;
+                            a.write(row, first);
+                            b.write(row, second);
+                            c.write(row, third);
+                            d.write(row, fourth);
+                        }
+                    }
+                    if !sound {
+                        return false;
+                    }
+                }
+                true
+            },
+        );
+        self.turns = turns;
+        sound
+    }
+}
+
+impl<S, Number> Page<S, Number> {
+    /// The bytes in a word. Words of the numbers' own size need no shuffling.
+    const BYTES: usize = {
+        let word = if size_of::<Number>() == 4 || align_of::<S>() == 4 { 4 } else { 8 };
+        if size_of::<S>().is_multiple_of(word) { word } else { align_of::<S>() }
+    };
+    const WORDS: usize = size_of::<S>() / Self::BYTES;
+
+    /// # Safety
+    ///
+    /// The row is filled. The result is a second copy of its value, and only one may be used.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn read(&self, row: usize) -> S {
+        let mut value = MaybeUninit::<S>::uninit();
+        let (from, to) = (self.0.as_ptr().cast::<u8>(), value.as_mut_ptr().cast::<u8>());
+        // SAFETY: the words are inside their objects, and together they are the value's bytes.
+        unsafe {
+            unrolled!(word < Self::WORDS => Self::copy_word(from, ROWS * word + row, to, word));
+            value.assume_init()
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The row is below `ROWS`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn write(&mut self, row: usize, value: S) {
+        let value = MaybeUninit::new(value);
+        let (from, to) = (value.as_ptr().cast::<u8>(), self.0.as_mut_ptr().cast::<u8>());
+        // SAFETY: the words are inside their objects.
+        unsafe {
+            unrolled!(word < Self::WORDS => Self::copy_word(from, word, to, ROWS * word + row));
+        }
+    }
+
+    /// An untyped copy, which carries padding and pointers as they are.
+    ///
+    /// # Safety
+    ///
+    /// Both words are inside their objects, which do not overlap.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn copy_word(from: *const u8, source: usize, to: *mut u8, target: usize) {
+        let bytes = Self::BYTES;
+        // SAFETY: as above.
+        unsafe { to.add(target * bytes).copy_from_nonoverlapping(from.add(source * bytes), bytes) }
+    }
+}

@@ -1,0 +1,48 @@
+//! Which numbers have lane types, and how they get in and out of them.
+
+use super::lanes::Lanes;
+use super::{Instructions, Vector, inlined};
+use crate::Real;
+
+/// A number that an ensemble packs into lanes: `f64` or `f32`, plain or [`Compensated`](crate::Compensated).
+#[diagnostic::on_unimplemented(
+    message = "an ensemble cannot pack `{Self}` into vector lanes",
+    note = "lanes hold `f64` or `f32`; in generic code, add the bound `splitting::Element`",
+    note = "`ensemble = plain` takes any state that is `Clone + Send`"
+)]
+pub trait Element: Real + Packed {}
+
+impl Element for f64 {}
+impl Element for f32 {}
+
+/// A user's `T: Element` can name `T::Lanes`, but no `I` to give it.
+pub trait Packed: Sized {
+    type Lanes<I: Instructions>: Lanewise<Self>;
+}
+
+impl Packed for f64 {
+    type Lanes<I: Instructions> = Lanes<I::F64>;
+}
+
+impl Packed for f32 {
+    type Lanes<I: Instructions> = Lanes<I::F32>;
+}
+
+/// A [`Real`] that holds a `T` in each lane.
+pub trait Lanewise<T>: Real {
+    const LANES: usize;
+
+    fn splat(value: T) -> Self;
+    fn lane(&self, index: usize) -> T;
+    fn set_lane(&mut self, index: usize, value: T);
+}
+
+impl<V: Vector> Lanewise<V::Float> for Lanes<V> {
+    const LANES: usize = <Self as Vector>::LANES;
+
+    inlined! {
+        fn splat(value: V::Float) -> Self = Vector::splat(value);
+        fn lane(&self, index: usize) -> V::Float = Vector::lane(self, index);
+        fn set_lane(&mut self, index: usize, value: V::Float) = Vector::set_lane(self, index, value);
+    }
+}

@@ -1,0 +1,130 @@
+//! Loops over the rows of several slices of one length.
+//!
+//! The compiler cannot tell that a store to one slice leaves the others, and any table, unchanged.
+//! So the loop that does the work stores only to a small block on the stack, and a plain copy
+//! takes that to the slices.
+
+#![allow(unsafe_code)]
+
+use super::Slices;
+use core::ops::Range;
+
+/// The rows in a block that is used once. So few stay in registers.
+const SHORT: usize = 16;
+/// The rows in a block that many sweeps share.
+const LONG: usize = 64;
+
+/// A block of wider rows than this could fill the stack, so they go one by one.
+pub const MAX_ROW_BYTES: usize = 1024;
+
+/// Calls `work` on each row.
+#[inline(always)]
+pub fn for_each_row<S: Slices>(mut slices: S, work: impl Fn(&mut S::Row)) {
+    /// Does the whole blocks from `start` on, and returns where they end.
+    #[inline(always)]
+    fn blocks<S: Slices, const N: usize>(
+        slices: &mut S,
+        mut start: usize,
+        work: &impl Fn(&mut S::Row),
+    ) -> usize {
+        let length = checked_length(slices);
+        while length - start >= N {
+            // SAFETY: the rows are inside every slice, and `fill` sets them.
+            unsafe {
+                let block = fill::<S, N>(slices, start..start + N, work);
+                slices.commit(start, N, &block);
+            }
+            start += N;
+        }
+        start
+    }
+    let rest = if const { size_of::<S::Row>() > MAX_ROW_BYTES } {
+        0
+    } else {
+        blocks::<S, SHORT>(&mut slices, 0, &work)
+    };
+    blocks::<S, 1>(&mut slices, rest, &work);
+}
+
+/// Calls `work` on each row with each of `others`. The inner loop is over the rows, so it has no sum
+/// whose order vector lanes would change.
+#[inline(always)]
+pub fn for_each_pair<S: Slices, O>(slices: S, others: &[O], work: impl Fn(&mut S::Row, &O)) {
+    #[inline(always)]
+    fn blocks<S: Slices, O, const N: usize>(
+        mut slices: S,
+        others: &[O],
+        work: impl Fn(&mut S::Row, &O),
+    ) {
+        let length = checked_length(&slices);
+        for start in (0..length).step_by(N) {
+            let count = N.min(length - start);
+            // SAFETY: the rows are inside every slice, and `fill` sets them.
+            unsafe {
+                let mut block = fill::<S, N>(&slices, start..start + count, &|_| {});
+                for other in others {
+                    for index in 0..count {
+                        let mut row = slices.get(start, &block, index);
+                        work(&mut row, other);
+                        S::set(&mut block, index, row);
+                    }
+                }
+                slices.commit(start, count, &block);
+            }
+        }
+    }
+    if const { size_of::<S::Row>() > MAX_ROW_BYTES } {
+        blocks::<S, O, 1>(slices, others, work);
+    } else {
+        blocks::<S, O, LONG>(slices, others, work);
+    }
+}
+
+/// Replaces the rows, `N` at a time, by what `work` makes of them. It also gets their number, which
+/// is less at the end: the last row then fills the array.
+pub fn for_each_chunk<S: Slices, const N: usize>(
+    mut slices: S,
+    mut work: impl FnMut([S::Row; N], usize) -> [S::Row; N],
+) {
+    let length = checked_length(&slices);
+    for start in (0..length).step_by(N) {
+        let count = N.min(length - start);
+        // SAFETY: the index is below the length of every slice.
+        let rows =
+            core::array::from_fn(|index| unsafe { slices.read(start + index.min(count - 1)) });
+        let mut block = S::block::<N>();
+        work(rows, count)
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, row)| S::set(&mut block, index, row));
+        // SAFETY: all rows were set.
+        unsafe { slices.commit(start, count, &block) }
+    }
+}
+
+/// A block of `rows`, as `work` leaves them.
+///
+/// # Safety
+///
+/// The rows are inside every slice.
+#[inline(always)]
+unsafe fn fill<S: Slices, const N: usize>(
+    slices: &S,
+    rows: Range<usize>,
+    work: &impl Fn(&mut S::Row),
+) -> S::Block<N> {
+    let mut block = S::block();
+    for index in 0..rows.len().min(N) {
+        // SAFETY: the caller's promise.
+        let mut row = unsafe { slices.read(rows.start + index) };
+        (*work)(&mut row);
+        S::set(&mut block, index, row);
+    }
+    block
+}
+
+#[inline(always)]
+fn checked_length(slices: &impl Slices) -> usize {
+    assert!(slices.is_even(slices.len()));
+    slices.len()
+}
