@@ -3,6 +3,7 @@
 use splitting::{InstructionSet, Real, processed_method};
 use splitting_lab::by_hand::{self, Merged};
 use splitting_lab::lorentz::{self, START, drift, kick, rotate};
+use splitting_lab::timing::{heading, on, one_by_one, print, ratios, row};
 use splitting_lab::{rotor, solar_system as solar, two_stream};
 use std::hint::black_box;
 use std::time::Instant;
@@ -56,43 +57,6 @@ const SWARM: usize = 512;
 
 /// In one stage of the Lorentz problem: drift 6, radius 4, pull 4, two kicks 8, rotation 7, `sin_cos` 29.
 const FLOPS_A_STAGE: f64 = 58.0;
-
-/// A piece of work, which returns the number of states that it integrated.
-type Work<'a> = &'a dyn Fn() -> usize;
-
-fn seconds_each(work: Work) -> f64 {
-    let clock = Instant::now();
-    let states = work();
-    clock.elapsed().as_secs_f64() / states as f64
-}
-
-/// The time of `theirs` over that of `ours`, taken in turns: the median of the ratios, and the ratio
-/// of the least times, which a busy neighbour on the machine disturbs less.
-fn ratios(theirs: Work, ours: Work) -> [f64; 2] {
-    let mut times: Vec<_> = (0..201).map(|_| [seconds_each(theirs), seconds_each(ours)]).collect();
-    times.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-    let least = |side: usize| times.iter().map(|pair| pair[side]).fold(f64::INFINITY, f64::min);
-    [times[100][0] / times[100][1], least(0) / least(1)]
-}
-
-fn print(what: &str, [median, best]: [f64; 2]) {
-    println!("{what:<62}{median:>8.2}{best:>8.2}");
-}
-
-fn row(what: &str, theirs: Work, ours: Work) {
-    print(what, ratios(theirs, ours));
-}
-
-fn on<S: Clone>(states: &[S], work: impl Fn(&mut [S])) -> impl Fn() -> usize {
-    move || {
-        work(black_box(&mut states.to_vec()));
-        states.len()
-    }
-}
-
-fn one_by_one<S: Clone>(states: &[S], work: impl Fn(&mut S)) -> impl Fn() -> usize {
-    on(&states[..states.len().min(32)], move |states| states.iter_mut().for_each(&work))
-}
 
 fn scalars(h: f64, alpha: f64) {
     let (particles, merged) = (lorentz::swarm(32), Merged::new("psi_8_4", 3));
@@ -205,12 +169,7 @@ fn main() {
     // The work stays on this thread, where its allocations are counted.
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let (h, alpha) = black_box((0.2, 0.07));
-    println!(
-        "{:<62}{:>8}{:>8}",
-        format!("speeds on one thread, {}", InstructionSet::current()),
-        "median",
-        "best"
-    );
+    heading();
     scalars(h, alpha);
     lanes(h, alpha);
     scaling(h, alpha);

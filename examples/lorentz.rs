@@ -1,16 +1,18 @@
 //! The paper's charged particle: three methods at equal cost, then a swarm on vector lanes.
 //!
-//! The flows are in `splitting-lab/src/problems/lorentz.rs`. `lorentz_figures` has the paper's figures.
+//! The flows are plain `f64`, in `splitting-lab/src/problems/ordinary.rs`. `lorentz_figures` has the
+//! paper's figures.
 
-use splitting::{InstructionSet, Real, processed_method};
-use splitting_lab::lorentz::{self, EXACT, SPAN, START, drift, kick, rotate};
+use splitting::{processed_method, time_lanes};
+use splitting_lab::lorentz::{self, EXACT, SPAN, START};
+use splitting_lab::ordinary::plain::{drift, kick, rotate};
 use splitting_lab::plot::{self, Panel, Scale::Linear};
 use std::time::Instant;
 
 const ALPHA: f64 = EXACT[0].0;
 
 #[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
-fn step<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
+fn step(y: &mut [f64; 6], h: f64, alpha: f64);
 
 /// `FLOWS[N]`, counted.
 fn counted<const N: usize>(y: &mut [f64; 6], h: f64, calls: &mut u64) {
@@ -38,24 +40,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut swarm = lorentz::swarm(20_000);
     let clock = Instant::now();
-    swarm[..500]
-        .to_vec()
-        .iter_mut()
-        .for_each(|y| step::integrate(std::hint::black_box(y), 0.2, 1_000, ALPHA));
-    let scalar = 500.0 * 1e3 / clock.elapsed().as_secs_f64();
-    let clock = Instant::now();
     step::ensemble(&mut swarm, 0.2, 1_000, ALPHA);
-    let packed = 20_000.0 * 1e3 / clock.elapsed().as_secs_f64();
     println!(
-        "\nA swarm of 20,000 on {} and {} threads",
-        InstructionSet::current(),
-        rayon::current_num_threads()
+        "\nA swarm of 20,000 on {} threads: {:.0} million particle steps a second",
+        rayon::current_num_threads(),
+        20.0 / clock.elapsed().as_secs_f64()
     );
-    println!(
-        "{:.0} million particle steps a second: {:.1} times one particle at a time",
-        packed / 1e6,
-        packed / scalar
-    );
+    println!("{}", time_lanes(step::bind_ensemble(ALPHA), &swarm, 0.2));
 
     let mut run = step::start(START, 0.2, ALPHA)?;
     let path: Vec<_> =

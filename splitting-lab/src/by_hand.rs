@@ -94,3 +94,19 @@ pub fn boris(y: &mut [f64; 6], h: f64, steps: u64, alpha: f64) {
         drift(y, if step < steps { h } else { 0.5 * h }, alpha);
     }
 }
+
+/// One Boris push of a struct of arrays, whose positions are half a step ahead of its velocities.
+#[inline(always)]
+pub fn boris_arrays([x, y, z, u, v, w]: [&mut [f64]; 6], h: f64, alpha: f64) {
+    let count = x.len();
+    let (y, z, u, v, w) =
+        (&mut y[..count], &mut z[..count], &mut u[..count], &mut v[..count], &w[..count]);
+    for i in 0..count {
+        let mut particle = [x[i], y[i], z[i], u[i], v[i], w[i]];
+        kick(&mut particle, 0.5 * h, alpha);
+        boris_rotate(&mut particle, h, alpha);
+        kick(&mut particle, 0.5 * h, alpha);
+        drift(&mut particle, h, alpha);
+        [x[i], y[i], z[i], u[i], v[i], _] = particle;
+    }
+}

@@ -7,6 +7,7 @@ pub mod by_hand;
 pub mod dop853;
 pub mod plot;
 pub mod sweep;
+pub mod timing;
 
 pub use problems::*;
 

@@ -28,3 +28,37 @@ fn a_pendulum_returns_after_its_period() {
         assert!((x - 1.0).abs() + v.abs() < 1e-11);
     }
 }
+
+#[splitting::flows]
+mod plain {
+    use splitting::math;
+
+    pub fn drift(y: &mut [f32; 2], h: f32) {
+        y[0] += h * y[1];
+    }
+
+    pub fn kick(y: &mut [f32; 2], h: f32) {
+        let pull = |x: f32| x / math::hypot(x, 0.0);
+        y[1] -= h * pull(y[0]);
+    }
+}
+
+#[processed_method(strang, flows = [plain::drift, plain::kick], ensemble)]
+pub fn fall(y: &mut [f32; 2], h: f32);
+
+/// Code is generated only for what a crate uses.
+pub fn both(pendulums: &mut [[f64; 2]], stones: &mut [[f32; 2]]) {
+    pendulum::ensemble(pendulums, 0.1, 8, &[1.0]);
+    fall::ensemble(stones, 0.25, 8);
+}
+
+#[test]
+fn a_stone_falls_on_a_parabola() {
+    let mut stones = [[9.0, 0.0], [-9.0, 0.0]];
+    both(&mut [], &mut stones);
+    assert!(stones
+        .iter()
+        .flatten()
+        .map(|x| x.to_bits())
+        .eq([7.0, -2.0, -7.0, 2.0].map(f32::to_bits)));
+}
