@@ -6,13 +6,14 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Write flows once for every number type | [`Real`], [`Compensated`] |
-//! | Integrate many states on vector lanes and threads | `step::ensemble`, [`State`], [`InstructionSet`] |
+//! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
+//! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`] |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
 //! | Feature | Default | Adds |
 //! | --- | --- | --- |
-//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, and `check` |
+//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, `check` and `time_lanes` |
 //! | `threads` | yes | Ensembles on rayon's threads |
 //! | `serde` | | Checkpoints that can be stored |
 //! | `tune` | | `tune` |
