@@ -18,6 +18,14 @@ use core::borrow::{Borrow, BorrowMut};
 pub trait Coordinates {
     /// Calls `visit` with each number, always in the same order.
     fn coordinates(&self, visit: &mut dyn FnMut(f64));
+
+    /// The first item of a `Vec` that is not finite, or 0 for any other such state.
+    #[doc(hidden)]
+    fn first_not_finite(&self) -> Option<usize> {
+        let mut finite = true;
+        self.coordinates(&mut |coordinate| finite &= coordinate.is_finite());
+        (!finite).then_some(0)
+    }
 }
 
 impl<T: Real> Coordinates for T {
@@ -42,6 +50,10 @@ impl<S: Coordinates, const N: usize> Coordinates for [S; N] {
 impl<S: Coordinates> Coordinates for std::vec::Vec<S> {
     fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
         self.as_slice().coordinates(visit);
+    }
+
+    fn first_not_finite(&self) -> Option<usize> {
+        self.iter().position(|part| part.first_not_finite().is_some())
     }
 }
 
@@ -89,10 +101,4 @@ impl<S> BorrowMut<S> for WithCoordinates<S> {
     fn borrow_mut(&mut self) -> &mut S {
         &mut self.0
     }
-}
-
-pub(crate) fn is_finite<S: Coordinates>(state: &S) -> bool {
-    let mut finite = true;
-    state.coordinates(&mut |coordinate| finite &= coordinate.is_finite());
-    finite
 }

@@ -167,6 +167,8 @@ impl<E> Failure<E> {
 }
 
 impl Stretch {
+    pub(crate) const ONE_MORE: Self = Self { from_physical: false, steps: 1, to_physical: false };
+
     /// What `integrate` does.
     pub(crate) fn whole(steps: u64) -> Self {
         Self { from_physical: true, steps, to_physical: true }

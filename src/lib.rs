@@ -31,6 +31,8 @@ mod coordinates;
 mod diagnostics;
 mod ensemble;
 mod integrator;
+#[cfg(feature = "std")]
+mod interpolate;
 pub mod math;
 mod real;
 mod run;
@@ -47,6 +49,8 @@ pub use diagnostics::{Candidate, TuneError, Tuner, Tuning, tune};
 pub use diagnostics::{Finding, LaneTiming, Report, check, time_lanes};
 pub use ensemble::Ensemble;
 pub use integrator::Integrator;
+#[cfg(feature = "std")]
+pub use interpolate::Interpolate;
 pub use real::{Compensated, Mask, Real};
 pub use run::{Checkpoint, Crossing, Event, Run, RunError, Stepper};
 pub use splitting_macros::{Coordinates, State, flows};

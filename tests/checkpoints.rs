@@ -1,6 +1,9 @@
 //! Stored checkpoints.
 
-use splitting::{Checkpoint, RunError, processed_method};
+use approx::assert_abs_diff_eq;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use splitting::{Checkpoint, Compensated, Crossing, RunError, StepSize, processed_method};
 use splitting_lab::lorentz::{START, drift, kick, rotate};
 
 macro_rules! integrator {
@@ -28,6 +31,62 @@ fn a_file_of_version_1_continues_bit_for_bit() {
     let mut expected = START;
     step::integrate(&mut expected, 0.2, 1_000, 0.07);
     assert_eq!((run.time(), run.state().unwrap()), (203.0, expected));
+}
+
+/// Saved by another process: the same run, at the first time after 103 at which x falls through
+/// zero, and restarted there with vx reversed. Never rewrite it.
+const VERSION_2: &str = include_str!("data/checkpoint_v2.json");
+
+#[test]
+fn a_file_of_version_2_remembers_its_event() {
+    let mut run = step::resume(open(VERSION_1).unwrap(), 0.07).unwrap();
+    run.next_event(200.0, Crossing::Falling, |y| y[0]).unwrap();
+    run.restart(|y, _| y[3] = -y[3]).unwrap();
+    let (mut resumed, bounce) = (step::resume(open(VERSION_2).unwrap(), 0.07).unwrap(), run.time());
+    assert_abs_diff_eq!(resumed.time(), bounce, epsilon = 1e-12);
+    assert!(resumed.state().unwrap()[0] < 0.0, "it has yet to get back");
+    let [expected, actual] =
+        [&mut run, &mut resumed].map(|run| run.next_event(200.0, Crossing::Either, |y| y[0]));
+    assert_abs_diff_eq!(
+        actual.unwrap().unwrap().time,
+        expected.unwrap().unwrap().time,
+        epsilon = 1e-9
+    );
+}
+
+#[test]
+fn another_number_type_is_refused_with_the_cause() {
+    #[derive(Clone, Serialize, Deserialize)]
+    enum Body<T> {
+        Point(Option<T>),
+        Rod { ends: Vec<(T, u8)> },
+    }
+    fn rest<S, H>(_: &mut S, _: H) {}
+    #[processed_method(strang, flows = [rest, rest])]
+    fn step<S, H: StepSize>(state: &mut S, h: H);
+
+    fn save<S: Clone + Serialize, H: StepSize + Serialize>(state: S, h: H) -> String {
+        serde_json::to_string(&step::start::<S, H, S>(state, h).unwrap().checkpoint()).unwrap()
+    }
+    fn refusal<S: DeserializeOwned, H: StepSize + DeserializeOwned>(json: &str) -> String {
+        serde_json::from_str::<Checkpoint<S, H>>(json)
+            .err()
+            .map_or(String::new(), |e| e.to_string())
+    }
+    let (rod, point) = (Body::Rod { ends: vec![(1.0_f64, 7)] }, Body::Point(Some(1_f32)));
+    for narrowed in [
+        refusal::<[f32; 2], f32>(&save([1.0, 1e300], 0.25)),
+        refusal::<[f32; 2], f32>(&save([1.0, 0.0], 0.25)),
+        refusal::<Body<f32>, f64>(&save(rod.clone(), 0.25)),
+        refusal::<Compensated<f32>, f64>(&save(Compensated::new(1.0), 0.25)),
+        refusal::<[f32; 6], f64>(VERSION_1),
+    ] {
+        assert!(narrowed.contains("`f64`, where `f32` is asked for"), "{narrowed}");
+    }
+    assert!(
+        refusal::<Body<f64>, f32>(&save(point.clone(), 0.25_f32)).contains("`f32`, where `f64`")
+    );
+    assert_eq!(refusal::<(Body<f64>, Body<f32>), f32>(&save((rod, point), 0.1_f32)), "");
 }
 
 #[test]
@@ -75,7 +134,7 @@ fn a_damaged_file_is_refused_with_the_cause() {
     let payload = VERSION_1.find("\"payload\":\"").unwrap() + 11;
     let shortened = [&VERSION_1[..payload + 40], &VERSION_1[payload + 44..]].concat();
     assert!(open(&shortened).unwrap_err().contains("checksum"));
-    assert!(open(r#"{"version":2,"other":[]}"#).unwrap_err().contains("format version 2"));
+    assert!(open(r#"{"version":3,"other":[]}"#).unwrap_err().contains("format version 3"));
     let other_state = serde_json::from_str::<Checkpoint<String>>(VERSION_1).unwrap_err();
     assert!(other_state.to_string().contains("another type of state"));
     assert!(serde_json::from_str::<Checkpoint<[f32; 6], f32>>(VERSION_1).is_err());

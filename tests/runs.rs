@@ -1,6 +1,6 @@
 //! Runs: output never changes the trajectory, and times are exact.
 
-use splitting::{RunError, processed_method};
+use splitting::{Real, RunError, processed_method};
 use splitting_lab::distance;
 use std::cell::Cell;
 
@@ -74,7 +74,7 @@ fn the_time_is_no_running_sum() {
 fn a_run_ends_exactly_at_the_time_and_never_beyond() {
     let calls = Cell::new(0);
     for (h, time, steps) in
-        [(0.1, 0.3, 2), (0.1, 0.1 * 3.0, 3), (0.1, 2.57, 25), (-0.1, -0.3, 2), (-0.25, -0.1, 0)]
+        [(0.1, 0.3, 3), (0.1, 0.1 * 3.0, 3), (0.1, 2.57, 25), (-0.1, -0.3, 3), (-0.25, -0.1, 0)]
     {
         let mut run = step::start(START, h, &calls).unwrap();
         run.advance_to(time).unwrap();
@@ -83,13 +83,56 @@ fn a_run_ends_exactly_at_the_time_and_never_beyond() {
     }
 }
 
+fn tick<T: Real>(x: &mut T, h: T) {
+    *x += h;
+}
+
+#[processed_method(lie_trotter, flows = [(tick, tick)])]
+fn free<T: Real>(x: &mut T, h: T);
+
 #[test]
-fn a_time_that_differs_from_the_grid_by_rounding_is_on_it() {
-    let calls = Cell::new(0);
-    let mut run = step::start(START, 0.1, &calls).unwrap();
-    let early = run.state_at(0.3).unwrap();
-    run.advance(1).unwrap();
-    assert_eq!([run.state_at(0.3).unwrap(), run.state().unwrap()], [early; 2]);
+fn a_time_that_differs_from_the_grid_by_rounding_is_on_it_for_every_call() {
+    fn check<T: Real>(tenth: T, origin: f64) {
+        let start = || free::start(T::from_f64(0.0), tenth).unwrap().starting_at(origin).unwrap();
+        for steps in 1..60 {
+            let time = (10.0 * origin + tenth.nearest_f64().signum() * steps as f64) / 10.0;
+            let [mut stepped, mut moved, mut read, mut searched] = [(); 4].map(|()| start());
+            stepped.advance(steps).unwrap();
+            let expected = stepped.state().unwrap().nearest_f64();
+            moved.advance_to(time).unwrap();
+            searched.next_event(time, splitting::Crossing::Either, |_| 1.0).unwrap();
+            assert_eq!(read.state_at(time).unwrap().nearest_f64(), expected);
+            for mut run in [stepped, moved, read, searched] {
+                assert_eq!(
+                    (run.steps(), run.state_at(time).unwrap().nearest_f64()),
+                    (steps, expected)
+                );
+                run.advance(1).unwrap();
+                assert_eq!(run.steps(), steps + 1);
+            }
+            let mut run = start();
+            run.state_at(time).unwrap();
+            run.restart(|x, _| assert_eq!(x.nearest_f64(), expected)).unwrap();
+        }
+    }
+    for (tenth, origin) in [(0.1, 0.0), (-0.1, 0.0), (0.1, -3.0), (0.1, 1e6)] {
+        check(tenth, origin);
+        check(tenth as f32, origin);
+        check(splitting::Compensated::new(tenth as f32), origin);
+        check(qd::Quad::from(tenth), origin);
+        check(num_dual::Dual64::from(tenth), origin);
+    }
+}
+
+#[test]
+fn steps_too_short_for_the_time_to_show_are_not_taken_unasked() {
+    let mut run = free::start(0.0, 1e-8).unwrap().starting_at(8e8).unwrap();
+    assert_eq!(run.state_at(8e8), Ok(0.0));
+    for steps in [3, 100] {
+        run.advance(steps - run.steps()).unwrap();
+        let state = run.state();
+        assert_eq!((run.state_at(run.time()), run.steps()), (state, steps));
+    }
 }
 
 #[test]
@@ -144,7 +187,7 @@ fn a_restart_changes_the_physical_state_and_the_step() {
 }
 
 #[test]
-fn a_state_that_stops_being_finite_is_caught_at_no_cost_in_calls() {
+fn a_watch_costs_no_calls() {
     let calls = Cell::new(0);
     let cost = |watched: bool| {
         let run = step::start(START, 0.1, &calls).unwrap();
@@ -152,42 +195,6 @@ fn a_state_that_stops_being_finite_is_caught_at_no_cost_in_calls() {
         calls.take()
     };
     assert_eq!(cost(true), cost(false));
-
-    fn double(x: &mut f64, _: f64) {
-        *x *= 2.0;
-    }
-    #[processed_method(lie_trotter, flows = [(double, double)])]
-    fn doubling(x: &mut f64, h: f64);
-    let mut run = doubling::start(1.0, 0.5).unwrap().watch_finite();
-    assert_eq!(run.advance(1 << 40), Err(RunError::NotFinite { time: 512.0 }));
-    assert_eq!((run.time(), run.state()), (511.5, Ok(2_f64.powi(1023))));
-}
-
-#[test]
-fn a_flows_error_leaves_the_last_good_state() {
-    fn climb(x: &mut f64, h: f64, ceiling: &Cell<f64>) -> Result<(), &'static str> {
-        *x += h;
-        if *x < ceiling.get() { Ok(()) } else { Err("too high") }
-    }
-    fn rest(_: &mut f64, _: f64, _: &Cell<f64>) -> Result<(), &'static str> {
-        Ok(())
-    }
-    #[processed_method(psi_8_6, flows = [climb, rest])]
-    fn step(x: &mut f64, h: f64, ceiling: &Cell<f64>) -> Result<(), &'static str>;
-
-    // Below the second ceiling the kernel reaches 300, but the processor would step through it.
-    for (height, last_good) in [(300.7, 300.0), (300.001, 299.0)] {
-        let ceiling = Cell::new(height);
-        let mut run = step::start(0.0, 1.0, &ceiling).unwrap();
-        assert_eq!(run.advance(1_000), Err(RunError::Flow { error: "too high", time: 301.0 }));
-        assert_eq!(run.time(), last_good);
-        assert!((run.state().unwrap() - last_good).abs() < 1e-9);
-
-        ceiling.set(f64::INFINITY);
-        let mut expected = 0.0;
-        step::integrate(&mut expected, 1.0, 400, &ceiling).unwrap();
-        assert_eq!(run.state_at(400.0), Ok(expected));
-    }
 }
 
 #[test]

@@ -15,10 +15,16 @@ fn seconds_each(work: Work) -> f64 {
 /// The time of `theirs` over that of `ours`, taken in turns: the median of the ratios, and the ratio
 /// of the least times, which a busy neighbour on the machine disturbs less.
 pub fn ratios(theirs: Work, ours: Work) -> [f64; 2] {
-    let mut times: Vec<_> = (0..201).map(|_| [seconds_each(theirs), seconds_each(ours)]).collect();
+    ratios_of(201, theirs, ours)
+}
+
+/// [`ratios`] of another number of turns, for long work.
+pub fn ratios_of(turns: usize, theirs: Work, ours: Work) -> [f64; 2] {
+    let mut times: Vec<_> =
+        (0..turns).map(|_| [seconds_each(theirs), seconds_each(ours)]).collect();
     times.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
     let least = |side: usize| times.iter().map(|pair| pair[side]).fold(f64::INFINITY, f64::min);
-    [times[100][0] / times[100][1], least(0) / least(1)]
+    [times[turns / 2][0] / times[turns / 2][1], least(0) / least(1)]
 }
 
 /// One line of the table.

@@ -143,7 +143,18 @@ impl<T: Real> Real for Compensated<T> {
     /// An update written as `h.mul_add(v, x)` is compensated too.
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        term + self * factor
+        let (a, b, c, zero) = (self.value, factor.value, term.value, T::from_f64(0.0));
+        let sum = a.mul_add(b, c);
+        // The larger part cancels against the sum first, which is exact.
+        let error = T::select(
+            c.abs().is_less((a * b).abs()),
+            a.mul_add(b, -sum) + c,
+            a.mul_add(b, c - sum),
+        );
+        let finite = sum.abs().is_less(T::from_f64(f64::INFINITY));
+        let rest = error + term.lost;
+        let value = T::select(finite & !term.lost.is_equal(zero), sum + rest, sum);
+        Self { value, lost: T::select(finite, (sum - value) + rest, zero) }
     }
 
     #[inline(always)]

@@ -124,8 +124,8 @@ pub trait Real:
     /// The largest integer that is not above `self`.
     fn floor(self) -> Self;
 
-    /// `self * factor + term`, rounded once. It is slow on x86 outside an ensemble, unless the
-    /// build enables FMA.
+    /// `self * factor + term`, rounded once: for a dual number its value, and for a double-double
+    /// its high part. It is slow on x86 outside an ensemble, unless the build enables FMA.
     fn mul_add(self, factor: Self, term: Self) -> Self;
 
     /// `1 / self`.
@@ -137,16 +137,7 @@ pub trait Real:
     /// An integer power, by repeated squaring.
     #[inline(always)]
     fn powi(self, exponent: i32) -> Self {
-        let (mut power, mut square, mut bits) =
-            (Self::from_f64(1.0), self, exponent.unsigned_abs());
-        while bits > 0 {
-            if bits & 1 == 1 {
-                power *= square;
-            }
-            square *= square;
-            bits >>= 1;
-        }
-        if exponent < 0 { power.recip() } else { power }
+        by_squaring(self, exponent)
     }
 
     /// A real power.
@@ -209,6 +200,19 @@ pub trait Real:
 
     /// The hyperbolic tangent.
     fn tanh(self) -> Self;
+}
+
+#[inline(always)]
+fn by_squaring<T: Real>(base: T, exponent: i32) -> T {
+    let (mut power, mut square, mut bits) = (T::from_f64(1.0), base, exponent.unsigned_abs());
+    while bits > 0 {
+        if bits & 1 == 1 {
+            power *= square;
+        }
+        square *= square;
+        bits >>= 1;
+    }
+    if exponent < 0 { power.recip() } else { power }
 }
 
 /// A truth value for each lane of a [`Real`].

@@ -1,6 +1,6 @@
 //! [`Real`] for the double-doubles of `qd`, with the functions that `qd` lacks.
 
-use super::Real;
+use super::{Real, by_squaring};
 use qd::Quad;
 
 /// π/2 as a sum of three `f64`.
@@ -20,9 +20,22 @@ fn complement(x: Quad) -> Quad {
     (Quad::ONE.sub_accurate(x) * Quad::ONE.add_accurate(x)).sqrt()
 }
 
-/// The `f64` result where it is zero, infinite or NaN, which a correction would spoil.
+/// The `f64` result where it is zero, infinite or NaN, which a correction would spoil, and where
+/// the correction overflows.
 fn refined(rough: f64, refine: impl FnOnce(Quad) -> Quad) -> Quad {
-    if rough.is_normal() { refine(rough.into()) } else { rough.into() }
+    let fine = rough.is_normal().then(|| refine(rough.into()));
+    fine.filter(|fine| fine.0.is_finite() && fine.1.is_finite()).unwrap_or(rough.into())
+}
+
+/// x 2ᵏ.
+fn scaled(x: Quad, k: i32) -> Quad {
+    Quad(libm::scalbn(x.0, k), libm::scalbn(x.1, k))
+}
+
+/// `root` of x 2^(−nk), times 2ᵏ. Near 1 the low parts of the work neither underflow nor overflow.
+fn root_near_one(x: Quad, n: i32, root: impl FnOnce(Quad) -> Quad) -> Quad {
+    let k = libm::ilogb(x.0) / n;
+    scaled(root(scaled(x, -n * k)), k)
 }
 
 impl Real for Quad {
@@ -68,7 +81,16 @@ impl Real for Quad {
     }
 
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        self * factor + term
+        let fine = (self * factor).add_accurate(term);
+        if fine.0.is_finite() { fine } else { Real::mul_add(self.0, factor.0, term.0).into() }
+    }
+
+    fn recip(self) -> Self {
+        refined(1.0 / self.0, |_| Quad::ONE / self)
+    }
+
+    fn powi(self, exponent: i32) -> Self {
+        refined(Real::powi(self.0, exponent), |_| by_squaring(self, exponent))
     }
 
     fn powf(self, exponent: Self) -> Self {
@@ -79,12 +101,15 @@ impl Real for Quad {
     }
 
     fn sqrt(self) -> Self {
-        refined(Real::sqrt(self.0), |_| Quad::sqrt(self))
+        refined(Real::sqrt(self.0), |_| root_near_one(self, 2, Quad::sqrt))
     }
 
     fn cbrt(self) -> Self {
-        let newton = |y: Quad| y + (self / (y * y)).sub_accurate(y) / Quad::from(3.0);
-        refined(Real::cbrt(self.0), |rough| newton(newton(rough)))
+        let root = |x: Quad| {
+            let newton = |y: Quad| y + (x / (y * y)).sub_accurate(y) / Quad::from(3.0);
+            newton(newton(Real::cbrt(x.0).into()))
+        };
+        refined(Real::cbrt(self.0), |_| root_near_one(self, 3, root))
     }
 
     /// eˣ = 2ᵏ (sinh r + cosh r), with x = k ln 2 + r.
@@ -92,15 +117,20 @@ impl Real for Quad {
         refined(Real::exp(self.0), |_| {
             let k = libm::round(self.0 / Quad::LN_2.0);
             let sinh = odd_series(self.sub_accurate(Quad::LN_2 * Quad::from(k)), 1.0);
-            let Quad(high, low) = sinh + (Quad::ONE + sinh * sinh).sqrt();
-            Quad(libm::scalbn(high, k as i32), libm::scalbn(low, k as i32))
+            scaled(sinh + (Quad::ONE + sinh * sinh).sqrt(), k as i32)
         })
     }
 
     fn ln(self) -> Self {
         let rough = Real::ln(self.0);
-        let newton = |y: Quad| y + (self / Real::exp(y)).sub_accurate(Quad::ONE);
-        if rough.is_finite() { newton(newton(rough.into())) } else { rough.into() }
+        if !rough.is_finite() {
+            return rough.into();
+        }
+        // Far from 1 the powers of two are taken out, since e^y would lose its low part.
+        let k = if rough.abs() > 500.0 { libm::ilogb(self.0) } else { 0 };
+        let x = scaled(self, -k);
+        let newton = |y: Quad| y + (x / Real::exp(y)).sub_accurate(Quad::ONE);
+        newton(newton(Real::ln(x.0).into())) + Quad::LN_2 * Quad::from(f64::from(k))
     }
 
     fn sin_cos(self) -> (Self, Self) {

@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::error::Name;
+use super::events::Handled;
 use super::{Outcome, Run, RunError, Stepper};
 use crate::integrator::Description;
 use core::fmt;
@@ -16,8 +17,10 @@ pub struct Checkpoint<S, H = f64> {
     pub(super) fingerprint: u64,
     pub(super) flows: FlowHashes,
     pub(super) clock: Clock,
+    pub(super) handled: Handled,
     pub(super) h: H,
     pub(super) inner: S,
+    pub(super) torn: bool,
 }
 
 /// The flows' names, hashed in their order and regardless of it. Flows may be renamed between
@@ -56,17 +59,26 @@ impl<M: Stepper> Run<M> {
             clock: self.clock,
             h: self.h,
             inner: self.inner.clone(),
+            handled: self.handled,
+            torn: self.torn,
         }
     }
 
     /// Goes on from `saved`, as `step::resume` does, but in this run and with its extra parameters.
     ///
-    /// The runs of `start` and of `resume` have two types. This is the way to start a program that
-    /// may find a checkpoint, or to roll a run back. If `saved` is refused, the run is as it was.
+    /// This is the way to roll a run back. If `saved` is refused, the run is as it was.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
         saved.verify(self.stepper.description())?;
         (self.inner, self.h, self.clock) = (saved.inner, saved.h, saved.clock);
+        (self.handled, self.torn) = (saved.handled, false);
         Ok(())
+    }
+
+    /// This run, [restored](Self::restore) from a checkpoint if there is one. So a program that may
+    /// find one has a single run, which is set up once and keeps its [watch](Self::watch_finite).
+    pub fn or_resume(mut self, saved: Option<Checkpoint<M::State, M::Step>>) -> Outcome<Self, M> {
+        saved.map_or(Ok(()), |saved| self.restore(saved))?;
+        Ok(self)
     }
 }
 
@@ -83,11 +95,17 @@ impl<S, H> Checkpoint<S, H> {
 
     pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M> {
         self.verify(stepper.description())?;
-        Ok(Run { inner: self.inner, stepper, h: self.h, clock: self.clock, watch: None })
+        Ok(Run {
+            handled: self.handled,
+            ..Run::with_clock(stepper, self.inner, self.h, self.clock)
+        })
     }
 
     fn verify<E>(&self, description: &Description) -> Result<(), RunError<E>> {
         let flows = FlowHashes::of(description);
+        if self.torn {
+            return Err(RunError::Interrupted);
+        }
         if self.fingerprint != description.fingerprint {
             return Err(if self.method() == description.method {
                 RunError::OtherCoefficients

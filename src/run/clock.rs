@@ -1,6 +1,7 @@
 //! The time of a run: a grid t₀ + n·h, computed afresh each time so that no error adds up.
 
 use super::RunError;
+use crate::StepSize;
 
 /// Beyond this, an `f64` cannot count steps.
 pub(super) const MAX_STEPS: u64 = 1 << 53;
@@ -12,25 +13,41 @@ pub(super) struct Clock {
     pub steps: u64,
     /// At the grid's point `steps`, or between it and the next.
     pub now: f64,
+    /// The relative precision of the step's own type, but no finer than that of `f64`.
+    pub rounding: f64,
 }
 
-/// Where a time lies, seen from the current point of the grid.
-pub(super) enum Place {
-    Here,
-    /// At this fraction of the step.
-    Between(f64),
-    Next,
+/// Where a time lies on the grid.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The last point that is not past it.
+    pub steps: u64,
+    /// The part of a step from there, which is 0 for a time on the grid.
+    pub fraction: f64,
 }
 
 impl Clock {
-    pub fn new<E>(origin: f64, h: f64) -> Result<Self, RunError<E>> {
+    pub fn new<E>(origin: f64, step: impl StepSize) -> Result<Self, RunError<E>> {
+        let h = step.duration();
         if h == 0.0 || !h.is_finite() {
             return Err(RunError::InvalidStep { h });
         }
         if !origin.is_finite() {
             return Err(RunError::InvalidTime { time: origin });
         }
-        Ok(Self { origin, h, steps: 0, now: origin })
+        // Asking the step itself serves a user's own type too, such as an `f32` with units.
+        let is_wide = step.scaled(1.0 + 1e-12, 0.0).duration() != h;
+        let rounding = if is_wide { f64::EPSILON } else { f32::EPSILON.into() };
+        Ok(Self { origin, h, steps: 0, now: origin, rounding })
+    }
+
+    /// `None` unless a run could have had this clock.
+    #[cfg(feature = "serde")]
+    pub fn stored(origin: f64, step: impl StepSize, steps: u64, now: f64) -> Option<Self> {
+        let clock = Self { steps, now, ..Self::new::<()>(origin, step).ok()? };
+        let off = (now - clock.at(steps)).abs();
+        (steps <= MAX_STEPS && off <= clock.h.abs() + 2.0 * clock.slack(now) && off.is_finite())
+            .then_some(clock)
     }
 
     pub fn at(&self, steps: u64) -> f64 {
@@ -48,18 +65,34 @@ impl Clock {
         if self.h > 0.0 { time - other } else { other - time }
     }
 
-    /// Times this close differ by rounding only, as 0.3 and 3 × 0.1 do.
-    pub fn slack(&self, time: f64) -> f64 {
-        2.0 * f64::EPSILON * time.abs().max(self.origin.abs())
+    /// Times this close differ only by their own rounding and the step's, as 0.3 and 3 × 0.1 do.
+    fn slack(&self, time: f64) -> f64 {
+        let own = 2.0 * f64::EPSILON * time.abs().max(self.origin.abs());
+        own.max(self.rounding * (time - self.origin).abs())
     }
 
-    pub fn allow<E>(&self, steps: u64) -> Result<(), RunError<E>> {
-        let total = self.steps.saturating_add(steps);
-        let time = self.at(total);
-        if total > MAX_STEPS || !time.is_finite() { Err(RunError::TooFar { time }) } else { Ok(()) }
+    /// The least change of a time in the current step that can change the state.
+    pub fn resolution(&self, time: f64) -> f64 {
+        (f64::EPSILON * time.abs()).max(self.rounding * (time - self.at(self.steps)).abs())
     }
 
-    /// The most steps that do not pass `time`.
+    /// The one rule for every call: a time within rounding of the nearest point is on the grid.
+    pub fn place(&self, time: f64) -> Place {
+        // Where steps are too short for a time to tell them apart, the run stays where it is.
+        let nearest = if time == self.at(self.steps) {
+            self.steps
+        } else {
+            (((time - self.origin) / self.h + 0.5) as u64).max(self.steps)
+        };
+        let beyond = self.lead(time, self.at(nearest));
+        if beyond.abs() <= self.slack(time) || (beyond < 0.0 && nearest == self.steps) {
+            return Place { steps: nearest, fraction: 0.0 };
+        }
+        let steps = nearest - u64::from(beyond < 0.0);
+        Place { steps, fraction: (time - self.at(steps)) / self.h }
+    }
+
+    /// The steps from here to the [`place`](Self::place) of a time that a user asks for.
     pub fn steps_until<E>(&self, time: f64) -> Result<u64, RunError<E>> {
         if !time.is_finite() {
             return Err(RunError::InvalidTime { time });
@@ -67,25 +100,19 @@ impl Clock {
         if self.lead(self.now, time) > self.slack(time) {
             return Err(RunError::Behind { time, now: self.now });
         }
-        let estimate = (time - self.origin) / self.h;
-        if estimate > MAX_STEPS as f64 {
+        if (time - self.origin) / self.h > MAX_STEPS as f64 {
             return Err(RunError::TooFar { time });
         }
-        // The quotient is rounded, so its integer part may be one off either way.
-        let near = estimate as u64;
-        let mut candidates = (near.saturating_sub(2)..=(near + 1).min(MAX_STEPS)).rev();
-        let last = candidates.find(|&steps| self.lead(time, self.at(steps)) >= 0.0);
-        Ok(last.unwrap_or(0).saturating_sub(self.steps))
+        Ok(self.place(time).steps - self.steps)
     }
 
-    pub fn place(&self, time: f64) -> Place {
-        let (here, next) = (self.at(self.steps), self.at(self.steps + 1));
-        if self.lead(time, here) <= self.slack(time) {
-            Place::Here
-        } else if self.lead(next, time) <= self.slack(time) {
-            Place::Next
-        } else {
-            Place::Between((time - here) / self.h)
+    /// The steps from here to `steps` points after the present time.
+    pub fn steps_ahead<E>(&self, steps: u64) -> Result<u64, RunError<E>> {
+        let total = self.place(self.now).steps.saturating_add(steps);
+        let time = self.at(total);
+        if total > MAX_STEPS || !time.is_finite() {
+            return Err(RunError::TooFar { time });
         }
+        Ok(total - self.steps)
     }
 }

@@ -34,6 +34,27 @@ pub enum RunError<E = Infallible> {
         /// It happened by this time.
         time: f64,
     },
+    /// A watched swarm was started or restarted with a state that is not finite. It can be read,
+    /// and mended by a restart.
+    StateNotFinite {
+        /// The first such state's place in the swarm.
+        index: usize,
+        /// The run's time.
+        time: f64,
+    },
+    /// A tolerance is negative or NaN.
+    InvalidTolerance {
+        /// The tolerance.
+        tolerance: f64,
+    },
+    /// A flow panicked in an earlier call, and left the state in the middle of a step.
+    Interrupted,
+    /// Bounces have become too small to tell from rounding, or there were over 4,096 events within
+    /// the length of one step.
+    EventsPileUp {
+        /// The time at which they gather, where the run stands.
+        time: f64,
+    },
     /// The function of an event gave NaN.
     EventNotANumber {
         /// The time of the state that it was given.
@@ -103,6 +124,24 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             Self::NotFinite { time } => write!(
                 f,
                 "the state stopped being finite by the time {time:?}; the run keeps its last good state"
+            ),
+            Self::StateNotFinite { index, time } => write!(
+                f,
+                "state {index} of the swarm is not finite at the time {time:?}; mend it or remove \
+                 it with `restart`"
+            ),
+            Self::InvalidTolerance { tolerance } => {
+                write!(f, "a tolerance must be zero or positive, but is {tolerance:?}")
+            }
+            Self::Interrupted => write!(
+                f,
+                "a flow panicked in the middle of a step, so the run's state is lost; restore an \
+                 earlier checkpoint"
+            ),
+            Self::EventsPileUp { time } => write!(
+                f,
+                "events pile up at the time {time:?}; bring what bounces to rest with `restart`, or \
+                 take a shorter step if they do end"
             ),
             Self::EventNotANumber { time } => {
                 write!(f, "the event's function is NaN at the time {time:?}")

@@ -2,10 +2,14 @@
 
 mod checkpoint;
 mod clock;
+#[cfg(feature = "std")]
+mod dense;
 mod error;
 mod events;
 #[cfg(feature = "serde")]
 mod format;
+#[cfg(feature = "std")]
+mod polynomial;
 mod stepper;
 mod stepping;
 #[cfg(feature = "std")]
@@ -18,10 +22,10 @@ pub use stepper::{Stepper, resume, start};
 #[cfg(feature = "std")]
 pub use swarm::{resume_ensemble, start_ensemble};
 
-use crate::coordinates::is_finite;
-use crate::{Coordinates, StepSize};
+use crate::Coordinates;
 use clock::Clock;
 use core::fmt;
+use events::Handled;
 
 /// An integration in progress, from `step::start` or `step::start_ensemble`.
 ///
@@ -35,23 +39,35 @@ pub struct Run<M: Stepper> {
     inner: M::State,
     h: M::Step,
     clock: Clock,
-    watch: Option<fn(&M::State) -> bool>,
+    handled: Handled,
+    watch: Option<Watch<M::State>>,
+    /// What the watch last answered.
+    culprit: Option<usize>,
+    /// Set while flows work on `inner` itself, so that it stays set if one panics.
+    torn: bool,
 }
+
+/// Which part of a state is not finite.
+type Watch<S> = fn(&S) -> Option<usize>;
 
 /// The result of a call on a run.
 type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
 
 impl<M: Stepper> Run<M> {
     fn new(stepper: M, state: M::State, h: M::Step) -> Outcome<Self, M> {
-        let clock = Clock::new(0.0, h.duration())?;
-        Ok(Self { inner: state, stepper, h, clock, watch: None })
+        Ok(Self::with_clock(stepper, state, h, Clock::new(0.0, h)?))
+    }
+
+    fn with_clock(stepper: M, inner: M::State, h: M::Step, clock: Clock) -> Self {
+        let handled = Handled::NONE;
+        Self { stepper, inner, h, clock, handled, watch: None, culprit: None, torn: false }
     }
 
     /// Sets the clock to `time`. A run starts at 0 otherwise.
     pub fn starting_at(mut self, time: f64) -> Outcome<Self, M> {
-        let clock = Clock::new(time, self.h.duration())?;
+        let clock = Clock::new(time, self.h)?;
         let state = self.state()?;
-        (self.inner, self.clock) = (state, clock);
+        (self.inner, self.clock, self.handled) = (state, clock, Handled::NONE);
         Ok(self)
     }
 
@@ -64,8 +80,13 @@ impl<M: Stepper> Run<M> {
     where
         M::State: Coordinates,
     {
-        self.watch = Some(is_finite);
+        self.watch = Some(Coordinates::first_not_finite);
         self
+    }
+
+    /// After [`RunError::NotFinite`] in a swarm: the place of the first state that it happened to.
+    pub fn not_finite(&self) -> Option<usize> {
+        self.culprit.filter(|_| M::SWARM)
     }
 
     /// The time: t₀ + n·h, or the very time that [`advance_to`](Self::advance_to) or an event left.
@@ -85,8 +106,7 @@ impl<M: Stepper> Run<M> {
 
     /// Takes whole steps. From a time between two steps, the first of them ends at the next.
     pub fn advance(&mut self, steps: u64) -> Outcome<(), M> {
-        self.clock.allow(steps)?;
-        self.take_steps(steps)
+        self.take_steps(self.clock.steps_ahead(steps)?)
     }
 
     /// Moves to exactly `time`. The run takes the whole steps that do not pass it, and adds the
@@ -99,14 +119,14 @@ impl<M: Stepper> Run<M> {
 
     /// A copy of the physical state at [`time`](Self::time). It costs one processor.
     pub fn state(&mut self) -> Outcome<M::State, M> {
-        self.read(self.inner.clone(), self.clock, self.clock.now)
+        self.read(self.clock.now)
     }
 
     /// A copy of the physical state at `time`, to the order of the method. The run takes the whole
     /// steps that do not pass `time`, and the copy takes a short one.
     pub fn state_at(&mut self, time: f64) -> Outcome<M::State, M> {
         self.take_steps(self.clock.steps_until(time)?)?;
-        self.read(self.inner.clone(), self.clock, time)
+        self.read(time)
     }
 
     /// Each of `times`, with [`state_at`](Self::state_at) that time. It ends after the first error.
@@ -125,8 +145,9 @@ impl<M: Stepper> Run<M> {
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
         let (mut state, mut h) = (self.state()?, self.h);
         change(&mut state, &mut h);
-        self.clock = Clock::new(self.clock.now, h.duration())?;
+        self.clock = Clock::new(self.clock.now, h)?;
         (self.inner, self.h) = (state, h);
+        self.handled.restart();
         Ok(())
     }
 }

@@ -19,6 +19,10 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     const FALLIBLE: bool;
 
+    /// Whether the state is a `Vec` of independent states.
+    #[doc(hidden)]
+    const SWARM: bool = false;
+
     #[doc(hidden)]
     fn description(&self) -> &'static Description;
 
@@ -29,6 +33,24 @@ pub trait Stepper: Sealed {
         h: Self::Step,
         stretch: Stretch,
     ) -> Result<(), Failure<Self::Error>>;
+
+    /// One more step between kernels, inlined where that pays. It tells whether no flow failed.
+    #[doc(hidden)]
+    fn step(&mut self, inner: &mut Self::State, h: Self::Step) -> bool {
+        self.walk(inner, h, Stretch::ONE_MORE).is_ok()
+    }
+
+    /// A copy of some states of a swarm, or of the whole of any other.
+    #[doc(hidden)]
+    fn select(state: &Self::State, _places: &[usize]) -> Self::State {
+        state.clone()
+    }
+
+    /// Puts back what `select` took.
+    #[doc(hidden)]
+    fn replace(state: &mut Self::State, _places: &[usize], selected: Self::State) {
+        *state = selected;
+    }
 }
 
 /// One state, owned as `S`: the state's own type, or a `Vec` or `Box` of an unsized one.
@@ -53,6 +75,11 @@ impl<I: Integrator, S: BorrowMut<I::State> + Clone> Stepper for Single<I, S> {
         stretch: Stretch,
     ) -> Result<(), Failure<I::Error>> {
         stretch.of(&mut self.0, inner.borrow_mut(), h)
+    }
+
+    #[inline(always)]
+    fn step(&mut self, inner: &mut S, h: I::Step) -> bool {
+        Stretch::ONE_MORE.inlined(&mut self.0, inner.borrow_mut(), h).is_ok()
     }
 }
 

@@ -17,6 +17,7 @@ impl<E: Ensemble<State: Clone>> Stepper for Swarm<E> {
     type Step = E::Step;
     type Error = E::Error;
     const FALLIBLE: bool = E::One::FALLIBLE;
+    const SWARM: bool = true;
 
     fn description(&self) -> &'static Description {
         self.0.one().description()
@@ -29,6 +30,14 @@ impl<E: Ensemble<State: Clone>> Stepper for Swarm<E> {
         stretch: Stretch,
     ) -> Result<(), Failure<E::Error>> {
         walk(&self.0, self.1, states, h, stretch)
+    }
+
+    fn select(states: &Self::State, places: &[usize]) -> Self::State {
+        places.iter().map(|&place| states[place].clone()).collect()
+    }
+
+    fn replace(states: &mut Self::State, places: &[usize], selected: Self::State) {
+        places.iter().zip(selected).for_each(|(&place, state)| states[place] = state);
     }
 }
 

@@ -6,5 +6,6 @@ pub mod ordinary;
 pub mod rotor;
 pub mod solar_system;
 pub mod soliton;
+pub mod solovev;
 pub mod traces;
 pub mod two_stream;

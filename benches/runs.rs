@@ -1,0 +1,121 @@
+//! What events and output add to a run: `cargo bench --bench runs`.
+
+use splitting::{Crossing, Real, processed_method};
+use splitting_lab::lorentz::{self, START};
+use splitting_lab::timing::{heading, print, ratios_of};
+use splitting_lab::{distance, kepler};
+use std::hint::black_box;
+
+/// The time of `more` over that of `plain`.
+fn cost(what: &str, turns: usize, plain: impl Fn(), more: impl Fn()) {
+    let once = |work: &dyn Fn()| {
+        work();
+        1
+    };
+    print(what, ratios_of(turns, &|| once(&more), &|| once(&plain)));
+}
+
+fn swing([x, v]: &mut [f64; 2], h: f64) {
+    *x += h * *v;
+}
+
+fn pull([x, v]: &mut [f64; 2], h: f64) {
+    *v -= h * x.sin();
+}
+
+macro_rules! searches {
+    ($($method:ident)*) => {$({
+        #[processed_method($method, flows = [swing, pull])]
+        fn pendulum(y: &mut [f64; 2], h: f64);
+        #[processed_method($method, flows = [lorentz::drift, lorentz::kick, lorentz::rotate])]
+        fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
+
+        let start = || pendulum::start([1.0, 0.0], black_box(0.1)).unwrap();
+        cost(
+            concat!("a pendulum and a wall at 1.1, ", stringify!($method)),
+            201,
+            || black_box(&mut start()).advance(2_000).unwrap(),
+            || assert_eq!(start().next_event(200.0, Crossing::Either, |y| y[0] - 1.1), Ok(None)),
+        );
+        let start = || particle::start(START, black_box(0.1), 0.07).unwrap();
+        let wall = |y: &[f64; 6]| y[0] * y[0] + y[1] * y[1] - 2.0;
+        cost(
+            concat!("a Lorentz particle and a wall, ", stringify!($method)),
+            201,
+            || black_box(&mut start()).advance(2_000).unwrap(),
+            || assert_eq!(start().next_event(200.0, Crossing::Either, wall), Ok(None)),
+        );
+    })*};
+}
+
+#[inline(always)]
+fn fly<T: Real>(y: &mut [T; 6], h: T) {
+    on_body(y, h, kepler::drift);
+}
+
+#[inline(always)]
+fn fall<T: Real>(y: &mut [T; 6], h: T) {
+    on_body(y, h, kepler::kick);
+}
+
+#[inline(always)]
+fn on_body<T: Real>(y: &mut [T; 6], h: T, flow: impl Fn(&mut kepler::Body<T>, T)) {
+    let mut body = kepler::Body { x: [y[0], y[1], y[2]], v: [y[3], y[4], y[5]] };
+    flow(&mut body, h);
+    let kepler::Body { x, v } = body;
+    *y = [x[0], x[1], x[2], v[0], v[1], v[2]];
+}
+
+const STEPS: u64 = 3_000;
+const OUTPUTS: u32 = 10_000;
+
+/// Kepler orbits with eccentricities up to `most`, out of step with each other.
+fn orbits(most: f64) -> Vec<[f64; 6]> {
+    #[processed_method(rkn_11_6, flows = [fly, fall])]
+    fn step(y: &mut [f64; 6], h: f64);
+    let orbit = |n: u32| {
+        let kepler::Body { x, v } = kepler::pericentre(most * f64::from(n) / 511.0);
+        let mut y = [x[0], x[1], x[2], v[0], v[1], v[2]];
+        step::integrate(&mut y, 0.01, u64::from(n * 389 % 628));
+        y
+    };
+    (0..512).map(orbit).collect()
+}
+
+macro_rules! outputs {
+    ($($method:ident)*) => {$(for (most, h) in [(0.3, 0.1), (0.6, 0.05)] {
+        #[processed_method($method, flows = [fly, fall], ensemble)]
+        fn step<T: Real>(y: &mut [T; 6], h: T);
+
+        let swarm = orbits(most);
+        let start = |h| step::start_ensemble(swarm.clone(), h).unwrap();
+        let times = (1..=OUTPUTS).map(|n| h * STEPS as f64 * f64::from(n) / f64::from(OUTPUTS));
+        let error = |outputs: &mut dyn Iterator<Item = (f64, Vec<[f64; 6]>)>| {
+            let mut finer = start(h / 4.0);
+            let errors = outputs.step_by(7).map(|(time, states)| {
+                let pairs = states.into_iter().zip(finer.state_at(time).unwrap());
+                pairs.map(|(ours, finer)| distance(&ours, &finer)).fold(0.0, f64::max)
+            });
+            errors.fold(0.0, f64::max)
+        };
+        let own = error(&mut start(h).outputs(times.clone()).map(Result::unwrap));
+        let dense = error(&mut start(h).dense_outputs(times.clone(), own).map(Result::unwrap));
+        let none = || start(h).advance(STEPS).unwrap();
+        let name = format!("{}, e ≤ {most}, h = {h}", stringify!($method));
+        cost(&format!("{name}: outputs, error {own:.1e}"), 5, none, || {
+            start(h).outputs(times.clone()).for_each(|output| drop(black_box(output)))
+        });
+        cost(&format!("{name}: dense_outputs, error {dense:.1e}"), 15, none, || {
+            start(h).dense_outputs(times.clone(), own).for_each(|output| drop(black_box(output)))
+        });
+    })*};
+}
+
+fn main() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
+    heading();
+    println!("the time of a search that finds nothing, over that of advance");
+    searches!(strang psi_8_4 psi_8_6);
+    println!("the time of 512 Kepler orbits with 10,000 outputs on 3,000 steps, over none");
+    outputs!(rkn_11_6 psi_10_6);
+}

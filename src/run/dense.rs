@@ -1,0 +1,196 @@
+//! Output between steps from a polynomial through the points of the grid around it.
+
+use super::clock::{Clock, Place};
+use super::polynomial::{self, BATCH, NODES};
+use super::{Outcome, Run, RunError, Stepper, until_error};
+use crate::Interpolate;
+use std::collections::VecDeque;
+use std::vec::Vec;
+
+/// The nodes before the step that is interpolated.
+const BEHIND: u64 = NODES as u64 / 2 - 1;
+
+/// Outputs further apart than this many steps are cheaper one by one.
+const SPARSE: u64 = 2;
+
+impl<M: Stepper<State: Interpolate>> Run<M> {
+    /// [`outputs`](Self::outputs), much cheaper where there are about as many as steps, or more.
+    ///
+    /// A state between steps is interpolated, and each of its numbers is within about `tolerance`
+    /// of what `outputs` gives. Pass the error that the run has anyway. Where the polynomial is
+    /// not that good, the state takes the short step of `outputs`: in a swarm, that state alone.
+    ///
+    /// It looks eight steps ahead, and keeps about 40 copies of the state.
+    pub fn dense_outputs(
+        &mut self,
+        times: impl IntoIterator<Item = f64>,
+        tolerance: f64,
+    ) -> impl Iterator<Item = Outcome<(f64, M::State), M>> {
+        let mut dense = Dense {
+            run: self,
+            times: times.into_iter().fuse(),
+            tolerance,
+            upcoming: VecDeque::new(),
+            ahead: VecDeque::new(),
+            numbers: VecDeque::new(),
+            values: Default::default(),
+            blended: 0,
+            errors: Vec::new(),
+        };
+        until_error(move || dense.next().transpose())
+    }
+}
+
+/// The run at a point of its grid.
+struct Node<S> {
+    clock: Clock,
+    inner: S,
+    physical: S,
+}
+
+struct Dense<'a, M: Stepper, T> {
+    run: &'a mut Run<M>,
+    times: T,
+    tolerance: f64,
+    upcoming: VecDeque<f64>,
+    /// The points from the run's own on.
+    ahead: VecDeque<Node<M::State>>,
+    /// The physical numbers at the latest points, up to the last of `ahead`.
+    numbers: VecDeque<Vec<f64>>,
+    /// The numbers of the next outputs, the last first. `blended` of them are still to come.
+    values: [Vec<f64>; BATCH],
+    blended: usize,
+    /// How far each of those numbers may be off.
+    errors: Vec<f64>,
+}
+
+impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
+    fn next(&mut self) -> Outcome<Option<(f64, M::State)>, M> {
+        if self.tolerance.is_nan() || self.tolerance < 0.0 {
+            return Err(RunError::InvalidTolerance { tolerance: self.tolerance });
+        }
+        self.upcoming.extend(self.times.by_ref().take(BATCH - self.upcoming.len()));
+        let Some(time) = self.upcoming.pop_front() else { return Ok(None) };
+        let steps = self.run.clock.steps_until(time)?;
+        let place = self.run.clock.place(time);
+        let reach = (SPARSE as f64 * self.run.clock.h).abs();
+        let goes_on = steps <= SPARSE && !self.ahead.is_empty();
+        let is_dense = goes_on || self.upcoming.front().is_some_and(|t| (t - time).abs() <= reach);
+        if !goes_on {
+            self.forget();
+            self.run.take_steps(steps)?;
+        }
+        let state = if is_dense && self.move_to(place.steps) {
+            self.state_at(time, place)?
+        } else {
+            self.forget();
+            self.run.state_at(time)?
+        };
+        Ok(Some((time, state)))
+    }
+
+    fn forget(&mut self) {
+        self.ahead.clear();
+        self.numbers.clear();
+        self.blended = 0;
+    }
+
+    /// Moves the run to a point of the grid, and tells whether that could be read.
+    fn move_to(&mut self, steps: u64) -> bool {
+        let last = steps + NODES as u64 / 2;
+        // Trouble ahead is no error yet. The outputs before it then take short steps.
+        while self.ahead.back().is_none_or(|node| node.clock.steps < last) && self.extend().is_ok()
+        {
+        }
+        self.ahead.retain(|node| node.clock.steps >= steps);
+        let Some(node) = self.ahead.front() else { return false };
+        if self.run.clock.steps < steps {
+            self.run.inner.clone_from(&node.inner);
+            self.run.clock = node.clock;
+        }
+        true
+    }
+
+    fn extend(&mut self) -> Outcome<(), M> {
+        self.run.fit_to_move()?;
+        let (inner, clock) = match self.ahead.back() {
+            None => (self.run.inner.clone(), self.run.clock),
+            Some(last) => {
+                let mut inner = last.inner.clone();
+                self.run.walk_on(&mut inner, last.clock, 1)?;
+                (inner, last.clock.after(1))
+            }
+        };
+        let mut physical = inner.clone();
+        self.run.process(&mut physical, clock)?;
+        let spare = (self.numbers.len() == NODES).then(|| self.numbers.pop_front()).flatten();
+        let mut numbers = spare.unwrap_or_default();
+        list(&mut physical, &mut numbers);
+        if self.numbers.back().is_some_and(|last| last.len() != numbers.len()) {
+            self.numbers.clear();
+        }
+        self.numbers.push_back(numbers);
+        self.ahead.push_back(Node { clock, inner, physical });
+        Ok(())
+    }
+
+    fn state_at(&mut self, time: f64, place: Place) -> Outcome<M::State, M> {
+        let surrounded = self.numbers.len() == NODES && self.ahead.len() == NODES - BEHIND as usize;
+        let mut state = self.ahead[0].physical.clone();
+        if place.fraction == 0.0 || !surrounded {
+            self.run.step_short(&mut state, place.fraction, time)?;
+            return Ok(state);
+        }
+        if self.blended == 0 {
+            self.blend(place);
+        }
+        self.blended -= 1;
+        let mut values = self.values[self.blended].iter();
+        state.numbers(&mut |number| *number = values.next().map_or(*number, |&value| value));
+        self.mend(&mut state, place.fraction, time)?;
+        Ok(state)
+    }
+
+    /// Interpolates at `place` and at the next outputs in the same step, in one pass over the nodes.
+    fn blend(&mut self, place: Place) {
+        let clock = self.run.clock;
+        let later = self.upcoming.iter().map(|&time| clock.place(time));
+        let later = later.take_while(|later| later.steps == place.steps && later.fraction > 0.0);
+        let mut fractions = [0.0; BATCH];
+        for (slot, place) in fractions.iter_mut().zip([place].into_iter().chain(later)) {
+            (*slot, self.blended) = (place.fraction, self.blended + 1);
+        }
+        fractions[..self.blended].reverse();
+        let nodes = core::array::from_fn(|node| self.numbers[node].as_slice());
+        polynomial::evaluate(nodes, fractions, &mut self.values, &mut self.errors);
+    }
+
+    /// Gives the states whose numbers are not good enough a short step instead.
+    fn mend(&mut self, state: &mut M::State, fraction: f64, time: f64) -> Outcome<(), M> {
+        let tolerance = self.tolerance;
+        let is_good = |errors: &[f64]| errors.iter().fold(true, |all, &e| all & (e <= tolerance));
+        if is_good(&self.errors) {
+            return Ok(());
+        }
+        let (mut poor, mut start, mut index) = (Vec::new(), 0, 0);
+        state.parts(&mut |count| {
+            poor.extend((!is_good(&self.errors[start..start + count])).then_some(index));
+            (start, index) = (start + count, index + 1);
+        });
+        let mut some = M::select(&self.ahead[0].physical, &poor);
+        self.run.step_short(&mut some, fraction, time).inspect_err(|_| {
+            self.run.culprit = self.run.culprit.and_then(|place| poor.get(place).copied());
+        })?;
+        M::replace(state, &poor, some);
+        Ok(())
+    }
+}
+
+/// Makes `numbers` those of `state`. Knowing their count first lets the copy be a plain loop.
+fn list(state: &mut impl Interpolate, numbers: &mut Vec<f64>) {
+    let mut count = 0;
+    state.numbers(&mut |_| count += 1);
+    numbers.resize(count, 0.0);
+    let mut slots = numbers.iter_mut();
+    state.numbers(&mut |number| slots.next().into_iter().for_each(|slot| *slot = *number));
+}

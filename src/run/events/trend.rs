@@ -1,0 +1,89 @@
+//! Whether a step may hold a crossing, judged by a function's values on states between kernels.
+//!
+//! Such a rough value is off by O(h). Much of that is a shift in time by less than a step, which
+//! the change over a step covers. The rest is measured whenever the true value is read.
+
+/// The rough values of one function. NaN stands for what is not known yet, and fails every test.
+#[derive(Clone, Copy)]
+pub struct Trend {
+    /// The sign of the true value, or 0.
+    side: f64,
+    last: f64,
+    change: f64,
+    /// The size of the latest second difference.
+    second: f64,
+    /// The larger of the latest two.
+    bend: f64,
+    /// How far the true value may be from the rough one, beyond what the differences cover.
+    gap: f64,
+    /// The least rough size at which the gap was measured. It is measured again at half of that.
+    closest: f64,
+    /// The least rough size since the true value was last read.
+    least: f64,
+}
+
+impl Trend {
+    pub const UNKNOWN: Self = Self {
+        side: 0.0,
+        last: f64::NAN,
+        change: f64::NAN,
+        second: f64::NAN,
+        bend: f64::NAN,
+        gap: 0.0,
+        closest: 0.0,
+        least: f64::INFINITY,
+    };
+
+    /// Takes the rough value after a step, and tells whether the step stayed clear of zero.
+    #[inline(always)]
+    pub fn is_clear(&mut self, rough: f64) -> bool {
+        let change = rough - self.last;
+        let second = (change - self.change).abs();
+        self.bend = larger(self.second, second);
+        let size = self.side * rough;
+        let clearance = smaller(self.side * self.last, size);
+        (self.last, self.change, self.second) = (rough, change, second);
+        self.least = smaller(size, self.least);
+        (clearance >= change.abs() + self.bend + self.gap) & (size + size >= self.closest)
+    }
+
+    /// The bend of the true function, which changed by `change` in the latest step. The rough values
+    /// lag, so they may not show a kink yet.
+    pub fn true_bend(&self, change: f64) -> f64 {
+        self.bend + (change - self.change).abs()
+    }
+
+    /// Whether the true value after the latest step bears out that the steps so far were clear.
+    pub fn bears_out(&self, value: f64) -> bool {
+        side(value) == self.side && self.unexplained(value) <= self.least
+    }
+
+    /// Learns from the true value after the latest step.
+    pub fn correct(&mut self, value: f64) {
+        let measured = (1.5 * (value - self.last).abs()).max(4.0 * self.unexplained(value));
+        let is_young = self.bend.is_nan() || self.closest == 0.0;
+        self.gap = if measured.is_finite() { measured.max(0.9 * self.gap) } else { self.gap };
+        self.closest = if is_young { self.last.abs() } else { self.closest.min(self.last.abs()) };
+        (self.side, self.least) = (side(value), f64::INFINITY);
+    }
+
+    fn unexplained(&self, value: f64) -> f64 {
+        ((value - self.last).abs() - 0.5 * (self.change.abs() + self.bend)).max(0.0)
+    }
+}
+
+fn side(value: f64) -> f64 {
+    f64::from(i8::from(value > 0.0) - i8::from(value < 0.0))
+}
+
+/// `b` if either is NaN.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `b` if either is NaN.
+#[inline(always)]
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}

@@ -1,0 +1,171 @@
+//! The stored form of a checkpoint, version 2. `docs/runs.md` describes it.
+//!
+//! The numbers travel as CBOR inside the user's format. So they keep their bits where that format
+//! would not: `serde_json` by default reads some floats one ulp off, and writes NaN as `null`.
+
+mod floats;
+
+use super::Checkpoint;
+use super::checkpoint::{FlowHashes, hash};
+use super::clock::Clock;
+use super::error::Name;
+use super::events::{Handled, Mark};
+use crate::StepSize;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use core::cell::Cell;
+use core::marker::PhantomData;
+use floats::{Floats, counted};
+use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
+use serde::ser::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
+const VERSION: u32 = 2;
+
+/// Fields but the version have defaults, so that a later format is refused for its version.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Checkpoint")]
+struct Envelope {
+    version: u32,
+    #[serde(default)]
+    method: String,
+    #[serde(default)]
+    checksum: String,
+    #[serde(default)]
+    payload: String,
+}
+
+/// The fields with defaults are those that version 1 lacks.
+#[derive(Serialize, Deserialize)]
+#[serde(bound(deserialize = "S: DeserializeOwned, H: DeserializeOwned"))]
+struct Payload<S, H> {
+    fingerprint: u64,
+    flows: [u64; 2],
+    origin: f64,
+    duration: f64,
+    steps: u64,
+    now: f64,
+    #[serde(default)]
+    floats: Option<Floats>,
+    #[serde(default)]
+    events: Vec<Option<Mark>>,
+    #[serde(default)]
+    crowd: (f64, u32),
+    h: Read<H>,
+    inner: Read<S>,
+}
+
+/// A value, and the floats that were asked for in reading it.
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Read<T>(T, #[serde(skip)] Floats);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Read<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let floats = Cell::default();
+        let value = counted(PhantomData, &floats).deserialize(deserializer)?;
+        Ok(Self(value, floats.get()))
+    }
+}
+
+fn checksum(payload: &str) -> String {
+    format!("{:016x}", hash(payload.bytes()))
+}
+
+impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
+    fn serialize<Z: Serializer>(&self, serializer: Z) -> Result<Z::Ok, Z::Error> {
+        let Self { fingerprint, flows, clock, handled, ref h, ref inner, torn, .. } = *self;
+        if torn {
+            return Err(Z::Error::custom(super::RunError::<u8>::Interrupted));
+        }
+        let marked = handled.marks.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let payload = Payload {
+            fingerprint,
+            flows: [flows.ordered, flows.unordered],
+            origin: clock.origin,
+            duration: clock.h,
+            steps: clock.steps,
+            now: clock.now,
+            floats: Some(floats::count(&(h, inner))),
+            events: handled.marks[..marked].into(),
+            crowd: handled.crowd,
+            h: Read(h, Floats::default()),
+            inner: Read(inner, Floats::default()),
+        };
+        let mut bytes = Vec::new();
+        ciborium::into_writer(&payload, &mut bytes)
+            .map_err(|error| Z::Error::custom(format!("cannot save the state: {error}")))?;
+        let payload = BASE64_STANDARD.encode(bytes);
+        Envelope {
+            version: VERSION,
+            method: self.method().into(),
+            checksum: checksum(&payload),
+            payload,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de, S: DeserializeOwned, H: DeserializeOwned + StepSize> Deserialize<'de>
+    for Checkpoint<S, H>
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let envelope = Envelope::deserialize(deserializer).map_err(|error| {
+            D::Error::custom(format!("this is no checkpoint, or a truncated one: {error}"))
+        })?;
+        open(envelope).map_err(D::Error::custom)
+    }
+}
+
+fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
+    envelope: Envelope,
+) -> Result<Checkpoint<S, H>, String> {
+    if !(1..=VERSION).contains(&envelope.version) {
+        return Err(format!(
+            "the checkpoint has format version {}, and this release of `splitting` reads versions \
+             1 to {VERSION}; use the release that saved it, or a later one",
+            envelope.version
+        ));
+    }
+    let bytes = BASE64_STANDARD.decode(&envelope.payload).ok();
+    let bytes = bytes.filter(|_| checksum(&envelope.payload) == envelope.checksum);
+    let bytes =
+        bytes.ok_or("the checkpoint is truncated or damaged: its checksum does not match")?;
+    let mut unread = bytes.as_slice();
+    let payload: Payload<S, H> = ciborium::from_reader(&mut unread)
+        .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
+    // An array that is too short reads without complaint, and leaves the rest behind.
+    if !unread.is_empty() {
+        return Err("the checkpoint holds another type of state: it has more numbers".into());
+    }
+    same_precision(payload.floats, [payload.h.1, payload.inner.1])?;
+    let Payload { fingerprint, flows: [ordered, unordered], h: Read(h, _), .. } = payload;
+    if h.duration() != payload.duration {
+        return Err("the checkpoint holds a step of another precision".into());
+    }
+    let clock = Clock::stored(payload.origin, h, payload.steps, payload.now);
+    let clock = clock.ok_or("the checkpoint is damaged: its times do not fit together")?;
+    let mut handled = Handled { crowd: payload.crowd, ..Handled::NONE };
+    handled.marks.iter_mut().zip(payload.events).for_each(|(slot, mark)| *slot = mark);
+    let (method, flows) = (Name(envelope.method.into()), FlowHashes { ordered, unordered });
+    let Read(inner, _) = payload.inner;
+    Ok(Checkpoint { method, fingerprint, flows, clock, handled, h, inner, torn: false })
+}
+
+/// A count that is only smaller proves nothing: an untagged `enum` reads floats without asking.
+fn same_precision(saved: Option<Floats>, [h, state]: [Floats; 2]) -> Result<(), String> {
+    let (singles, doubles) = (h.f32 + state.f32, h.f64 + state.f64);
+    let narrower = saved.is_some_and(|saved| singles > saved.f32 && doubles < saved.f64);
+    let wider = saved.is_some_and(|saved| doubles > saved.f64 && singles < saved.f32);
+    let (held, read) = match (narrower || h.narrowed || state.narrowed, wider) {
+        (true, _) => ("f64", "f32"),
+        (false, true) => ("f32", "f64"),
+        (false, false) => return Ok(()),
+    };
+    Err(format!(
+        "the checkpoint holds numbers of another precision: `{held}`, where `{read}` is asked for; \
+         resume it with its own types, and start a new run from its state"
+    ))
+}
