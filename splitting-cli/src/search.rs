@@ -78,7 +78,7 @@ fn repeat(
     effort: &Effort,
     mut attempt: impl FnMut() -> Option<Method>,
 ) -> Option<Method> {
-    eprintln!("searching for a {goal}; Ctrl-C prints the best so far");
+    crate::tell(&format!("searching for a {goal}; Ctrl-C prints the best so far"));
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} starts, {eta} left");
     let bar = ProgressBar::new(effort.attempts.into()).with_style(style.expect("a valid template"));
     let mut best = None;

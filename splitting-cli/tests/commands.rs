@@ -74,6 +74,26 @@ fn check_finds_the_order_and_judges_a_claim() {
 }
 
 #[test]
+fn a_mistake_in_the_arguments_is_an_error_like_any_other() {
+    assert!(refusal("check --odrer 4", "").starts_with("error: unexpected argument '--odrer'"));
+    assert!(json("show", "")["error"].as_str().unwrap().contains("<NAME>"));
+    assert!(run("--help", b"").status.success());
+}
+
+#[test]
+fn a_closed_standard_error_changes_nothing_else() {
+    for (arguments, input, code) in [("show psi", "", 1), ("derive - --attempts 40", KERNEL, 0)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(env!("CARGO_BIN_EXE_splitting"));
+        command.args(arguments.split(' ')).stdin(Stdio::piped()).stdout(Stdio::null());
+        let mut child = command.stderr(writer).spawn().unwrap();
+        let _ = write!(child.stdin.take().unwrap(), "A title\n{input}");
+        assert_eq!(child.wait().unwrap().code(), Some(code));
+    }
+}
+
+#[test]
 fn check_polishes_short_coefficients() {
     let polished = json("check - --order 4 --form strang --polish", "1.351207 -1.702414 1.351207");
     // Half of 1/(2 − ∛2).
@@ -133,6 +153,11 @@ fn coefficients_are_read_as_people_copy_them() {
         "$\\alpha_1= 0.375$ & $\\alpha_2= -0.125$ \\\\\n$\\alpha_{3}= 0.25$",
         "α₁ = 0.375\nα₂ = –0.125\nα₃ = 0.25",
         "a(1) = 0.375\u{a0}\ta(2) = -0.125\ra(3) = 0.25",
+        "i,alpha\n1,0.375\n2,-0.125\n3,0.25\n",
+        "My kernel\n\nalpha;note\n0.375;from Table 4.1\n\n-0.125;\n0.25;0.3 at first",
+        "0\t0.375\tone\n1\t-1/8\ttwo\n2\t0.25\tthree",
+        "name,value,note\na1,0.375,\"first, of\nthree\"\na2,-0.125,n/a\na3,0.25,",
+        "| i | α |\n| --- | --- |\n| 1 | 0.375 |\n| 2 | −0.125 |\n| 3 | 0.25 |",
     ];
     for bytes in texts
         .map(|text| text.as_bytes().to_vec())
@@ -170,6 +195,12 @@ fn ambiguous_input_is_refused_with_its_line_and_cause() {
         ("NaN\n0.5", "line 1: `NaN` stands where a number is missing"),
         ("0.25\n#DIV/0!\n0.25", "line 2: `#DIV/0!` stands where a number is missing"),
         ("0.25,,0.25", "line 1: there is an empty cell"),
+        ("i,a\n1,0.375\n\n3,0.125", "line 4: the rows are not numbered one after another"),
+        ("i,a\n1,0.375\n2,\n3,0.125", "line 3: the cell of the coefficient is empty"),
+        ("i,a\n1,NaN\n2,0.375\n3,0.125", "line 2: `NaN` is not a number"),
+        ("i,a\n1,O.1\n2,0.375\n3,0.125", "line 2: `O.1` is not a number"),
+        ("i,a,b\n1,0.375,0.1\n2,0.125,0.2", "line 2: the whole number `1`"),
+        ("a1,0.375\nb1,0.125", "line 2: `b` starts a second list"),
         ("0.5 0.5", "add `--form full`"),
         ("# nothing", "it holds no coefficients"),
         ("0\0.\x005\0", "UTF-16 with no byte-order mark"),

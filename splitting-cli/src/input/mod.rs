@@ -1,5 +1,6 @@
 //! From arguments and files to coefficients.
 
+mod table;
 mod text;
 
 use crate::arguments::{Form, Source};

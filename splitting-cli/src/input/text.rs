@@ -27,6 +27,8 @@ patterns! {
     SLASH = r"\s*/\s*";
     /// A decimal, its exponent after any of the letters in use, and a suffix that names its type.
     LITERAL = r"^([+-]?[\d_]*\.?[\d_]*)(?:[eEdDqQ]([+-]?\d+))?(?:_?f(?:32|64)|_[a-zA-Z]\w*|[fFlL])?$";
+    /// `a3`, `alpha_3`, `α(3)`: a cell that names an entry.
+    NAME = r"^\\?[A-Za-zα-ω][A-Za-zα-ω_]*[(\[{]?\d+[)\]}]?$";
     KIND = r"_(4|8|10|16)$";
 }
 
@@ -36,14 +38,25 @@ fn is_separator(character: char) -> bool {
 
 /// The numbers in `text`, in order. Whatever could be read in two ways is an error.
 pub fn parse(text: &str) -> Result<Vec<Coefficient>> {
-    let mut reader = Reader::default();
     let text: String = text.replace("\r\n", "\n").chars().filter_map(plain).collect();
-    for (index, line) in text.split('\n').enumerate() {
-        reader.line(index + 1, line).with_context(|| format!("line {}", index + 1))?;
-    }
-    ensure!(!reader.numbers.is_empty(), "it holds no coefficients");
-    super::within_limit(reader.numbers.len())?;
+    let reader = Reader::of(&text).or_else(|refusal| match super::table::column(&text)? {
+        Some(column) => Reader::of(&column),
+        None => Err(refusal),
+    })?;
+    reader
+        .titles
+        .iter()
+        .for_each(|line| crate::tell(&format!("note: line {line} is taken as a title")));
     Ok(reader.numbers)
+}
+
+/// Whether a cell is a number, and cannot be a row number.
+pub fn is_coefficient(cell: &str) -> bool {
+    DATA.is_match(cell) && number(cell).is_ok()
+}
+
+pub fn is_label(cell: &str) -> bool {
+    NAME.is_match(cell)
 }
 
 /// The ASCII character that a typeset one stands for.
@@ -54,7 +67,7 @@ fn plain(character: char) -> Option<char> {
         '\r' | '\u{85}' | '\u{2028}' => '\n',
         '“' | '”' | '‘' | '’' => '"',
         '₀'..='₉' => char::from(b'0' + (u32::from(character) - u32::from('₀')) as u8),
-        _ if character != '\n' && character.is_whitespace() => ' ',
+        _ if !matches!(character, '\n' | '\t') && character.is_whitespace() => ' ',
         _ => character,
     })
 }
@@ -66,9 +79,22 @@ struct Reader {
     label: Option<(String, Option<usize>)>,
     /// Whether a bracket has closed the list.
     closed: bool,
+    /// The lines that were taken as titles.
+    titles: Vec<usize>,
 }
 
 impl Reader {
+    fn of(text: &str) -> Result<Self> {
+        let mut reader = Self::default();
+        for (index, line) in text.split('\n').enumerate() {
+            let line = line.replace('\t', " ");
+            reader.line(index + 1, &line).with_context(|| format!("line {}", index + 1))?;
+        }
+        ensure!(!reader.numbers.is_empty(), "it holds no coefficients");
+        super::within_limit(reader.numbers.len())?;
+        Ok(reader)
+    }
+
     fn line(&mut self, number: usize, line: &str) -> Result<()> {
         if let Some(found) = MISSING.captures(line).filter(|_| !line.trim_start().starts_with("# "))
         {
@@ -85,7 +111,7 @@ impl Reader {
             None => &line,
         };
         if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !DATA.is_match(line) {
-            eprintln!("note: line {number} is taken as a title");
+            self.titles.push(number);
             return Ok(());
         }
         let mut rest = 0;
@@ -146,7 +172,7 @@ impl Reader {
     }
 }
 
-fn number(word: &str) -> Result<Coefficient> {
+pub fn number(word: &str) -> Result<Coefficient> {
     ensure!(
         !matches!(word, "-" | "+"),
         "a lone `{word}` could be a sign, a bullet or arithmetic\nput a sign next to its number"
