@@ -66,16 +66,31 @@ fn on_body<T: Real>(y: &mut [T; 6], h: T, flow: impl Fn(&mut kepler::Body<T>, T)
     *y = [x[0], x[1], x[2], v[0], v[1], v[2]];
 }
 
+/// The Milky Way, roughly: a Miyamoto–Nagai disc, a Hernquist bulge and an NFW halo.
+#[inline(always)]
+fn galaxy<T: Real>([x, y, z, u, v, w]: &mut [T; 6], h: T) {
+    let [disc, bulge, halo, width, height, core, scale, one] =
+        [0.75, 0.06, 4.9, 0.375, 0.035, 0.06, 2.0, 1.0].map(T::from_f64);
+    let (planar, layer) = (*x * *x + *y * *y, (*z * *z + height * height).sqrt());
+    let (r, far) = ((planar + *z * *z).sqrt(), planar + (width + layer) * (width + layer));
+    let flat = disc / (far * far.sqrt());
+    let enclosed = halo * ((one + r / scale).ln() - r / (scale + r));
+    let round = bulge / (r * (r + core) * (r + core)) + enclosed / (r * r * r);
+    *u -= h * (flat + round) * *x;
+    *v -= h * (flat + round) * *y;
+    *w -= h * (flat * (width + layer) / layer + round) * *z;
+}
+
 const STEPS: u64 = 3_000;
 const OUTPUTS: u32 = 10_000;
 
-/// Kepler orbits with eccentricities up to `most`, out of step with each other.
-fn orbits(most: f64) -> Vec<[f64; 6]> {
+/// Kepler orbits with eccentricities up to 0.3, out of step with each other.
+fn orbits() -> Vec<[f64; 6]> {
     #[processed_method(rkn_11_6, flows = [fly, fall])]
     fn step(y: &mut [f64; 6], h: f64);
     let orbit = |n: u32| {
-        let kepler::Body { x, v } = kepler::pericentre(most * f64::from(n) / 511.0);
-        let mut y = [x[0], x[1], x[2], v[0], v[1], v[2]];
+        let kepler::Body { x, v } = kepler::pericentre(0.3 * f64::from(n) / 511.0);
+        let mut y = [x[0], x[1], x[2], v[0], v[1], 0.02];
         step::integrate(&mut y, 0.01, u64::from(n * 389 % 628));
         y
     };
@@ -83,11 +98,11 @@ fn orbits(most: f64) -> Vec<[f64; 6]> {
 }
 
 macro_rules! outputs {
-    ($($method:ident)*) => {$(for (most, h) in [(0.3, 0.1), (0.6, 0.05)] {
-        #[processed_method($method, flows = [fly, fall], ensemble)]
+    ($($method:ident $force:ident),*) => {$({
+        #[processed_method($method, flows = [fly, $force], ensemble)]
         fn step<T: Real>(y: &mut [T; 6], h: T);
 
-        let swarm = orbits(most);
+        let (swarm, h) = (orbits(), 0.1);
         let start = |h| step::start_ensemble(swarm.clone(), h).unwrap();
         let times = (1..=OUTPUTS).map(|n| h * STEPS as f64 * f64::from(n) / f64::from(OUTPUTS));
         let error = |outputs: &mut dyn Iterator<Item = (f64, Vec<[f64; 6]>)>| {
@@ -101,7 +116,7 @@ macro_rules! outputs {
         let own = error(&mut start(h).outputs(times.clone()).map(Result::unwrap));
         let dense = error(&mut start(h).dense_outputs(times.clone(), own).map(Result::unwrap));
         let none = || start(h).advance(STEPS).unwrap();
-        let name = format!("{}, e ≤ {most}, h = {h}", stringify!($method));
+        let name = stringify!($force, $method);
         cost(&format!("{name}: outputs, error {own:.1e}"), 5, none, || {
             start(h).outputs(times.clone()).for_each(|output| drop(black_box(output)))
         });
@@ -116,6 +131,6 @@ fn main() {
     heading();
     println!("the time of a search that finds nothing, over that of advance");
     searches!(strang psi_8_4 psi_8_6);
-    println!("the time of 512 Kepler orbits with 10,000 outputs on 3,000 steps, over none");
-    outputs!(rkn_11_6 psi_10_6);
+    println!("the time of 512 orbits with 10,000 outputs on 3,000 steps, over none");
+    outputs!(rkn_11_6 fall, psi_10_6 fall, rkn_11_6 galaxy, psi_10_6 galaxy);
 }

@@ -18,7 +18,6 @@ fn kick<T: Real>(&mut [x, y, ref mut px, ref mut py]: &mut [T; 4], h: T) {
     *py -= h * (y + x * x - y * y);
 }
 
-// Events read the state after every step, so a method with no processor is the cheapest.
 #[processed_method(rkn_6_4, flows = [drift, kick])]
 fn step<T: Real>(state: &mut [T; 4], h: T);
 

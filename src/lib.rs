@@ -8,7 +8,7 @@
 //! | Write flows once for every number type | [`Real`], [`Compensated`] |
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`] |
-//! | Read output, find events, save and resume | [`Run`], [`Checkpoint`] |
+//! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
 //! | Feature | Default | Adds |

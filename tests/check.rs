@@ -94,3 +94,34 @@ fn a_flow_that_gives_nan_is_no_pass() {
     let report = check_lorentz!(0.1, psi_8_4, flows = [drift, broken]);
     assert!(report.to_string().contains("`broken` gave a state that is not finite"));
 }
+
+#[test]
+fn speeds_in_si_units_hide_no_fault_of_the_positions_and_invent_none() {
+    use splitting_lab::solovev::{self, Alpha, CONFINED};
+    fn wrong_drift(y: &mut Alpha, h: f64) {
+        solovev::drift(y, h * (1.0 + 1e-5 * h / 1e-9));
+    }
+    #[processed_method(psi_8_4, flows = [solovev::drift, solovev::rotate])]
+    fn right(y: &mut Alpha, h: f64);
+    #[processed_method(psi_8_4, flows = [wrong_drift, solovev::rotate])]
+    fn wrong(y: &mut Alpha, h: f64);
+
+    check(right::bind(), &CONFINED, 1e-9).assert_ok();
+    let findings = check(wrong::bind(), &CONFINED, 1e-9).findings;
+    assert!(matches!(findings[0], Finding::NotExact { flow: "wrong_drift", .. }));
+}
+
+#[test]
+fn a_small_coordinate_may_carry_the_round_off_of_a_large_one() {
+    fn drift([x, v, small]: &mut [f64; 3], h: f64) {
+        *small = (*small + *x + 1e-9 * h) - *x;
+        *x += h * *v;
+    }
+    fn kick([x, v, _]: &mut [f64; 3], h: f64) {
+        *v -= h * *x;
+    }
+    #[processed_method(psi_8_4, flows = [drift, kick])]
+    fn step(y: &mut [f64; 3], h: f64);
+
+    (1..20).for_each(|n| check(step::bind(), &[0.3 * f64::from(n), 1.0, 0.0], 0.1).assert_ok());
+}

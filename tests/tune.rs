@@ -147,3 +147,16 @@ fn bad_arguments_are_refused_at_once() {
         );
     }
 }
+
+#[test]
+fn in_si_units_the_scales_are_named_and_their_remedy_works() {
+    use splitting_lab::solovev::{self, Alpha, CONFINED};
+    #[processed_method(psi_8_4, flows = [solovev::drift, solovev::rotate])]
+    fn step(y: &mut Alpha, h: f64);
+
+    let error = Tuner::new(2e-7, 1e-7).run(step::bind(), &CONFINED).unwrap_err();
+    assert!(error.to_string().contains("different scales, 1e7 and 3e0"), "{error}");
+    let position =
+        splitting::WithCoordinates(CONFINED, |[x, _], visit| x.iter().for_each(|&x| visit(x)));
+    assert!(Tuner::new(2e-7, 1e-7).run(step::bind(), &position).unwrap().best().error <= 1e-7);
+}

@@ -4,11 +4,13 @@
 //! and `expand` prints it. There is no arithmetic here.
 
 mod attribute;
+mod conditions;
 mod custom;
 mod derive;
 mod expand;
 mod flows;
 mod function;
+mod named;
 mod tokens;
 mod valid;
 

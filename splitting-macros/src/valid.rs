@@ -1,11 +1,100 @@
-//! What the attribute and the function must have in common, beyond being well formed.
+//! What the function must be, alone and beside the attribute. After this step nothing can fail.
 
 use crate::attribute::{Attribute, EnsembleOption};
-use crate::function::{Function, Item};
+use crate::function::{FORM, Function, Item};
 use crate::tokens::{bare, mentions, type_name};
 use proc_macro2::Ident;
+use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Error, Result, Type};
+use syn::{Error, GenericArgument, PathArguments, Result, ReturnType, Safety, Type};
+
+pub struct Valid {
+    pub function: Function,
+    /// `None` if the attribute asks for no ensemble.
+    pub packing: Option<Packing>,
+}
+
+pub fn validate(attribute: &Attribute, item: &Item) -> Result<Valid> {
+    if !item.body.is_empty() {
+        let advice =
+            "the body must be empty, since the macro writes it\nend the signature with `;` or `{}`";
+        return Err(Error::new_spanned(&item.body, advice));
+    }
+    let function = function(item)?;
+    Ok(Valid { packing: packing(attribute, item, &function)?, function })
+}
+
+fn function(item: &Item) -> Result<Function> {
+    let signature = &item.signature;
+    let unsafety =
+        matches!(signature.safety, Safety::Unsafe(_)).then(|| signature.safety.to_token_stream());
+    let qualifiers = [
+        signature.constness.to_token_stream(),
+        signature.asyncness.to_token_stream(),
+        unsafety.unwrap_or_default(),
+    ];
+    if let Some(qualifier) = qualifiers.iter().find(|tokens| !tokens.is_empty()) {
+        return Err(Error::new_spanned(
+            qualifier,
+            format!("an integrator cannot be `{qualifier}`\nremove that word"),
+        ));
+    }
+
+    let mut parameters = item.parameters();
+    let missing = |what: &str| {
+        Error::new(
+            signature.paren_token.span.join(),
+            format!("the {what} parameter is missing\n{FORM}"),
+        )
+    };
+    let state = parameters.next().ok_or_else(|| missing("state"))?;
+    let state_type = match bare(&state.ty) {
+        Type::Reference(reference) if reference.mutability.is_some() => (*reference.elem).clone(),
+        _ => {
+            let advice = "the state must be a `&mut` reference, since flows change it in place";
+            let form = if state.name == "self" { "write `&mut self`" } else { FORM };
+            return Err(Error::new_spanned(&signature.inputs[0], format!("{advice}\n{form}")));
+        }
+    };
+    let step = parameters.next().ok_or_else(|| missing("step"))?;
+    if step.is_reference() || type_name(&step.ty).is_some_and(is_integer) {
+        let advice = "the second parameter is the step: `f64`, `f32` or a `T: Real`, by value";
+        return Err(Error::new_spanned(&step.ty, format!("{advice}\n{FORM}")));
+    }
+    Ok(Function {
+        state,
+        state_type,
+        step,
+        extras: parameters.collect(),
+        result: result(&signature.output)?,
+    })
+}
+
+fn is_integer(name: &Ident) -> bool {
+    let name = name.to_string();
+    name.strip_prefix(['u', 'i']).is_some_and(|bits| bits == "size" || bits.parse::<u8>().is_ok())
+}
+
+/// Any other path may be an alias of `Result<(), E>`, which only the compiler can tell.
+fn result(output: &ReturnType) -> Result<Option<Type>> {
+    let ReturnType::Type(_, ty) = output else { return Ok(None) };
+    let is_unit = |ty: &Type| matches!(bare(ty), Type::Tuple(tuple) if tuple.elems.is_empty());
+    let last = match bare(ty) {
+        _ if is_unit(ty) => return Ok(None),
+        Type::Path(path) => path.path.segments.last(),
+        _ => None,
+    };
+    let plausible = last.is_some_and(|last| match (&last.arguments, last.ident.to_string().as_str()) {
+        (_, "f32" | "f64" | "bool" | "Option" | "Vec" | "Self") => false,
+        (PathArguments::AngleBracketed(generics), "Result") => {
+            !matches!(generics.args.first(), Some(GenericArgument::Type(success)) if !is_unit(success))
+        }
+        _ => !is_integer(&last.ident),
+    });
+    let advice =
+        "an integrator returns nothing or `Result<(), E>`\nthe flows change the state in place";
+    if plausible { Ok(Some((**ty).clone())) } else { Err(Error::new_spanned(ty, advice)) }
+}
 
 /// How an ensemble gets its flows onto vector lanes.
 pub enum Packing {
@@ -24,8 +113,7 @@ impl Packing {
     }
 }
 
-/// `None` if the attribute asks for no ensemble.
-pub fn packing(attribute: &Attribute, item: &Item, function: &Function) -> Result<Option<Packing>> {
+fn packing(attribute: &Attribute, item: &Item, function: &Function) -> Result<Option<Packing>> {
     let Some(option) = attribute.ensemble else { return Ok(None) };
     let mutable = |ty: &&Type| matches!(bare(ty), Type::Reference(reference) if reference.mutability.is_some());
     let mut extras = function.extras.iter().map(|extra| &extra.ty);

@@ -113,6 +113,21 @@ where
         self.measure_order(report)
     }
 
+    /// Where `work` takes a copy of `state`.
+    fn end(
+        &mut self,
+        what: &str,
+        state: &S,
+        h: I::Step,
+        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
+    ) -> Result<Point, Finding> {
+        let mut state = state.clone();
+        work(&mut self.integrator, state.borrow_mut(), h)
+            .map_err(|error| untestable(format!("`{what}` failed: {error:?}")))?;
+        let point = Some(Point::of(&state)).filter(|point| point.norm().is_finite());
+        point.ok_or_else(|| untestable(format!("`{what}` gave a state that is not finite")))
+    }
+
     /// Does `work` on a copy of `state`, and again with a step a few ulp longer. The two results
     /// differ by about the round-off, however much the problem amplifies it.
     fn measure(
@@ -121,14 +136,9 @@ where
         state: &S,
         mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
     ) -> Result<Measured, Finding> {
-        let mut with = |h: I::Step| {
-            let mut state = state.clone();
-            work(&mut self.integrator, state.borrow_mut(), h)
-                .map_err(|error| untestable(format!("`{what}` failed: {error:?}")))?;
-            let point = Some(Point::of(&state)).filter(|point| point.norm().is_finite());
-            point.ok_or_else(|| untestable(format!("`{what}` gave a state that is not finite")))
-        };
-        let (point, nudged) = (with(self.h)?, with(self.h.scaled(1.0 + 4.0 * Self::EPSILON, 0.0))?);
+        let h = self.h;
+        let mut with = |h| self.end(what, state, h, &mut work);
+        let (point, nudged) = (with(h)?, with(h.scaled(1.0 + 4.0 * Self::EPSILON, 0.0))?);
         let rounding = Self::EPSILON * point.norm().max(Point::of(state).norm());
         Ok(Measured { noise: rounding + point.distance(&nudged), point })
     }
@@ -141,18 +151,54 @@ where
         left: &[(Part, f64)],
         right: &[(Part, f64)],
     ) -> Result<Option<f64>, Finding> {
+        let sizes = Point::sizes(samples.iter().map(Point::of));
         let mut largest: Option<f64> = None;
         for sample in samples {
-            let [left, right] = [left, right].map(|calls| {
-                self.measure(name, sample, |integrator, state, h| {
+            let mut both = Vec::new();
+            for calls in [left, right] {
+                let work = |integrator: &mut I, state: &mut I::State, h: I::Step| {
                     calls.iter().try_for_each(|&(part, share)| {
                         integrator.apply(state, h.scaled(share, 0.0), part)
                     })
-                })
-            });
-            largest = largest.into_iter().chain(left?.gap(&right?)).reduce(f64::max);
+                };
+                both.push((self.measure(name, sample, work)?, self.roughness(name, sample, work)?));
+            }
+            // The round-off of large coordinates, such as speeds in m/s, must not hide small ones.
+            let at_scale = |scale: f64| {
+                let part = |point: &Point| point.below(&sizes, scale);
+                let [left, right] = [&both[0], &both[1]].map(|(measured, roughness)| {
+                    let point = part(&measured.point);
+                    let size = point.norm().max(part(&Point::of(sample)).norm());
+                    Measured { noise: Self::EPSILON * size + part(roughness).norm(), point }
+                });
+                left.gap(&right)
+            };
+            let gap =
+                both[0].0.gap(&both[1].0).or_else(|| sizes.scales().skip(1).find_map(at_scale));
+            largest = largest.into_iter().chain(gap).reduce(f64::max);
         }
         Ok(largest)
+    }
+
+    /// The round-off of each coordinate in `work`, whichever others it comes from: the largest fourth
+    /// difference over steps so close together that a smooth function has none.
+    fn roughness(
+        &mut self,
+        what: &str,
+        state: &S,
+        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
+    ) -> Result<Point, Finding> {
+        let spacing = Self::EPSILON.powf(0.25);
+        let step = |k: u8| self.h.scaled(1.0 - f64::from(k) * spacing, 0.0);
+        let steps: Vec<_> = (0..10).map(step).collect();
+        let ends = steps.into_iter().map(|h| self.end(what, state, h, &mut work));
+        let mut rows = ends.collect::<Result<Vec<_>, _>>()?;
+        for _ in 0..4 {
+            let difference =
+                |pair: &[Point]| pair[0].0.iter().zip(&pair[1].0).map(|(a, b)| a - b).collect();
+            rows = rows.windows(2).map(|pair| Point(difference(pair))).collect();
+        }
+        Ok(Point::sizes(rows))
     }
 
     /// Halves the step again and again. At order r, each difference is 2ʳ times the next.

@@ -21,6 +21,7 @@ use crate::Coordinates;
 use std::vec::Vec;
 
 /// A state as a point of a Euclidean space.
+#[derive(Clone)]
 struct Point(Vec<f64>);
 
 impl Point {
@@ -28,6 +29,34 @@ impl Point {
         let mut coordinates = Vec::new();
         state.coordinates(&mut |coordinate| coordinates.push(coordinate));
         Self(coordinates)
+    }
+
+    /// With the coordinates set to 0 whose `sizes` are above `limit`.
+    fn below(&self, sizes: &Self, limit: f64) -> Self {
+        Self(
+            self.0
+                .iter()
+                .zip(&sizes.0)
+                .map(|(&x, &size)| if size > limit { 0.0 } else { x })
+                .collect(),
+        )
+    }
+
+    /// The largest size of each coordinate among `points`.
+    fn sizes(points: impl IntoIterator<Item = Self>) -> Self {
+        let larger = |a: Self, b: Self| {
+            Self(a.0.iter().zip(b.0).map(|(a, b)| a.abs().max(b.abs())).collect())
+        };
+        let mut points = points.into_iter().peekable();
+        let first = points.peek().cloned().unwrap_or(Self(Vec::new()));
+        points.fold(first, larger)
+    }
+
+    /// Of these sizes, the largest and each that is the largest below a thousandth of the one before.
+    fn scales(&self) -> impl Iterator<Item = f64> {
+        let below =
+            |limit: f64| self.0.iter().copied().filter(|&x| x > 0.0 && x < limit).reduce(f64::max);
+        core::iter::successors(below(f64::INFINITY), move |scale| below(scale / 1e3))
     }
 
     fn norm(&self) -> f64 {

@@ -120,7 +120,7 @@ impl Tuner {
         } else if start.0.is_empty() || !start.norm().is_finite() {
             "the state must have coordinates, all finite"
         } else if self.tolerance < 10.0 * f64::EPSILON * start.norm() {
-            "the tolerance must be above the round-off of the state"
+            "the tolerance must be above the round-off of the state, whose largest coordinates set the scale"
         } else if !(1..=100_000).contains(&self.budget) {
             "the number of orders must be from 1 to 100,000"
         } else if self
@@ -201,7 +201,20 @@ where
                 end => previous = end.ok(),
             }
         }
-        Err(failure.map_or(TuneError::NoReference { closest }, TuneError::Flow))
+        if let Some(error) = failure {
+            return Err(TuneError::Flow(error));
+        }
+        let sizes = Point::sizes([Point::of(self.start)].into_iter().chain(previous));
+        let mut scales = sizes.scales();
+        Err(match (scales.next(), scales.next()) {
+            (Some(large), Some(small))
+                if closest < large * I::Step::EPSILON.max(f64::EPSILON).sqrt()
+                    && small > tolerance =>
+            {
+                TuneError::Scales { large, small, closest }
+            }
+            _ => TuneError::NoReference { closest },
+        })
     }
 
     /// Seconds a call: the least of five timings, each of short steps to and fro.

@@ -89,6 +89,16 @@ pub enum TuneError {
         /// The least distance between two successive ones.
         closest: f64,
     },
+    /// The round-off of large coordinates, such as speeds in m/s, is above a tolerance that suits
+    /// the small ones.
+    Scales {
+        /// The size of the largest.
+        large: f64,
+        /// The size of the next that are far smaller.
+        small: f64,
+        /// The least distance between two successive reference solutions.
+        closest: f64,
+    },
 }
 
 impl fmt::Display for TuneError {
@@ -96,6 +106,12 @@ impl fmt::Display for TuneError {
         match self {
             Self::Invalid(fault) => f.write_str(fault),
             Self::Flow(error) => write!(f, "a flow failed even at the shortest step: {error}"),
+            Self::Scales { large, small, closest } => write!(
+                f,
+                "the coordinates have different scales, {large:.0e} and {small:.0e}, and the \
+                 round-off of the large ones keeps solutions {closest:.1e} apart; wrap the state in \
+                 `WithCoordinates`, and scale them alike or list only those that the tolerance is for"
+            ),
             Self::NoReference { closest } => write!(
                 f,
                 "no reference solution converged within {MAX_STEPS} steps: the closest two are \

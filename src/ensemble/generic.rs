@@ -136,17 +136,45 @@ impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
         self.packed.as_mut().expect("a batch is loaded before it is used")
     }
 
-    fn read(&mut self, lane: usize, state: &mut S) {
-        state.pair_with::<Lanes<S, I>>(self.packed(), &mut |number, lanes| {
-            *number = lanes.lane(lane)
-        });
+    /// Visits each number of `states` with the vector that holds it, and its lane there.
+    #[inline(always)]
+    fn pair(
+        &mut self,
+        first: usize,
+        states: &mut [S],
+        visit: impl Fn(&mut S::Number, &mut Lanes<S, I>, usize),
+    ) {
+        let packed = self.packed();
+        for (lane, state) in (first..).zip(states) {
+            state.pair_with(packed, &mut |number, lanes| visit(number, lanes, lane));
+        }
     }
 
-    fn write(&mut self, lane: usize, state: &mut S) {
-        state.pair_with::<Lanes<S, I>>(self.packed(), &mut |number, lanes| {
-            lanes.set_lane(lane, *number)
-        });
+    /// The same for all lanes. With their count known, the compiler transposes whole vectors.
+    #[inline(always)]
+    fn pair_all(
+        &mut self,
+        states: &mut [S],
+        visit: impl Fn(&mut S::Number, &mut Lanes<S, I>, usize),
+    ) {
+        match states.get_mut(..Lanes::<S, I>::LANES) {
+            Some(all) if size_of::<S>() <= 128 => I::enable(
+                #[inline(always)]
+                || self.pair(0, &mut all[..Lanes::<S, I>::LANES], visit),
+            ),
+            _ => self.pair(0, states, visit),
+        }
     }
+}
+
+#[inline(always)]
+fn read<T, L: Lanewise<T>>(number: &mut T, lanes: &mut L, lane: usize) {
+    *number = lanes.lane(lane);
+}
+
+#[inline(always)]
+fn write<T: Copy, L: Lanewise<T>>(number: &mut T, lanes: &mut L, lane: usize) {
+    lanes.set_lane(lane, *number);
 }
 
 impl<S: State<Number: Element>, H: Copy, I: Instructions, C, A> Batch<S, H> for InLanes<S, I, C, A>
@@ -159,18 +187,18 @@ where
 
     fn load(&mut self, states: &mut [S]) {
         self.packed = Some(states[0].convert(&mut Lanes::<S, I>::splat));
-        states.iter_mut().enumerate().skip(1).for_each(|(lane, state)| self.write(lane, state));
+        self.pair_all(states, write);
     }
 
     fn unload(&mut self, states: &mut [S]) {
-        states.iter_mut().enumerate().for_each(|(lane, state)| self.read(lane, state));
+        self.pair_all(states, read);
     }
 
     fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S)) {
-        let mut state = like.duplicate();
-        self.read(lane, &mut state);
-        work(&mut state);
-        self.write(lane, &mut state);
+        let mut state = [like.duplicate()];
+        self.pair(lane, &mut state, read);
+        work(&mut state[0]);
+        self.pair(lane, &mut state, write);
     }
 
     fn walk(&mut self, h: H, stretch: Stretch) -> bool {

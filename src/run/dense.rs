@@ -13,6 +13,8 @@ const BEHIND: u64 = NODES as u64 / 2 - 1;
 /// Outputs further apart than this many steps are cheaper one by one.
 const SPARSE: u64 = 2;
 
+const SAME_COUNT: &str = "`Interpolate::numbers` visits as many numbers each time";
+
 impl<M: Stepper<State: Interpolate>> Run<M> {
     /// [`outputs`](Self::outputs), much cheaper where there are about as many as steps, or more.
     ///
@@ -36,6 +38,7 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
             values: Default::default(),
             blended: 0,
             errors: Vec::new(),
+            poor: None,
         };
         until_error(move || dense.next().transpose())
     }
@@ -44,6 +47,7 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
 /// The run at a point of its grid.
 struct Node<S> {
     clock: Clock,
+    /// It goes to the run when that arrives.
     inner: S,
     physical: S,
 }
@@ -62,6 +66,8 @@ struct Dense<'a, M: Stepper, T> {
     blended: usize,
     /// How far each of those numbers may be off.
     errors: Vec<f64>,
+    /// The states of a swarm for which that is too far, if there are any.
+    poor: Option<Vec<usize>>,
 }
 
 impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
@@ -103,9 +109,9 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         {
         }
         self.ahead.retain(|node| node.clock.steps >= steps);
-        let Some(node) = self.ahead.front() else { return false };
+        let Some(node) = self.ahead.front_mut() else { return false };
         if self.run.clock.steps < steps {
-            self.run.inner.clone_from(&node.inner);
+            core::mem::swap(&mut self.run.inner, &mut node.inner);
             self.run.clock = node.clock;
         }
         true
@@ -116,7 +122,8 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         let (inner, clock) = match self.ahead.back() {
             None => (self.run.inner.clone(), self.run.clock),
             Some(last) => {
-                let mut inner = last.inner.clone();
+                let is_the_runs = last.clock.steps == self.run.clock.steps;
+                let mut inner = if is_the_runs { &self.run.inner } else { &last.inner }.clone();
                 self.run.walk_on(&mut inner, last.clock, 1)?;
                 (inner, last.clock.after(1))
             }
@@ -146,7 +153,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         }
         self.blended -= 1;
         let mut values = self.values[self.blended].iter();
-        state.numbers(&mut |number| *number = values.next().map_or(*number, |&value| value));
+        state.numbers(&mut |number| *number = *values.next().expect(SAME_COUNT));
         self.mend(&mut state, place.fraction, time)?;
         Ok(state)
     }
@@ -162,26 +169,29 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         }
         fractions[..self.blended].reverse();
         let nodes = core::array::from_fn(|node| self.numbers[node].as_slice());
-        polynomial::evaluate(nodes, fractions, &mut self.values, &mut self.errors);
+        let fractions = &fractions[..self.blended];
+        polynomial::evaluate(nodes, fractions, self.tolerance, &mut self.values, &mut self.errors);
+
+        let tolerance = self.tolerance;
+        let is_good = |errors: &[f64]| errors.iter().fold(true, |all, &e| all & (e <= tolerance));
+        self.poor = (!is_good(&self.errors)).then(|| {
+            let (mut poor, mut start, mut index) = (Vec::new(), 0, 0);
+            self.ahead[0].physical.parts(&mut |count| {
+                poor.extend((!is_good(&self.errors[start..start + count])).then_some(index));
+                (start, index) = (start + count, index + 1);
+            });
+            poor
+        });
     }
 
     /// Gives the states whose numbers are not good enough a short step instead.
     fn mend(&mut self, state: &mut M::State, fraction: f64, time: f64) -> Outcome<(), M> {
-        let tolerance = self.tolerance;
-        let is_good = |errors: &[f64]| errors.iter().fold(true, |all, &e| all & (e <= tolerance));
-        if is_good(&self.errors) {
-            return Ok(());
-        }
-        let (mut poor, mut start, mut index) = (Vec::new(), 0, 0);
-        state.parts(&mut |count| {
-            poor.extend((!is_good(&self.errors[start..start + count])).then_some(index));
-            (start, index) = (start + count, index + 1);
-        });
-        let mut some = M::select(&self.ahead[0].physical, &poor);
+        let Some(poor) = &self.poor else { return Ok(()) };
+        let mut some = M::select(&self.ahead[0].physical, poor);
         self.run.step_short(&mut some, fraction, time).inspect_err(|_| {
             self.run.culprit = self.run.culprit.and_then(|place| poor.get(place).copied());
         })?;
-        M::replace(state, &poor, some);
+        M::replace(state, poor, some);
         Ok(())
     }
 }
@@ -192,5 +202,5 @@ fn list(state: &mut impl Interpolate, numbers: &mut Vec<f64>) {
     state.numbers(&mut |_| count += 1);
     numbers.resize(count, 0.0);
     let mut slots = numbers.iter_mut();
-    state.numbers(&mut |number| slots.next().into_iter().for_each(|slot| *slot = *number));
+    state.numbers(&mut |number| *slots.next().expect(SAME_COUNT) = *number);
 }

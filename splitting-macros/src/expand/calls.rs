@@ -151,9 +151,12 @@ impl<'a> Printer<'a> {
     }
 
     fn call(&self, call: &Call, coefficient: &TokenStream) -> TokenStream {
-        let (state, time) = (&self.context.function.state.name, self.time(coefficient));
-        let (shim, extras) =
-            (&self.shims[call.flow][usize::from(call.side == Side::Adjoint)], &self.extras);
+        self.call_for(call.flow, call.side, &self.time(coefficient))
+    }
+
+    pub fn call_for(&self, flow: usize, side: Side, time: &TokenStream) -> TokenStream {
+        let (state, extras) = (&self.context.function.state.name, &self.extras);
+        let shim = &self.shims[flow][usize::from(side == Side::Adjoint)];
         let check = self.context.check();
         quote!(#shim(#state, #time #(, #extras)*) #check;)
     }

@@ -2,11 +2,12 @@
 
 use crate::attribute::Attribute;
 use crate::function::{Function, Item, Parameter};
-use crate::tokens::fresh;
+use crate::named::Named;
+use crate::tokens::{fresh, mentions};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{GenericParam, Meta, Result, parse_quote};
+use syn::{GenericParam, Meta, parse_quote};
 
 pub const LINT_LEVELS: &[&str] = &["allow", "expect", "warn", "deny", "forbid"];
 
@@ -14,6 +15,7 @@ pub struct Context<'a> {
     pub attribute: &'a Attribute,
     pub item: &'a Item,
     pub function: Function,
+    pub named: Named,
     /// The companions are siblings, `step_kernel`, and not members, `step::kernel`.
     pub in_impl: bool,
 }
@@ -29,8 +31,21 @@ pub enum Audience {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(attribute: &'a Attribute, item: &'a Item, in_impl: bool) -> Result<Self> {
-        Ok(Self { attribute, item, function: item.function()?, in_impl })
+    pub fn new(
+        attribute: &'a Attribute,
+        item: &'a Item,
+        function: Function,
+        in_impl: bool,
+    ) -> Self {
+        Self { attribute, item, named: Named::new(item, &function), function, in_impl }
+    }
+
+    /// The user's name for an item of ours. The compiler does not lint what a macro has written, so
+    /// no `allow` is needed, which the user may have forbidden.
+    pub fn own_name(&self) -> Ident {
+        let mut name = self.item.signature.ident.clone();
+        name.set_span(Span::call_site().located_at(name.span()));
+        name
     }
 
     /// The name of a companion or a constant.
@@ -111,6 +126,15 @@ impl<'a> Context<'a> {
         quote!(fn #name #generics(#state, #h: #step_type, #inserted #(#extras),*) #output #bounds)
     }
 
+    /// The type of the flows' error.
+    pub fn error(&self) -> TokenStream {
+        let library = self.private_library();
+        self.function.result.as_ref().map_or_else(
+            || quote!(::core::convert::Infallible),
+            |result| quote!(<#result as #library::Outcome>::Error),
+        )
+    }
+
     /// `?` after a call that can fail.
     pub fn check(&self) -> Option<syn::Token![?]> {
         self.function.result.as_ref().map(|_| syn::Token![?](Span::call_site()))
@@ -129,7 +153,7 @@ impl<'a> Context<'a> {
             .filter(|attribute| names.iter().any(|name| attribute.path().is_ident(name)))
     }
 
-    /// The user's lint levels, and ours: nobody calls every companion, or chose their signatures.
+    /// The user's lint levels, and ours for what the user's own tokens set off in a companion.
     pub fn lints(&self) -> TokenStream {
         let users = self.attributes(LINT_LEVELS).cloned().map(|mut attribute| {
             // An expectation need not be met in every companion.
@@ -140,11 +164,19 @@ impl<'a> Context<'a> {
             }
             attribute
         });
-        let deprecated = self.attributes(&["deprecated"]).next().map(|_| quote!(deprecated,));
-        quote! {
-            #(#users)*
-            #[allow(dead_code, #deprecated clippy::too_many_arguments, clippy::ptr_arg, clippy::multiple_bound_locations)]
-        }
+        let signature = &self.item.signature;
+        let owns = ["Vec", "String", "PathBuf", "Cow"].iter().any(|name| mentions(signature, name));
+        let ours = [
+            (self.attributes(&["deprecated"]).next().is_some(), quote!(deprecated)),
+            (signature.inputs.len() > 5, quote!(clippy::too_many_arguments)),
+            (owns, quote!(clippy::ptr_arg)),
+            (
+                signature.generics.type_params().count() > 0,
+                quote!(clippy::multiple_bound_locations),
+            ),
+        ];
+        let ours = ours.into_iter().filter_map(|(needed, lint)| needed.then_some(lint));
+        quote!(#(#users)* #(#[allow(#ours)])*)
     }
 
     /// The attributes and visibility of a public companion. `hints` are further attributes.

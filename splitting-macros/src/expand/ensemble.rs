@@ -2,8 +2,9 @@
 
 use super::calls::{Printer, shim_name};
 use super::context::{Audience, Context, turbofish};
-use super::runs::{Named, RunKind};
+use super::runs::{RunKind, start_and_resume};
 use crate::function::Parameter;
+use crate::named::Named;
 use crate::tokens::{mentions, type_name};
 use crate::valid::Packing;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -14,7 +15,7 @@ use syn::{Generics, parse_quote};
 
 pub fn companions(context: &Context, packing: &Packing) -> TokenStream {
     let (library, private) = (&context.attribute.library, context.private_library());
-    let mut named = Named::new(context);
+    let mut named = context.named.clone();
     let (state, step) = (named.state.clone(), named.step.clone());
     match packing {
         Packing::Lanes { number } => named.require(parse_quote!(#number: #library::Element)),
@@ -51,18 +52,22 @@ pub fn companions(context: &Context, packing: &Packing) -> TokenStream {
     if let Packing::Lanes { .. } = packing {
         named.require_later(&state, &quote!(::core::clone::Clone));
     }
-    let runs = named.start_and_resume(&RunKind {
-        names: ["start_ensemble", "resume_ensemble"],
-        doc: "Starts a run of many independent states.",
-        state: &states,
-        owned: quote!(#private::Vec<#state>),
-        integrator: bound.clone(),
-    });
+    let runs = start_and_resume(
+        context,
+        &named,
+        &RunKind {
+            names: ["start_ensemble", "resume_ensemble"],
+            doc: "Starts a run of many independent states.",
+            state: &states,
+            owned: quote!(#private::Vec<#state>),
+            integrator: bound.clone(),
+        },
+    );
     quote!(#of_slice #of_arrays #private::if_std! { #runs } #bind)
 }
 
 fn bind(context: &Context, named: &Named, packing: &Packing) -> TokenStream {
-    let Named { generics, state, step, error, .. } = named;
+    let (Named { generics, state, step, .. }, error) = (named, context.error());
     let (library, private) = (&context.attribute.library, context.private_library());
     let [name, bind_one, on_lanes] =
         ["bind_ensemble", "bind", "on_lanes"].map(|name| context.name(name));

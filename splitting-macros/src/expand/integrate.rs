@@ -5,7 +5,7 @@ use super::context::{Audience, Context, LINT_LEVELS};
 use crate::flows::inlined;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use splitting_core::Call;
+use splitting_core::{Call, Side};
 
 /// A piece of a run. See `splitting_core::Schedule`.
 #[derive(Clone, Copy)]
@@ -57,7 +57,7 @@ impl Piece {
 /// The user's function.
 pub fn step(context: &Context) -> TokenStream {
     let (item, function) = (context.item, &context.function);
-    let (visibility, name, abi) = (&item.visibility, &item.signature.ident, &item.signature.abi);
+    let (visibility, name, abi) = (&item.visibility, &context.own_name(), &item.signature.abi);
     let signature = context.signature(name, Audience::Public, &quote!());
     let owner = if context.in_impl { quote!(Self) } else { quote!(#name) };
     let (integrate, turbofish) = (context.name("integrate"), context.turbofish());
@@ -154,7 +154,16 @@ fn integrate(context: &Context) -> TokenStream {
     let doc = format!(
         "The preprocessor once, `{steps}` kernels, and the processor once. Zero steps call no flow."
     );
-    let body = quote!(if #steps > 0 { #enter #kernels #leave } #success);
+    // A pair's function that the method never calls is no dead code of the user's.
+    let (attribute, printer) = (context.attribute, Printer::new(context, Audience::Public));
+    let unused = attribute.schedule.kernel.iter().filter_map(|call| {
+        let side = if call.side == Side::Map { Side::Adjoint } else { Side::Map };
+        let is_called = |other: &Call| (other.flow, other.side) == (call.flow, side);
+        let is_unused = attribute.flows[call.flow].adjoint.is_some()
+            && !attribute.schedule.kernel.iter().any(is_called);
+        is_unused.then(|| printer.call_for(call.flow, side, &quote!(#h)))
+    });
+    let body = quote!(#(if false { #unused })* if #steps > 0 { #enter #kernels #leave } #success);
     stepping(context, "integrate", &doc, &quote!(#steps: ::core::primitive::u64,), &body)
 }
 

@@ -9,9 +9,10 @@ mod runs;
 mod snapshots;
 
 use crate::attribute::{Attribute, EnsembleOption};
+use crate::conditions;
 use crate::function::Item;
 use crate::tokens::mentions;
-use crate::valid;
+use crate::valid::{Valid, validate};
 use context::Context;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -27,17 +28,24 @@ pub fn processed_method(arguments: TokenStream, tokens: TokenStream) -> TokenStr
         || mentions(&tokens, "Self")
         || mentions(&arguments, "Self");
     let expansion = syn::parse2(arguments.clone()).and_then(|attribute| {
-        item.validate_body()?;
-        expand(&attribute, &item, in_impl)
+        let Some((condition, [with, without])) = conditions::first(&item) else {
+            return expand(&attribute, &item, in_impl);
+        };
+        // Once for each case. The compiler drops one, and expands the other.
+        let Attribute { library, .. } = attribute;
+        Ok(quote! {
+            #[cfg(#condition)] #[#library::processed_method(#arguments)] #with
+            #[cfg(not(#condition))] #[#library::processed_method(#arguments)] #without
+        })
     });
     expansion
         .unwrap_or_else(|error| stand_in(&error, &item, in_impl, mentions(&arguments, "ensemble")))
 }
 
 fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStream> {
-    let context = Context::new(attribute, item, in_impl)?;
-    let on_lanes = valid::packing(attribute, item, &context.function)?
-        .map(|packing| ensemble::companions(&context, &packing));
+    let Valid { function, packing } = validate(attribute, item)?;
+    let context = Context::new(attribute, item, function, in_impl);
+    let on_lanes = packing.map(|packing| ensemble::companions(&context, &packing));
     let (step, public, runs) =
         (integrate::step(&context), integrate::companions(&context), runs::companions(&context));
     let companions = quote!(#public #runs #on_lanes);
@@ -45,7 +53,7 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
     if in_impl {
         return Ok(quote!(#companions #private #step));
     }
-    let (visibility, name) = (&item.visibility, &item.signature.ident);
+    let (visibility, name) = (&item.visibility, context.own_name());
     let doc = format!(
         " The companions of the function `{name}`, which integrates with `{}`.",
         attribute.method.name()
@@ -59,7 +67,6 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
         }
 
         #[doc = #doc]
-        #[allow(dead_code, non_camel_case_types)]
         #visibility enum #name {}
 
         #step
@@ -72,7 +79,8 @@ fn stand_in(error: &Error, item: &Item, in_impl: bool, ensemble: bool) -> TokenS
     let Item { attributes, visibility, signature, .. } = item;
     let function = quote!(#[allow(unused)] #(#attributes)* #visibility #signature { loop {} });
     if in_impl {
-        let expanded = |ensemble| expand(&Attribute::placeholder(ensemble), item, in_impl);
+        let item = Item { body: quote!(), ..item.clone() };
+        let expanded = |ensemble| expand(&Attribute::placeholder(ensemble), &item, in_impl);
         let function = expanded(ensemble.then_some(EnsembleOption::Plain))
             .or_else(|_| expanded(None))
             .unwrap_or(function);
