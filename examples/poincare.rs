@@ -2,23 +2,13 @@
 //! from the same flows on dual numbers.
 
 use num_dual::Dual64;
-use splitting::{Crossing, Real, RunError, processed_method};
+use splitting::{Crossing, Real, RunError, ensemble_events, processed_method};
+use splitting_lab::henon_heiles::{drift, kick, on_section};
 use splitting_lab::plot::{self, Panel, Scale::Linear};
 
 const ENERGY: f64 = 0.125;
 
-fn drift<T: Real>([x, y, px, py]: &mut [T; 4], h: T) {
-    *x += h * *px;
-    *y += h * *py;
-}
-
-/// V = ½(x² + y²) + x²y − y³/3.
-fn kick<T: Real>(&mut [x, y, ref mut px, ref mut py]: &mut [T; 4], h: T) {
-    *px -= h * (x + (x + x) * y);
-    *py -= h * (y + x * x - y * y);
-}
-
-#[processed_method(rkn_6_4, flows = [drift, kick])]
+#[processed_method(rkn_6_4, flows = [drift, kick], ensemble)]
 fn step<T: Real>(state: &mut [T; 4], h: T);
 
 /// The mean growth rate of a tangent vector, which is scaled back to length 1 now and then.
@@ -39,11 +29,11 @@ fn lyapunov(start: [f64; 4]) -> Result<f64, RunError> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut panel =
         Panel::new("Hénon–Heiles, E = 1/8, at x = 0", ("y", Linear), ("momentum along y", Linear));
-    for y in [-0.15_f64, 0.0, 0.1, 0.2, 0.55] {
-        let start = [0.0, y, (2.0 * ENERGY - y * y + 2.0 / 3.0 * y * y * y).sqrt(), 0.0];
-        let mut run = step::start(start, 0.1)?;
-        let events: Vec<_> =
-            run.events(5_000.0, Crossing::Rising, |state| state[0]).collect::<Result<_, _>>()?;
+    let starts = [-0.15, 0.0, 0.1, 0.2, 0.55].map(|y| on_section(ENERGY, y, 0.0));
+    let starts: Vec<_> = starts.into_iter().flatten().collect();
+    let (stars, x) = (&mut starts.clone(), |star: &[f64; 4]| star[0]);
+    let sections = ensemble_events(step::bind_ensemble(), stars, 0.1, 50_000, Crossing::Rising, x);
+    for (start @ [_, y, ..], (events, _)) in starts.into_iter().zip(sections) {
         println!(
             "y₀ = {y:>5}: {} crossings, Lyapunov exponent {:.4}",
             events.len(),

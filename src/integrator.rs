@@ -1,6 +1,7 @@
 //! A generated integrator as a value, which the library's own logic can drive.
 
 use crate::StepSize;
+use crate::pace::Pace;
 use core::convert::Infallible;
 use core::marker::PhantomData;
 
@@ -20,13 +21,26 @@ pub trait Integrator: Sealed {
     #[doc(hidden)]
     fn description(&self) -> &'static Description;
 
+    /// With a pace, the part is that of the adaptive schedule.
     #[doc(hidden)]
+    fn apply_paced(
+        &mut self,
+        state: &mut Self::State,
+        h: Self::Step,
+        part: Part,
+        pace: Option<&mut Pace<Self::Step>>,
+    ) -> Result<(), Self::Error>;
+
+    #[doc(hidden)]
+    #[inline(always)]
     fn apply(
         &mut self,
         state: &mut Self::State,
         h: Self::Step,
         part: Part,
-    ) -> Result<(), Self::Error>;
+    ) -> Result<(), Self::Error> {
+        self.apply_paced(state, h, part, None)
+    }
 }
 
 pub trait Sealed {}
@@ -43,6 +57,12 @@ pub enum Part {
     Map(usize),
     /// The adjoint of the pair at this position.
     Adjoint(usize),
+    /// Sets the pace by the time scale.
+    Begin,
+    /// The flow that changes the pace.
+    Control,
+    /// Shows the pace the time that the state names.
+    Time,
 }
 
 /// What the attribute said.
@@ -54,17 +74,26 @@ pub struct Description {
     pub flows: &'static [FlowName],
 }
 
+/// The path of an exact flow, or those of a map and its adjoint.
 #[doc(hidden)]
-pub struct FlowName {
-    pub map: &'static str,
-    pub adjoint: Option<&'static str>,
+pub struct FlowName(pub &'static [&'static str]);
+
+#[cfg(feature = "std")]
+impl FlowName {
+    pub(crate) fn map(&self) -> &'static str {
+        self.0[0]
+    }
+
+    pub(crate) fn adjoint(&self) -> Option<&'static str> {
+        self.0.get(1).copied()
+    }
 }
 
 impl core::fmt::Display for FlowName {
     fn fmt(&self, f: &mut core::fmt::Formatter) -> core::fmt::Result {
-        match self.adjoint {
-            Some(adjoint) => write!(f, "({}, {adjoint})", self.map),
-            None => f.write_str(self.map),
+        match self.0 {
+            [map, adjoint] => write!(f, "({map}, {adjoint})"),
+            names => f.write_str(names[0]),
         }
     }
 }
@@ -118,7 +147,7 @@ pub struct Bound<S: ?Sized, H, F> {
 }
 
 #[doc(hidden)]
-impl<S: ?Sized, H, R, F: FnMut(&mut S, H, Part) -> R> Bound<S, H, F> {
+impl<S: ?Sized, H, R, F: FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> R> Bound<S, H, F> {
     pub fn new(description: &'static Description, apply: F) -> Self {
         Self { description, apply, signature: PhantomData }
     }
@@ -126,8 +155,8 @@ impl<S: ?Sized, H, R, F: FnMut(&mut S, H, Part) -> R> Bound<S, H, F> {
 
 impl<S: ?Sized, H, F> Sealed for Bound<S, H, F> {}
 
-impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part) -> R> Integrator
-    for Bound<S, H, F>
+impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> R>
+    Integrator for Bound<S, H, F>
 {
     type State = S;
     type Step = H;
@@ -139,8 +168,14 @@ impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part) -> R> Integra
     }
 
     #[inline(always)]
-    fn apply(&mut self, state: &mut S, h: H, part: Part) -> Result<(), R::Error> {
-        (self.apply)(state, h, part).into_result()
+    fn apply_paced(
+        &mut self,
+        state: &mut S,
+        h: H,
+        part: Part,
+        pace: Option<&mut Pace<H>>,
+    ) -> Result<(), R::Error> {
+        (self.apply)(state, h, part, pace).into_result()
     }
 }
 

@@ -34,6 +34,7 @@ mod integrator;
 #[cfg(feature = "std")]
 mod interpolate;
 pub mod math;
+mod pace;
 mod real;
 mod run;
 mod state;
@@ -51,8 +52,11 @@ pub use ensemble::Ensemble;
 pub use integrator::Integrator;
 #[cfg(feature = "std")]
 pub use interpolate::Interpolate;
+pub use pace::Breakdown;
 pub use real::{Compensated, Mask, Real};
 pub use run::{Checkpoint, Crossing, Event, Run, RunError, Stepper};
+#[cfg(feature = "std")]
+pub use run::{Fate, Tracked, ensemble_events, start_ensemble_until};
 pub use splitting_macros::{Coordinates, State, flows};
 pub use state::State;
 pub use step_size::StepSize;
@@ -84,15 +88,18 @@ mod manual {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::__if_std as if_std;
-    pub use crate::ensemble::{Request, Stages, ensemble, ensemble_arrays, generic, plain};
+    pub use crate::ensemble::{
+        PlainRequest, Request, Stages, Steps, ensemble, ensemble_arrays, generic, plain,
+    };
     pub use crate::integrator::{Bound, Description, FlowName, Outcome, Part};
-    pub use crate::run::{resume, start};
+    pub use crate::pace::{Pace, Paced, following};
+    pub use crate::run::{resume, resume_adaptive, start, start_adaptive};
     pub use crate::state::{NoState, Probe};
     pub use crate::step_size::times;
     pub use crate::vector::Instructions;
     #[cfg(feature = "std")]
     pub use {
-        crate::run::{resume_ensemble, start_ensemble},
+        crate::run::{ensemble_adaptive, ensemble_until, resume_ensemble, start_ensemble},
         std::vec::Vec,
     };
 }

@@ -101,6 +101,17 @@ impl Schedule {
         })
     }
 
+    /// The calls for a step that follows a time scale. Its control is one more exact flow, which
+    /// comes first, so the user's flows are numbered from 1.
+    #[doc(hidden)]
+    pub fn with_control(
+        method: &Method,
+        flows: &[FlowKind],
+        start: Preprocessor,
+    ) -> Result<Self, Error> {
+        Self::new(method, &[&[FlowKind::Exact], flows].concat(), start)
+    }
+
     /// The calls of a run, cut into stages that each begin as a kernel does.
     #[doc(hidden)]
     pub fn stages(&self) -> Stages {

@@ -29,3 +29,8 @@ pub fn slope(points: &[(f64, f64)]) -> f64 {
 pub fn progress<I: ExactSizeIterator>(items: I) -> impl Iterator<Item = I::Item> {
     indicatif::ProgressIterator::progress(items)
 }
+
+/// A bar of `length` for a terminal, to move by hand.
+pub fn progress_bar(length: u64) -> indicatif::ProgressBar {
+    indicatif::ProgressBar::new(length)
+}

@@ -13,6 +13,7 @@ pub struct Attribute {
     pub flows: Vec<Flow>,
     pub schedule: Schedule,
     pub ensemble: Option<EnsembleOption>,
+    pub pacing: Option<Pacing>,
     pub unroll: bool,
     pub library: Path,
 }
@@ -25,6 +26,13 @@ pub enum EnsembleOption {
     Plain,
 }
 
+/// `timescale = function` or `time = function`.
+pub struct Pacing {
+    pub function: ExprPath,
+    /// With a time scale, the schedule that has the control.
+    pub schedule: Option<Schedule>,
+}
+
 pub struct Flow {
     pub map: ExprPath,
     pub adjoint: Option<ExprPath>,
@@ -32,7 +40,8 @@ pub struct Flow {
 }
 
 const EXAMPLE: &str = "`#[processed_method(psi_8_4, flows = [drift, kick])]`";
-const ARGUMENTS: [&str; 5] = ["flows", "ensemble", "preprocessor", "unroll", "crate"];
+const ARGUMENTS: [&str; 7] =
+    ["flows", "ensemble", "timescale", "time", "preprocessor", "unroll", "crate"];
 
 impl Parse for Attribute {
     fn parse(input: ParseStream) -> Result<Self> {
@@ -40,11 +49,26 @@ impl Parse for Attribute {
         let method = method(input)?;
         let (mut flows, mut ensemble, mut unroll) = (None, None, true);
         let (mut preprocessor, mut library) = (Preprocessor::Adjoint, parse_quote!(::splitting));
+        let mut pacing: Option<(Ident, ExprPath)> = None;
         comma(input)?;
         arguments(input, &ARGUMENTS, |name, input| {
             match name.to_string().as_str() {
                 "flows" => flows = Some(list(value(name, input, "[drift, kick]")?, flow)?),
                 "ensemble" => ensemble = Some(self::ensemble(input)?),
+                "timescale" | "time" if pacing.is_some() => {
+                    let advice = "`timescale` and `time` exclude each other\nkeep `time` if the flows \
+                                  move the time themselves, and `timescale` otherwise";
+                    return Err(Error::new(name.span(), advice));
+                }
+                "timescale" | "time" => {
+                    let advice = format!(
+                        "`{name}` is the path of a function\nit takes `&State` and the extra parameters"
+                    );
+                    pacing = Some((
+                        name.clone(),
+                        expect(value(name, input, &name.to_string())?, &advice)?,
+                    ));
+                }
                 "preprocessor" => {
                     preprocessor = self::preprocessor(value(name, input, "inverse")?)?
                 }
@@ -78,7 +102,16 @@ impl Parse for Attribute {
             };
             Error::new(offender.map_or(list_span, |flow| flow.span), error)
         })?;
-        Ok(Self { method, flows, schedule, ensemble, unroll, library })
+        let pacing = pacing.map(|(name, function)| {
+            let schedule = (name == "timescale")
+                .then(|| Schedule::with_control(&method, &kinds, preprocessor));
+            let schedule = schedule
+                .transpose()
+                .map_err(|error| Error::new(name.span(), no_control(&error)))?;
+            Ok::<_, Error>(Pacing { function, schedule })
+        });
+        let pacing = pacing.transpose()?;
+        Ok(Self { method, flows, schedule, ensemble, pacing, unroll, library })
     }
 }
 
@@ -100,6 +133,16 @@ impl Flow {
 
     fn kind(&self) -> FlowKind {
         if self.adjoint.is_some() { FlowKind::Pair } else { FlowKind::Exact }
+    }
+}
+
+fn no_control(error: &splitting_core::Error) -> String {
+    match error {
+        splitting_core::Error::TwoFlowsOnly { method, roles } => format!(
+            "a time scale adds a third flow, and `{method}` has its order for two only: {roles}\n\
+             choose a general method, such as `bcm_13_8` or `psi_10_6`"
+        ),
+        other => format!("a time scale adds a flow, and then {other}"),
     }
 }
 

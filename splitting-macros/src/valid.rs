@@ -21,6 +21,10 @@ pub fn validate(attribute: &Attribute, item: &Item) -> Result<Valid> {
         return Err(Error::new_spanned(&item.body, advice));
     }
     let function = function(item)?;
+    if attribute.pacing.is_some() && matches!(bare(&function.step.ty), Type::ImplTrait(_)) {
+        let advice = "an adaptive step needs a name for its type\nwrite `h: T`, with `T: Real`";
+        return Err(Error::new_spanned(&function.step.ty, advice));
+    }
     Ok(Valid { packing: packing(attribute, item, &function)?, function })
 }
 
@@ -105,6 +109,11 @@ pub enum Packing {
 }
 
 impl Packing {
+    /// Whether lanes of the state's number can hold a step for each state.
+    pub fn holds_step(&self, function: &Function) -> bool {
+        self.number().is_some() && type_name(&function.step.ty) == self.number()
+    }
+
     pub fn number(&self) -> Option<&Ident> {
         match self {
             Self::Plain => None,

@@ -2,6 +2,7 @@
 
 use super::{Finding, Point, Report};
 use crate::integrator::{Part, Stretch};
+use crate::pace::{Pace, Paced, follow};
 use crate::{Coordinates, Integrator, Real, StepSize};
 use core::borrow::BorrowMut;
 use core::fmt::Debug;
@@ -18,6 +19,8 @@ const MARGIN: f64 = 100.0;
 ///
 /// It finds a flow that is listed as exact and is not, a pair that is not adjoint, and an order
 /// below the method's. It cannot know whether the flows belong to your equation.
+///
+/// With a `timescale`, `h` is the step of `start_adaptive`, and dτ/dt is tested too.
 ///
 /// ```
 /// # use splitting::processed_method;
@@ -81,19 +84,19 @@ where
         if size.0.is_empty() || !size.norm().is_finite() {
             return Err(untestable("the state has no coordinates, or is not finite".into()));
         }
+        self.timescale(self.start)?;
         // A wrong flow may be right by accident at the start, where a momentum is zero, say.
         let mut samples = Vec::from([self.start.clone()]);
         for _ in 0..4 {
             let mut later = samples[samples.len() - 1].clone();
-            let walked =
-                Stretch::whole(SPAN / 4).of(&mut self.integrator, later.borrow_mut(), self.h);
+            let walked = integrate(&mut self.integrator, later.borrow_mut(), self.h, SPAN / 4);
             if walked.is_ok() && Point::of(&later).norm().is_finite() {
                 samples.push(later);
             }
         }
         for (index, flow) in self.integrator.description().flows.iter().enumerate() {
-            let (map, name) = (Part::Map(index), flow.map);
-            let finding = match flow.adjoint {
+            let (map, name) = (Part::Map(index), flow.map());
+            let finding = match flow.adjoint() {
                 None => {
                     let halves =
                         self.defect(name, &samples, &[(map, 0.5), (map, 0.5)], &[(map, 1.0)])?;
@@ -110,7 +113,62 @@ where
             };
             report.findings.extend(finding);
         }
+        let slopes = samples.iter().map(|sample| self.wrong_slope(sample));
+        let slopes = slopes.collect::<Result<Vec<_>, _>>()?;
+        let worst = slopes
+            .into_iter()
+            .flatten()
+            .max_by(|a, b| (a.0 - a.1).abs().total_cmp(&(b.0 - b.1).abs()));
+        report
+            .findings
+            .extend(worst.map(|(given, measured)| Finding::WrongSlope { given, measured }));
         self.measure_order(report)
+    }
+
+    /// The pace at `state`, after `parts`.
+    fn pace(&mut self, state: &S, parts: &[(Part, I::Step)]) -> Pace<I::Step> {
+        let (mut state, mut pace) = (state.clone(), Pace::new(self.h));
+        for &(part, h) in parts {
+            let _cannot_fail =
+                self.integrator.apply_paced(state.borrow_mut(), h, part, Some(&mut pace));
+        }
+        pace
+    }
+
+    /// τ, if the attribute has a `timescale`.
+    fn timescale(&mut self, state: &S) -> Result<Option<f64>, Finding> {
+        let pace = self.pace(state, &[(Part::Begin, self.h)]);
+        match pace.breakdown() {
+            Some(cause) => Err(untestable(format!("{cause}"))),
+            None => Ok(Some(pace.rate()).filter(|&scale| scale > 0.0)),
+        }
+    }
+
+    /// The dτ/dt that was given and the one of the solution, if they differ.
+    fn wrong_slope(&mut self, state: &S) -> Result<Option<(f64, f64)>, Finding> {
+        let Some(scale) = self.timescale(state)? else { return Ok(None) };
+        let share = Self::EPSILON.powf(0.125);
+        let delta = share * scale * self.h.duration();
+        // The control takes 1/z from τ to τ/(1 − s dτ/dt).
+        let s = I::Step::from_f64(delta / scale);
+        let given = (1.0
+            - scale / self.pace(state, &[(Part::Begin, s), (Part::Control, s)]).rate())
+            / s.duration();
+        let mut central = |width: f64| {
+            let mut after = |sign: f64| {
+                let (mut later, h) =
+                    (state.clone(), self.h.scaled(sign * width * share * scale, 0.0));
+                let walked = Stretch::whole(1).of(&mut self.integrator, later.borrow_mut(), h);
+                walked
+                    .map_err(|failure| untestable(format!("a flow failed: {:?}", failure.error)))?;
+                Ok(self.timescale(&later)?.unwrap_or(f64::NAN))
+            };
+            Ok((after(1.0)? - after(-1.0)?) / (2.0 * width * delta))
+        };
+        let (measured, coarser) = (central(1.0)?, central(2.0)?);
+        let doubt =
+            10.0 * (measured - coarser).abs() + MARGIN * Self::EPSILON * scale / delta.abs();
+        Ok(((given - measured).abs() > doubt + 1e-3 * measured.abs()).then_some((given, measured)))
     }
 
     /// Where `work` takes a copy of `state`.
@@ -154,11 +212,11 @@ where
         let sizes = Point::sizes(samples.iter().map(Point::of));
         let mut largest: Option<f64> = None;
         for sample in samples {
-            let mut both = Vec::new();
+            let (mut both, scale) = (Vec::new(), self.timescale(sample)?.unwrap_or(1.0));
             for calls in [left, right] {
                 let work = |integrator: &mut I, state: &mut I::State, h: I::Step| {
                     calls.iter().try_for_each(|&(part, share)| {
-                        integrator.apply(state, h.scaled(share, 0.0), part)
+                        integrator.apply(state, h.scaled(share * scale, 0.0), part)
                     })
                 };
                 both.push((self.measure(name, sample, work)?, self.roughness(name, sample, work)?));
@@ -210,7 +268,7 @@ where
                 self.start,
                 |integrator, state, h| {
                     let h = h.scaled(SPAN as f64 / steps as f64, 0.0);
-                    Stretch::whole(steps).of(integrator, state, h).map_err(|failure| failure.error)
+                    integrate(integrator, state, h, steps)
                 },
             );
             // Steps longer than the user's only help to see a high order. They may fail.
@@ -232,6 +290,23 @@ where
         }
         Ok(())
     }
+}
+
+/// With the adaptive step, if there is a time scale.
+fn integrate<I: Integrator>(
+    integrator: &mut I,
+    state: &mut I::State,
+    h: I::Step,
+    steps: u64,
+) -> Result<(), I::Error> {
+    let mut paced = Paced { state, pace: Pace::new(h) };
+    paced.begin(&mut follow(integrator), h);
+    let walked = if paced.pace.rate() > 0.0 {
+        Stretch::whole(steps).of(&mut follow(integrator), &mut paced, h)
+    } else {
+        Stretch::whole(steps).of(integrator, paced.state, h)
+    };
+    walked.map_err(|failure| failure.error)
 }
 
 fn untestable(cause: std::string::String) -> Finding {

@@ -39,6 +39,13 @@ pub enum Finding {
         /// How far `map(h)` and then `adjoint(−h)` are from the start.
         defect: f64,
     },
+    /// The dτ/dt of the `timescale` is not the derivative of its τ.
+    WrongSlope {
+        /// What the function returns, at the state where it is furthest off.
+        given: f64,
+        /// How τ changes along the solution there.
+        measured: f64,
+    },
     /// The error shrinks more slowly than the method promises.
     OrderLost {
         /// The method's order.
@@ -112,6 +119,11 @@ impl fmt::Display for Finding {
                 "`{adjoint}` is not the adjoint of `{map}`: its step back misses the start by \
                  {defect:.1e}.\n  Make `{adjoint}(-h)` undo `{map}(h)`, and solve an implicit \
                  equation to round-off."
+            ),
+            Self::WrongSlope { given, measured } => write!(
+                f,
+                "the time scale gives dτ/dt = {given:.3e}, and its τ changes by {measured:.3e}.\n  \
+                 Return the derivative along the solution, ∇τ · f, or the step will not follow τ."
             ),
             Self::OrderLost { promised, measured } => write!(
                 f,

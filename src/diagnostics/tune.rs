@@ -69,7 +69,7 @@ impl Tuner {
         let costs = self.costs.clone().map_or_else(|| trials.time_flows(), Ok)?;
         let kinds: Vec<_> = flows
             .iter()
-            .map(|flow| flow.adjoint.map_or(FlowKind::Exact, |_| FlowKind::Pair))
+            .map(|flow| flow.adjoint().map_or(FlowKind::Exact, |_| FlowKind::Pair))
             .collect();
         let plan = |method: &Method, order: &[usize]| Plan::new(method, order, &kinds, &costs);
 
@@ -223,7 +223,7 @@ where
         let h = I::Step::from_f64(self.span / 1e4);
         let mut seconds = std::vec![f64::INFINITY; flows.len()];
         for flow in (0..5).flat_map(|_| 0..flows.len()) {
-            let back = flows[flow].adjoint.map_or(Part::Map(flow), |_| Part::Adjoint(flow));
+            let back = flows[flow].adjoint().map_or(Part::Map(flow), |_| Part::Adjoint(flow));
             let (mut state, mut rounds, clock) = (self.start.clone(), 0_u32, Instant::now());
             while clock.elapsed() < Duration::from_millis(1) {
                 for (h, part) in (0..=rounds).flat_map(|_| [(h, Part::Map(flow)), (-h, back)]) {

@@ -1,5 +1,6 @@
 //! States that take their steps together.
 
+use crate::StepSize;
 use crate::integrator::{Outcome, Stretch};
 
 /// The hot loop is behind `walk`, and is the only code that exists once for each instruction set.
@@ -10,8 +11,11 @@ pub trait Batch<S, H> {
     /// zeros could divide by zero or never converge.
     fn load(&mut self, states: &mut [S]);
 
-    /// Overwrites `states` with the first lanes. It must be loaded again afterwards.
+    /// Overwrites `states` with the first lanes.
     fn unload(&mut self, states: &mut [S]);
+
+    /// Gives each loaded state its own fraction of the step, in a batch for short steps.
+    fn shorten(&mut self, fractions: &mut dyn Iterator<Item = f64>);
 
     /// Lets `work` read or change the state in a lane. `like` is any state of the swarm.
     fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S));
@@ -20,6 +24,24 @@ pub trait Batch<S, H> {
     /// state has to be walked alone.
     #[must_use]
     fn walk(&mut self, h: H, stretch: Stretch) -> bool;
+}
+
+/// Whether each lane has its own fraction of the step. As a type, so that only a program that needs
+/// such loops has them compiled.
+#[doc(hidden)]
+pub trait Steps: 'static {
+    const SHORT: bool;
+}
+
+pub enum Whole {}
+pub enum Short {}
+
+impl Steps for Whole {
+    const SHORT: bool = false;
+}
+
+impl Steps for Short {
+    const SHORT: bool = true;
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +58,7 @@ pub struct Layout {
 #[doc(hidden)]
 pub struct Group<'a, S, const N: usize> {
     states: &'a mut [S; N],
+    fractions: Option<[f64; N]>,
     sound: bool,
 }
 
@@ -44,22 +67,25 @@ impl<S, const N: usize> Group<'_, S, N> {
     #[inline(always)]
     pub(super) fn pass<C>(
         states: &mut [S; N],
+        fractions: Option<[f64; N]>,
         coefficients: C,
         stage: &impl Fn(&mut Group<S, N>, C),
     ) -> bool {
-        let mut group = Group { states, sound: true };
+        let mut group = Group { states, fractions, sound: true };
         (*stage)(&mut group, coefficients);
         group.sound
     }
 
-    /// Calls `flow` on each state, unless one has failed. It is no loop, since the compiler
+    /// Calls `flow` on each state with its step, unless one has failed. It is no loop, since the compiler
     /// vectorises only the innermost.
     #[inline(always)]
-    pub fn each<R: Outcome>(&mut self, flow: impl Fn(&mut S) -> R) {
+    pub fn each<H: StepSize, R: Outcome>(&mut self, h: H, flow: impl Fn(&mut S, H) -> R) {
         macro_rules! call_on {
             ($($index:literal)*) => {$(
                 if let Some(state) = self.states.get_mut($index) {
-                    self.sound = self.sound && flow(state).into_result().is_ok();
+                    let fraction = self.fractions.as_ref().and_then(|all| all.get($index));
+                    let h = if let Some(&fraction) = fraction { h.scaled(fraction, 0.0) } else { h };
+                    self.sound = self.sound && flow(state, h).into_result().is_ok();
                 }
             )*};
         }

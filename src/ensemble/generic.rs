@@ -1,10 +1,10 @@
 //! Flows that are generic in `Real`, on a state that is made of a lane type.
 
 use super::stages::{Stage, Stages};
-use super::{Batch, Borrower, Ensemble, Group, Layout};
+use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
 use crate::integrator::{Sealed, Stretch};
 use crate::vector::{Detected, Instructions, Lanewise, Packed, Widest, if_lanes_agree};
-use crate::{Element, Integrator, State};
+use crate::{Element, Integrator, Real, State};
 use core::marker::PhantomData;
 
 /// The most bytes in a batch and its shared parameters. Several copies of them can be on a
@@ -16,7 +16,10 @@ type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
 
 /// What a stage sweeps over: one state, made of the lane type `L`.
 #[doc(hidden)]
-pub struct OnLanes<S: State, L: Lanewise<S::Number>>([S::With<L>; 1]);
+pub struct OnLanes<S: State, L: Lanewise<S::Number>> {
+    state: [S::With<L>; 1],
+    fractions: Option<L>,
+}
 
 impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
     /// Does `stage` with each `N` of the coefficients. `None` if a flow failed.
@@ -27,9 +30,15 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
         stage: impl Fn(&mut Group<S::With<L>, 1>, [C; N]),
     ) -> Option<()> {
         for &row in coefficients.as_chunks().0 {
-            Group::pass(&mut self.0, row, &stage).then_some(())?;
+            Group::pass(&mut self.state, None, row, &stage).then_some(())?;
         }
         Some(())
+    }
+
+    /// The step in every lane.
+    #[inline(always)]
+    pub fn step(&self, h: S::Number) -> L {
+        if let Some(fractions) = self.fractions { L::splat(h) * fractions } else { L::splat(h) }
     }
 
     /// What puts a shared number into every lane.
@@ -45,57 +54,66 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
 /// A closure cannot be generic, and an `impl` has no room for a type of ours. So generated code
 /// has a function that is generic in `I`, which offers its closure and calls itself if that is declined.
 #[doc(hidden)]
-pub struct Request<'a, S, H, I> {
+pub struct Request<'a, S, H, I, K> {
     set: Detected,
     work: Borrower<'a, S, H>,
-    instructions: PhantomData<I>,
+    kind: PhantomData<(I, K)>,
 }
 
-impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, I> {
+impl<'a, S: State<Number: Element>, H: Copy, I: Instructions, K: Steps> Request<'a, S, H, I, K> {
+    /// For short steps where the step is not the state's number, and so cannot differ between lanes.
+    pub fn decline(self) {
+        (self.work)(None);
+    }
+
     /// `apply` sweeps some stages. It copies parameters of `shared_bytes` into every lane.
     pub fn offer<C>(
         self,
         stages: &'static Stages<C>,
         shared_bytes: usize,
         apply: impl Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
-    ) -> Option<Request<'a, S, H, I::Narrower>> {
+    ) -> Option<Request<'a, S, H, I::Narrower, K>> {
         let Self { set, work, .. } = self;
         if set.allows::<I>() && (size_of::<S>() + shared_bytes) <= MAX_BYTES / Lanes::<S, I>::LANES
         {
-            InLanes::<S, I, C, _>::lend(stages, apply, work);
+            InLanes::<S, I, K, C, _>::lend(stages, apply, work);
         } else if I::SET == <I::Narrower>::SET {
             work(None);
         } else {
-            return Some(Request { set, work, instructions: PhantomData });
+            return Some(Request { set, work, kind: PhantomData });
         }
         None
     }
 }
 
-/// The ensemble of generic flows. `one` makes the integrator, and `answer` offers the lanes.
+/// The ensemble of generic flows. `one` makes the integrator, and `answer` offers the lanes,
+/// as `short` does for short steps.
 #[doc(hidden)]
 pub fn generic<I>(
     one: impl Fn() -> I + Sync,
-    answer: impl Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+    answer: impl Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
+    short: impl Fn(Request<'_, I::State, I::Step, Widest, Short>) + Sync,
 ) -> impl Ensemble<State = I::State, Step = I::Step, Error = I::Error>
 where
     I: Integrator<State: State, Step: Sync, Error: Send>,
 {
-    Generic { one, answer }
+    Generic { one, answer, short }
 }
 
-struct Generic<O, A> {
+struct Generic<O, A, B> {
     one: O,
     answer: A,
+    short: B,
 }
 
-impl<O, A> Sealed for Generic<O, A> {}
+impl<O, A, B> Sealed for Generic<O, A, B> {}
 
-impl<I, O, A> Ensemble for Generic<O, A>
+impl<I, O, A, B> Ensemble for Generic<O, A, B>
 where
     I: Integrator<State: State, Step: Sync, Error: Send>,
     O: Fn() -> I + Sync,
-    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+    A: Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
+    B: Fn(Request<'_, I::State, I::Step, Widest, Short>) + Sync,
 {
     type State = I::State;
     type Step = I::Step;
@@ -112,24 +130,30 @@ where
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.answer)(Request { set, work, instructions: PhantomData });
+        (self.answer)(Request { set, work, kind: PhantomData });
+    }
+
+    fn with_short_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
+        (self.short)(Request { set, work, kind: PhantomData });
     }
 }
 
-struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
+struct InLanes<S: State<Number: Element>, I: Instructions, K: Steps, C: 'static, A> {
     packed: Option<S::With<Lanes<S, I>>>,
+    fractions: Option<Lanes<S, I>>,
     stages: &'static Stages<C>,
     apply: A,
+    kind: PhantomData<K>,
 }
 
-impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
+impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K, C, A> {
     /// A function of its own, so that states too wide for these lanes get no room on the stack.
     #[inline(never)]
     fn lend<H>(stages: &'static Stages<C>, apply: A, work: Borrower<'_, S, H>)
     where
         Self: Batch<S, H>,
     {
-        work(Some(&mut Self { packed: None, stages, apply }));
+        work(Some(&mut Self { packed: None, fractions: None, stages, apply, kind: PhantomData }));
     }
 
     fn packed(&mut self) -> &mut S::With<Lanes<S, I>> {
@@ -177,7 +201,8 @@ fn write<T: Copy, L: Lanewise<T>>(number: &mut T, lanes: &mut L, lane: usize) {
     lanes.set_lane(lane, *number);
 }
 
-impl<S: State<Number: Element>, H: Copy, I: Instructions, C, A> Batch<S, H> for InLanes<S, I, C, A>
+impl<S: State<Number: Element>, H: Copy, I: Instructions, K: Steps, C, A> Batch<S, H>
+    for InLanes<S, I, K, C, A>
 where
     A: Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
 {
@@ -194,6 +219,15 @@ where
         self.pair_all(states, read);
     }
 
+    fn shorten(&mut self, fractions: &mut dyn Iterator<Item = f64>) {
+        for (lane, fraction) in fractions.map(Real::from_f64).enumerate() {
+            if lane == 0 {
+                self.fractions = Some(Lanes::<S, I>::splat(fraction));
+            }
+            self.fractions.iter_mut().for_each(|all| all.set_lane(lane, fraction));
+        }
+    }
+
     fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S)) {
         let mut state = [like.duplicate()];
         self.pair(lane, &mut state, read);
@@ -203,13 +237,20 @@ where
 
     fn walk(&mut self, h: H, stretch: Stretch) -> bool {
         let Self { stages, apply, .. } = *self;
+        let fractions = K::SHORT.then(|| self.fractions.expect("it was shortened"));
         let packed = self.packed();
         let walked = if_lanes_agree(|| {
             I::enable(
                 #[inline(always)]
                 || {
                     // Nothing can alias a local. So it stays in registers, and flows share what they compute.
-                    let (mut local, apply) = (OnLanes([packed.duplicate()]), apply);
+                    let (mut local, apply) = (
+                        OnLanes {
+                            state: [packed.duplicate()],
+                            fractions: if K::SHORT { fractions } else { None },
+                        },
+                        apply,
+                    );
                     stages
                         .walk(
                             stretch,
@@ -220,6 +261,6 @@ where
                 },
             )
         });
-        walked.flatten().map(|OnLanes([moved])| *packed = moved).is_some()
+        walked.flatten().map(|OnLanes { state: [moved], .. }| *packed = moved).is_some()
     }
 }

@@ -9,9 +9,9 @@ mod plain;
 mod stages;
 mod walk;
 
-pub use batch::{Batch, Group, Layout};
+pub use batch::{Batch, Group, Layout, Short, Steps, Whole};
 pub use generic::{Request, generic};
-pub use plain::plain;
+pub use plain::{PlainRequest, plain};
 pub use stages::Stages;
 pub use walk::{ensemble, ensemble_arrays};
 #[cfg(feature = "std")]
@@ -48,6 +48,10 @@ pub trait Ensemble: Sealed + Sync {
     /// Lends `work` an empty batch, or none if no batch can hold such states.
     #[doc(hidden)]
     fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, Self::Step>);
+
+    /// The same for a batch that takes [short steps](Batch::shorten).
+    #[doc(hidden)]
+    fn with_short_batch(&self, set: Detected, work: Borrower<'_, Self::State, Self::Step>);
 }
 
 pub type Borrower<'a, S, H> = &'a mut dyn FnMut(Option<&mut dyn Batch<S, H>>);

@@ -3,8 +3,9 @@
 use super::clock::Clock;
 use super::error::Name;
 use super::events::Handled;
-use super::{Outcome, Run, RunError, Stepper};
+use super::{Outcome, Physical, Run, RunError, Stepper};
 use crate::integrator::Description;
+use crate::pace::{Pace, Paced};
 use core::fmt;
 
 /// A saved [`Run`], from which `step::resume` continues bit for bit.
@@ -20,6 +21,8 @@ pub struct Checkpoint<S, H = f64> {
     pub(super) handled: Handled,
     pub(super) h: H,
     pub(super) inner: S,
+    /// For an adaptive run.
+    pub(super) pace: Option<(Pace<H>, Physical)>,
     pub(super) torn: bool,
 }
 
@@ -33,8 +36,7 @@ pub(super) struct FlowHashes {
 
 impl FlowHashes {
     fn of(description: &Description) -> Self {
-        let names =
-            || description.flows.iter().flat_map(|flow| [Some(flow.map), flow.adjoint]).flatten();
+        let names = || description.flows.iter().flat_map(|flow| flow.0);
         Self {
             ordered: hash(names().flat_map(|name| name.bytes().chain([0]))),
             unordered: names().map(|name| hash(name.bytes())).fold(0, u64::wrapping_add),
@@ -51,14 +53,15 @@ pub(super) fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
 impl<M: Stepper> Run<M> {
     /// Everything that is needed to go on from here. No flow is called.
     pub fn checkpoint(&self) -> Checkpoint<M::State, M::Step> {
-        let description = self.stepper.description();
+        let description = self.engine.stepper.description();
         Checkpoint {
             method: description.method.into(),
             fingerprint: description.fingerprint,
             flows: FlowHashes::of(description),
             clock: self.clock,
-            h: self.h,
-            inner: self.inner.clone(),
+            h: self.engine.h,
+            inner: self.inner.state.clone(),
+            pace: M::ADAPTIVE.then_some((self.inner.pace, self.physical)),
             handled: self.handled,
             torn: self.torn,
         }
@@ -68,8 +71,10 @@ impl<M: Stepper> Run<M> {
     ///
     /// This is the way to roll a run back. If `saved` is refused, the run is as it was.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
-        saved.verify(self.stepper.description())?;
-        (self.inner, self.h, self.clock) = (saved.inner, saved.h, saved.clock);
+        saved.verify::<M>(self.engine.stepper.description())?;
+        let (pace, physical) = saved.pace.unwrap_or((Pace::new(saved.h), Physical::default()));
+        (self.inner, self.physical) = (Paced { state: saved.inner, pace }, physical);
+        (self.engine.h, self.clock) = (saved.h, saved.clock);
         (self.handled, self.torn) = (saved.handled, false);
         Ok(())
     }
@@ -90,18 +95,20 @@ impl<S, H> Checkpoint<S, H> {
 
     /// The time of the run that was saved.
     pub fn time(&self) -> f64 {
-        self.clock.now
+        self.pace.as_ref().map_or(self.clock.now, |(_, physical)| physical.now)
     }
 
-    pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M> {
-        self.verify(stepper.description())?;
-        Ok(Run {
-            handled: self.handled,
-            ..Run::with_clock(stepper, self.inner, self.h, self.clock)
-        })
+    pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M>
+    where
+        H: crate::StepSize,
+    {
+        self.verify::<M>(stepper.description())?;
+        let (pace, physical) = self.pace.unwrap_or((Pace::new(self.h), Physical::default()));
+        let run = Run::with_clock(stepper, Paced { state: self.inner, pace }, self.h, self.clock);
+        Ok(Run { handled: self.handled, physical, ..run })
     }
 
-    fn verify<E>(&self, description: &Description) -> Result<(), RunError<E>> {
+    fn verify<M: Stepper>(&self, description: &Description) -> Outcome<(), M> {
         let flows = FlowHashes::of(description);
         if self.torn {
             return Err(RunError::Interrupted);
@@ -112,6 +119,9 @@ impl<S, H> Checkpoint<S, H> {
             } else {
                 RunError::OtherMethod { saved: self.method.clone(), expected: description.method }
             });
+        }
+        if self.pace.is_some() != M::ADAPTIVE {
+            return Err(RunError::OtherKindOfStep);
         }
         if self.flows.unordered == flows.unordered && self.flows.ordered != flows.ordered {
             return Err(RunError::OtherFlowOrder);

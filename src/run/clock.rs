@@ -7,7 +7,7 @@ use crate::StepSize;
 pub(super) const MAX_STEPS: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub struct Clock {
     pub origin: f64,
     pub h: f64,
     pub steps: u64,
@@ -19,7 +19,7 @@ pub(super) struct Clock {
 
 /// Where a time lies on the grid.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub struct Place {
     /// The last point that is not past it.
     pub steps: u64,
     /// The part of a step from there, which is 0 for a time on the grid.
@@ -92,14 +92,17 @@ impl Clock {
         Place { steps, fraction: (time - self.at(steps)) / self.h }
     }
 
-    /// The steps from here to the [`place`](Self::place) of a time that a user asks for.
-    pub fn steps_until<E>(&self, time: f64) -> Result<u64, RunError<E>> {
+    /// Refuses a time that is not finite, or is more than `slack` behind `now`.
+    pub fn check_ahead<E>(&self, time: f64, now: f64, slack: f64) -> Result<(), RunError<E>> {
         if !time.is_finite() {
             return Err(RunError::InvalidTime { time });
         }
-        if self.lead(self.now, time) > self.slack(time) {
-            return Err(RunError::Behind { time, now: self.now });
-        }
+        if self.lead(now, time) > slack { Err(RunError::Behind { time, now }) } else { Ok(()) }
+    }
+
+    /// The steps from here to the [`place`](Self::place) of a time that a user asks for.
+    pub fn steps_until<E>(&self, time: f64) -> Result<u64, RunError<E>> {
+        self.check_ahead(time, self.now, self.slack(time))?;
         if (time - self.origin) / self.h > MAX_STEPS as f64 {
             return Err(RunError::TooFar { time });
         }

@@ -1,9 +1,11 @@
 //! Output between steps from a polynomial through the points of the grid around it.
 
 use super::clock::{Clock, Place};
+use super::engine::{Inner, Leg};
 use super::polynomial::{self, BATCH, NODES};
 use super::{Outcome, Run, RunError, Stepper, until_error};
 use crate::Interpolate;
+use crate::pace::Paced;
 use std::collections::VecDeque;
 use std::vec::Vec;
 
@@ -22,7 +24,8 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
     /// of what `outputs` gives. Pass the error that the run has anyway. Where the polynomial is
     /// not that good, the state takes the short step of `outputs`: in a swarm, that state alone.
     ///
-    /// It looks eight steps ahead, and keeps about 40 copies of the state.
+    /// It looks eight steps ahead, and keeps about 40 copies of the state. For an adaptive run it
+    /// is `outputs`.
     pub fn dense_outputs(
         &mut self,
         times: impl IntoIterator<Item = f64>,
@@ -58,7 +61,7 @@ struct Dense<'a, M: Stepper, T> {
     tolerance: f64,
     upcoming: VecDeque<f64>,
     /// The points from the run's own on.
-    ahead: VecDeque<Node<M::State>>,
+    ahead: VecDeque<Node<Inner<M>>>,
     /// The physical numbers at the latest points, up to the last of `ahead`.
     numbers: VecDeque<Vec<f64>>,
     /// The numbers of the next outputs, the last first. `blended` of them are still to come.
@@ -77,6 +80,9 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         }
         self.upcoming.extend(self.times.by_ref().take(BATCH - self.upcoming.len()));
         let Some(time) = self.upcoming.pop_front() else { return Ok(None) };
+        if M::ADAPTIVE {
+            return Ok(Some((time, self.run.state_at(time)?)));
+        }
         let steps = self.run.clock.steps_until(time)?;
         let place = self.run.clock.place(time);
         let reach = (SPARSE as f64 * self.run.clock.h).abs();
@@ -124,15 +130,15 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
             Some(last) => {
                 let is_the_runs = last.clock.steps == self.run.clock.steps;
                 let mut inner = if is_the_runs { &self.run.inner } else { &last.inner }.clone();
-                self.run.walk_on(&mut inner, last.clock, 1)?;
+                self.run.engine.walk(&mut inner, Leg::onward(last.clock, 1))?;
                 (inner, last.clock.after(1))
             }
         };
         let mut physical = inner.clone();
-        self.run.process(&mut physical, clock)?;
+        self.run.engine.walk(&mut physical, Leg::processed(clock, 0))?;
         let spare = (self.numbers.len() == NODES).then(|| self.numbers.pop_front()).flatten();
         let mut numbers = spare.unwrap_or_default();
-        list(&mut physical, &mut numbers);
+        list(&mut physical.state, &mut numbers);
         if self.numbers.back().is_some_and(|last| last.len() != numbers.len()) {
             self.numbers.clear();
         }
@@ -143,18 +149,19 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
 
     fn state_at(&mut self, time: f64, place: Place) -> Outcome<M::State, M> {
         let surrounded = self.numbers.len() == NODES && self.ahead.len() == NODES - BEHIND as usize;
-        let mut state = self.ahead[0].physical.clone();
+        let mut copy = self.ahead[0].physical.clone();
         if place.fraction == 0.0 || !surrounded {
-            self.run.step_short(&mut state, place.fraction, time)?;
-            return Ok(state);
+            self.run.engine.walk(&mut copy, Leg::short(self.run.clock, time))?;
+            return Ok(copy.state);
         }
         if self.blended == 0 {
             self.blend(place);
         }
         self.blended -= 1;
         let mut values = self.values[self.blended].iter();
+        let mut state = copy.state;
         state.numbers(&mut |number| *number = *values.next().expect(SAME_COUNT));
-        self.mend(&mut state, place.fraction, time)?;
+        self.mend(&mut state, time)?;
         Ok(state)
     }
 
@@ -176,7 +183,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         let is_good = |errors: &[f64]| errors.iter().fold(true, |all, &e| all & (e <= tolerance));
         self.poor = (!is_good(&self.errors)).then(|| {
             let (mut poor, mut start, mut index) = (Vec::new(), 0, 0);
-            self.ahead[0].physical.parts(&mut |count| {
+            self.ahead[0].physical.state.parts(&mut |count| {
                 poor.extend((!is_good(&self.errors[start..start + count])).then_some(index));
                 (start, index) = (start + count, index + 1);
             });
@@ -185,13 +192,14 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
     }
 
     /// Gives the states whose numbers are not good enough a short step instead.
-    fn mend(&mut self, state: &mut M::State, fraction: f64, time: f64) -> Outcome<(), M> {
+    fn mend(&mut self, state: &mut M::State, time: f64) -> Outcome<(), M> {
         let Some(poor) = &self.poor else { return Ok(()) };
-        let mut some = M::select(&self.ahead[0].physical, poor);
-        self.run.step_short(&mut some, fraction, time).inspect_err(|_| {
-            self.run.culprit = self.run.culprit.and_then(|place| poor.get(place).copied());
+        let (Paced { state: all, pace }, engine) = (&self.ahead[0].physical, &mut self.run.engine);
+        let mut some = Paced { state: M::select(all, poor), pace: *pace };
+        engine.walk(&mut some, Leg::short(self.run.clock, time)).inspect_err(|_| {
+            engine.culprit = engine.culprit.and_then(|place| poor.get(place).copied());
         })?;
-        M::replace(state, poor, some);
+        M::replace(state, poor, some.state);
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! What can go wrong in a run.
 
+use crate::Breakdown;
 use core::convert::Infallible;
 use core::fmt;
 
@@ -42,6 +43,13 @@ pub enum RunError<E = Infallible> {
         /// The run's time.
         time: f64,
     },
+    /// An adaptive step could not follow the motion any further.
+    Breakdown {
+        /// Why not.
+        cause: Breakdown,
+        /// The time of the last good step, where the run stands.
+        time: f64,
+    },
     /// A tolerance is negative or NaN.
     InvalidTolerance {
         /// The tolerance.
@@ -78,6 +86,23 @@ pub enum RunError<E = Infallible> {
     OtherCoefficients,
     /// A checkpoint is of the same flows in another order.
     OtherFlowOrder,
+    /// A checkpoint is of an adaptive run and is to go on at a constant step, or the other way round.
+    OtherKindOfStep,
+}
+
+impl<E> RunError<E> {
+    /// With another time at which it happened.
+    pub(super) fn at(mut self, other: f64) -> Self {
+        if let Self::NotFinite { time }
+        | Self::Breakdown { time, .. }
+        | Self::EventsPileUp { time }
+        | Self::EventNotANumber { time }
+        | Self::Flow { time, .. } = &mut self
+        {
+            *time = other;
+        }
+        self
+    }
 }
 
 /// A method's name. Only a deserialized checkpoint, which needs `std`, has to own one.
@@ -130,6 +155,7 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
                 "state {index} of the swarm is not finite at the time {time:?}; mend it or remove \
                  it with `restart`"
             ),
+            Self::Breakdown { cause, time } => write!(f, "at the time {time:?}, {cause}"),
             Self::InvalidTolerance { tolerance } => {
                 write!(f, "a tolerance must be zero or positive, but is {tolerance:?}")
             }
@@ -156,6 +182,11 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
                 f,
                 "the checkpoint is of other coefficients, another preprocessor, or another number \
                  or kind of flows; resume it with the attribute that saved it"
+            ),
+            Self::OtherKindOfStep => write!(
+                f,
+                "the checkpoint is of another kind of step; `resume` goes with `start`, and \
+                 `resume_adaptive` with `start_adaptive`"
             ),
             Self::OtherFlowOrder => write!(
                 f,

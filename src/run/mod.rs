@@ -4,8 +4,11 @@ mod checkpoint;
 mod clock;
 #[cfg(feature = "std")]
 mod dense;
+mod engine;
 mod error;
 mod events;
+#[cfg(feature = "std")]
+mod fates;
 #[cfg(feature = "serde")]
 mod format;
 #[cfg(feature = "std")]
@@ -18,56 +21,80 @@ mod swarm;
 pub use checkpoint::Checkpoint;
 pub use error::RunError;
 pub use events::{Crossing, Event};
-pub use stepper::{Stepper, resume, start};
+pub use stepper::{Stepper, resume, resume_adaptive, start, start_adaptive};
 #[cfg(feature = "std")]
-pub use swarm::{resume_ensemble, start_ensemble};
+pub use {
+    fates::{
+        Fate, Tracked, ensemble_adaptive, ensemble_events, ensemble_until, start_ensemble_until,
+    },
+    swarm::{resume_ensemble, start_ensemble},
+};
 
 use crate::Coordinates;
+use crate::pace::{Pace, Paced};
 use clock::Clock;
 use core::fmt;
+use engine::{Engine, Inner};
 use events::Handled;
 
-/// An integration in progress, from `step::start` or `step::start_ensemble`.
+/// An integration in progress, from `step::start`, `step::start_adaptive` or `step::start_ensemble`.
 ///
 /// Reading a run never changes its trajectory. However it is cut into chunks, and whenever it is
-/// read, the state after n steps has the bits that `integrate` gives. Its times are `f64`.
+/// read, the state after n steps has the bits that `integrate` gives. Its times are `f64`, and
+/// physical.
 ///
 /// After an error the run stands at its last good step, and can be read, saved or restarted.
 pub struct Run<M: Stepper> {
-    stepper: M,
+    engine: Engine<M>,
     /// Physical before the first step. Afterwards it stands after a kernel's interior.
-    inner: M::State,
-    h: M::Step,
+    inner: Inner<M>,
     clock: Clock,
+    physical: Physical,
     handled: Handled,
-    watch: Option<Watch<M::State>>,
-    /// What the watch last answered.
-    culprit: Option<usize>,
     /// Set while flows work on `inner` itself, so that it stays set if one panics.
     torn: bool,
 }
 
-/// Which part of a state is not finite.
-type Watch<S> = fn(&S) -> Option<usize>;
+/// The time of an adaptive run, whose clock counts a fictitious one.
+#[derive(Clone, Copy, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Physical {
+    /// What is added to the state's own time.
+    offset: f64,
+    now: f64,
+}
 
 /// The result of a call on a run.
 type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
 
 impl<M: Stepper> Run<M> {
     fn new(stepper: M, state: M::State, h: M::Step) -> Outcome<Self, M> {
-        Ok(Self::with_clock(stepper, state, h, Clock::new(0.0, h)?))
+        let (clock, inner) = (Clock::new(0.0, h)?, Paced { state, pace: Pace::new(h) });
+        let mut run = Self::with_clock(stepper, inner, h, clock);
+        run.physical.now = run.engine.begin(&mut run.inner, h, 0.0)?;
+        Ok(run)
     }
 
-    fn with_clock(stepper: M, inner: M::State, h: M::Step, clock: Clock) -> Self {
-        let handled = Handled::NONE;
-        Self { stepper, inner, h, clock, handled, watch: None, culprit: None, torn: false }
+    fn with_clock(stepper: M, inner: Inner<M>, h: M::Step, clock: Clock) -> Self {
+        let engine = Engine { stepper, h, watch: None, culprit: None };
+        Self {
+            engine,
+            inner,
+            clock,
+            physical: Physical::default(),
+            handled: Handled::NONE,
+            torn: false,
+        }
     }
 
-    /// Sets the clock to `time`. A run starts at 0 otherwise.
+    /// Sets the clock to `time`. A run starts at 0 otherwise, or at the time that its state names.
     pub fn starting_at(mut self, time: f64) -> Outcome<Self, M> {
-        let clock = Clock::new(time, self.h)?;
-        let state = self.state()?;
-        (self.inner, self.clock, self.handled) = (state, clock, Handled::NONE);
+        let clock = Clock::new(time, self.engine.h)?;
+        let mut inner = self.read(self.clock.now)?;
+        let own = self.engine.begin(&mut inner, self.engine.h, time)?;
+        self.clock = if M::ADAPTIVE { Clock::new(0.0, self.engine.h)? } else { clock };
+        self.physical = Physical { offset: time - own, now: time };
+        (self.inner, self.handled) = (inner, Handled::NONE);
         Ok(self)
     }
 
@@ -80,18 +107,18 @@ impl<M: Stepper> Run<M> {
     where
         M::State: Coordinates,
     {
-        self.watch = Some(Coordinates::first_not_finite);
+        self.engine.watch = Some(Coordinates::first_not_finite);
         self
     }
 
     /// After [`RunError::NotFinite`] in a swarm: the place of the first state that it happened to.
     pub fn not_finite(&self) -> Option<usize> {
-        self.culprit.filter(|_| M::SWARM)
+        self.engine.culprit.filter(|_| M::SWARM)
     }
 
     /// The time: t₀ + n·h, or the very time that [`advance_to`](Self::advance_to) or an event left.
     pub fn time(&self) -> f64 {
-        self.clock.now
+        if M::ADAPTIVE { self.physical.now } else { self.clock.now }
     }
 
     /// The whole steps n since the start or the last [`restart`](Self::restart).
@@ -101,17 +128,45 @@ impl<M: Stepper> Run<M> {
 
     /// The step h.
     pub fn step_size(&self) -> M::Step {
-        self.h
+        self.engine.h
     }
 
     /// Takes whole steps. From a time between two steps, the first of them ends at the next.
     pub fn advance(&mut self, steps: u64) -> Outcome<(), M> {
-        self.take_steps(self.clock.steps_ahead(steps)?)
+        let steps = self.clock.steps_ahead(steps)?;
+        self.keeping_time(|run| run.take_steps(steps))
+    }
+
+    /// [`advance`](Self::advance) for a long job. About ten times a second, and at the end,
+    /// `progress` gets the steps done so far. If it breaks, the run stops there, at a whole step.
+    /// It returns the steps that were taken.
+    #[cfg(feature = "std")]
+    pub fn advance_with(
+        &mut self,
+        steps: u64,
+        mut progress: impl FnMut(u64) -> core::ops::ControlFlow<()>,
+    ) -> Outcome<u64, M> {
+        self.clock.steps_ahead(steps)?;
+        let (mut done, mut chunk) = (0, 1.min(steps));
+        while chunk > 0 {
+            let started = std::time::Instant::now();
+            self.advance(chunk)?;
+            done += chunk;
+            if progress(done).is_break() {
+                break;
+            }
+            let growth = (0.1 / started.elapsed().as_secs_f64()).min(4.0);
+            chunk = ((chunk as f64 * growth).ceil() as u64).min(steps - done);
+        }
+        Ok(done)
     }
 
     /// Moves to exactly `time`. The run takes the whole steps that do not pass it, and adds the
     /// rest to each copy that is read. So the trajectory stays on its grid.
     pub fn advance_to(&mut self, time: f64) -> Outcome<(), M> {
+        if M::ADAPTIVE {
+            return self.next_event_among(time, [], |_| []).map(drop);
+        }
         self.take_steps(self.clock.steps_until(time)?)?;
         self.clock.now = time;
         Ok(())
@@ -119,14 +174,17 @@ impl<M: Stepper> Run<M> {
 
     /// A copy of the physical state at [`time`](Self::time). It costs one processor.
     pub fn state(&mut self) -> Outcome<M::State, M> {
-        self.read(self.clock.now)
+        self.keeping_time(|run| Ok(run.read(run.clock.now)?.state))
     }
 
     /// A copy of the physical state at `time`, to the order of the method. The run takes the whole
-    /// steps that do not pass `time`, and the copy takes a short one.
+    /// steps that do not pass `time`, and the copy takes a short one. An adaptive run moves to `time`.
     pub fn state_at(&mut self, time: f64) -> Outcome<M::State, M> {
+        if M::ADAPTIVE {
+            return self.advance_to(time).and_then(|()| self.state());
+        }
         self.take_steps(self.clock.steps_until(time)?)?;
-        self.read(time)
+        Ok(self.read(time)?.state)
     }
 
     /// Each of `times`, with [`state_at`](Self::state_at) that time. It ends after the first error.
@@ -141,14 +199,43 @@ impl<M: Stepper> Run<M> {
     /// Lets `change` edit the physical state and the step, and goes on from there and from now.
     ///
     /// This is the way to a collision, an injection or a new step. It processes out and in again.
-    /// If the new step is refused, the run is as it was.
+    /// If the new step or time scale is refused, the run is as it was.
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
-        let (mut state, mut h) = (self.state()?, self.h);
-        change(&mut state, &mut h);
-        self.clock = Clock::new(self.clock.now, h)?;
-        (self.inner, self.h) = (state, h);
-        self.handled.restart();
+        self.keeping_time(|run| {
+            let (mut inner, mut h) = (run.read(run.clock.now)?, run.engine.h);
+            let before = run.engine.elapsed(&mut inner);
+            change(&mut inner.state, &mut h);
+            let clock = Clock::new(run.clock.now, h)?;
+            // A state that names its own time may have been given another.
+            run.physical.now += run.engine.begin(&mut inner, h, clock.now)? - before;
+            (run.inner, run.engine.h, run.clock) = (inner, h, clock);
+            run.handled.restart();
+            Ok(())
+        })
+    }
+
+    /// Does `work`, which knows the clock alone, and sees to the physical time of an adaptive run.
+    fn keeping_time<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T, M>) -> Outcome<T, M> {
+        let before = self.clock.now;
+        let done = work(self).map_err(|error| self.in_physical_time(error))?;
+        if self.clock.now != before {
+            self.read_physical_time().map_err(|error| error.at(self.physical.now))?;
+        }
+        Ok(done)
+    }
+
+    fn read_physical_time(&mut self) -> Outcome<(), M> {
+        if M::ADAPTIVE {
+            let mut inner = self.read(self.clock.now)?;
+            self.physical.now = self.physical.offset + self.engine.elapsed(&mut inner);
+        }
         Ok(())
+    }
+
+    /// The clock's time would mean nothing in an adaptive run's error. It gets the run's.
+    fn in_physical_time(&mut self, error: RunError<M::Error>) -> RunError<M::Error> {
+        let _has_an_error_already = self.read_physical_time();
+        if M::ADAPTIVE { error.at(self.physical.now) } else { error }
     }
 }
 
@@ -167,7 +254,7 @@ fn until_error<T, E>(
 /// Leaves out the inner state, which is not physical.
 impl<M: Stepper> fmt::Debug for Run<M> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let method = self.stepper.description().method;
+        let method = self.engine.stepper.description().method;
         f.debug_struct("Run")
             .field("method", &method)
             .field("clock", &self.clock)

@@ -1,9 +1,10 @@
 //! A run of an ensemble.
 
+use super::engine::{Inner, Leg};
 use super::{Checkpoint, Run, RunError, Stepper};
 use crate::Integrator;
 use crate::ensemble::{Ensemble, walk};
-use crate::integrator::{Description, Failure, Sealed, Stretch};
+use crate::integrator::{Description, Failure, Sealed};
 use crate::vector::Detected;
 use std::vec::Vec;
 
@@ -25,11 +26,11 @@ impl<E: Ensemble<State: Clone>> Stepper for Swarm<E> {
 
     fn walk(
         &mut self,
-        states: &mut Self::State,
+        swarm: &mut Inner<Self>,
         h: E::Step,
-        stretch: Stretch,
+        leg: Leg,
     ) -> Result<(), Failure<E::Error>> {
-        walk(&self.0, self.1, states, h, stretch)
+        walk(&self.0, self.1, &mut swarm.state, h, leg.stretch)
     }
 
     fn select(states: &Self::State, places: &[usize]) -> Self::State {

@@ -24,6 +24,8 @@ const TURNS: usize = 8;
 /// each word takes three. A wider value would not fit the registers either.
 const MAX_WORDS: usize = 32;
 
+pub type Paged = [[f64; ROWS]; GROUP];
+
 /// Copies of values whose arithmetic is mostly in `Number`.
 pub struct Columns<S, Number> {
     pages: [Page<S, Number>; GROUP],
@@ -95,7 +97,7 @@ impl<S: Clone, Number> Columns<S, Number> {
         self.turns = turns;
     }
 
-    /// Moves out the first values, and is then empty.
+    /// Overwrites `values` with copies of the first ones.
     pub fn unload(&mut self, values: &mut [S]) {
         let turns = take(&mut self.turns);
         assert!(values.len() <= GROUP * turns);
@@ -104,13 +106,25 @@ impl<S: Clone, Number> Columns<S, Number> {
             #[inline(always)]
             |pages| {
                 for (page, values) in pages.into_iter().zip(values.chunks_mut(turns)) {
-                    for (row, value) in values.iter_mut().enumerate() {
-                        // SAFETY: the row was filled, and is not read again.
-                        *value = unsafe { page.read(row) };
+                    for (row, copy) in values.iter_mut().enumerate() {
+                        // SAFETY: the row is filled. Its value is moved out, and back in.
+                        unsafe {
+                            let value = page.read(row);
+                            *copy = value.clone();
+                            page.write(row, value);
+                        }
                     }
                 }
             },
         );
+        self.turns = turns;
+    }
+
+    /// One number for each place, arranged by page and row as the values are.
+    pub fn paged(&self, numbers: &[f64; GROUP * ROWS]) -> Paged {
+        core::array::from_fn(|page| {
+            *numbers[page * self.turns..].first_chunk().expect("`turns` is at most `ROWS`")
+        })
     }
 
     /// Lends out the value at a place.
@@ -148,13 +162,13 @@ impl<S: Clone, Number> Columns<S, Number> {
         (self.turns, other.turns) = (turns, turns);
     }
 
-    /// For each of `rounds`, calls `work` on every group of values. It ends after a round in which
+    /// For each of `rounds`, calls `work` on every group of values and its row. It ends after a round in which
     /// `work` returned `false`, and tells whether there was none.
     #[inline(always)]
     pub fn sweep<C: Copy>(
         &mut self,
         rounds: &[C],
-        work: impl Fn(&mut [S; GROUP], C) -> bool,
+        work: impl Fn(&mut [S; GROUP], C, usize) -> bool,
     ) -> bool {
         let turns = take(&mut self.turns);
         let sound = self.set.enable_on(
@@ -168,7 +182,7 @@ impl<S: Clone, Number> Columns<S, Number> {
                         // SAFETY: the rows are filled. Their values are moved out, and back in.
                         unsafe {
                             let mut group = [a.read(row), b.read(row), c.read(row), d.read(row)];
-                            sound &= work(&mut group, round);
+                            sound &= work(&mut group, round, row);
                             let [first, second, third, fourth] = group;
                             a.write(row, first);
                             b.write(row, second);

@@ -21,7 +21,7 @@ mod slices;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
-pub use columns::{Columns, GROUP};
+pub use columns::{Columns, GROUP, Paged};
 pub use element::{Element, Lanewise, Packed};
 pub use float::Float;
 pub use lanes::if_lanes_agree;

@@ -45,6 +45,14 @@ pub fn kick<T: Real>(body: &mut Body<T>, h: T) {
     add_scaled(&mut body.v, -h / (squared * squared.sqrt()), body.x);
 }
 
+/// τ = r^1.5, which is the time of a free fall from r but for a factor, and dτ/dt.
+#[inline(always)]
+pub fn timescale<T: Real>(body: &Body<T>) -> (T, T) {
+    let r = dot(body.x, body.x).sqrt();
+    let root = r.sqrt();
+    (r * root, T::from_f64(1.5) * dot(body.x, body.v) / root)
+}
+
 /// The energy per mass, for μ = 1.
 pub fn energy<T: Real>(body: &Body<T>) -> T {
     T::from_f64(0.5) * dot(body.v, body.v) - dot(body.x, body.x).sqrt().recip()

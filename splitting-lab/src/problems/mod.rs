@@ -1,4 +1,6 @@
 pub mod black_hole;
+pub mod comet;
+pub mod henon_heiles;
 pub mod kepler;
 pub mod lorentz;
 pub mod magnetic;

@@ -1,8 +1,10 @@
 //! Lists of flow calls, unrolled or as a loop, and the shims that they go through.
 
+use super::adaptive::READER;
 use super::context::{Audience, Context};
 use crate::attribute::Flow;
 use crate::flows::inlined;
+use crate::function::Parameter;
 use crate::tokens::{spelled, type_name};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -41,22 +43,28 @@ pub fn shim_name(context: &Context, path: &ExprPath) -> String {
     format!("flow{}_{}", position.unwrap_or(0), word(path))
 }
 
-/// Each flow is called in one place, so a wrong signature is reported once, at its name.
+/// A call of the user's function at `path`, with `leading` and the extra parameters of a private
+/// function. A wrong signature is reported at its name.
+pub fn call_at_its_name(context: &Context, path: &ExprPath, leading: &[&Parameter]) -> TokenStream {
+    let span = path.span().resolved_at(Span::call_site());
+    let at_path = |parameter: &Parameter| {
+        let mut name = parameter.name.clone();
+        name.set_span(name.span().located_at(span));
+        name
+    };
+    let leading = leading.iter().map(|parameter| at_path(parameter));
+    let extras = context.function.extras.iter().map(|extra| {
+        let name = at_path(extra);
+        if extra.is_reference() { quote!(#name) } else { quote_spanned!(span=> *#name) }
+    });
+    quote_spanned!(span=> #path(#(#leading),* #(, #extras)*))
+}
+
+/// Each flow is called in one place, so a wrong signature is reported once.
 pub fn shims(context: &Context) -> TokenStream {
     let shim = |path: &ExprPath| {
-        let span = path.span().resolved_at(Span::call_site());
-        let at_flow = |name: &syn::Ident| {
-            let mut name = name.clone();
-            name.set_span(name.span().located_at(span));
-            name
-        };
-        let function = &context.function;
-        let (state, h) = (at_flow(&function.state.name), at_flow(&function.step.name));
-        let extras = function.extras.iter().map(|extra| {
-            let name = at_flow(&extra.name);
-            if extra.is_reference() { quote!(#name) } else { quote_spanned!(span=> *#name) }
-        });
-        let call = quote_spanned!(span=> #path(#state, #h #(, #extras)*));
+        let call =
+            call_at_its_name(context, path, &[&context.function.state, &context.function.step]);
         let attributes = context.private(&format!("Calls `{}`.", spelled(path)), &inlined());
         let signature = context.signature(
             &context.name(&shim_name(context, path)),
@@ -66,6 +74,15 @@ pub fn shims(context: &Context) -> TokenStream {
         quote!(#attributes #signature { #call })
     };
     functions(context).into_iter().map(shim).collect()
+}
+
+/// What a call of a schedule is to.
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// One of the user's flows.
+    Flow(usize, Side),
+    /// The control of an adaptive step.
+    Control,
 }
 
 /// Prints the calls inside one generated function.
@@ -78,6 +95,8 @@ pub struct Printer<'a> {
     plain: bool,
     /// The step may be wider than `f64`, so a coefficient comes with its rounding error.
     wide: bool,
+    /// The calls are those of `Schedule::with_control`.
+    paced: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -93,12 +112,35 @@ impl<'a> Printer<'a> {
             extras: context.extra_arguments(audience),
             plain,
             wide: !plain,
+            paced: false,
         }
     }
 
     /// For a step that is known to be no wider than `f64`, or not.
     pub fn narrow(self, narrow: bool) -> Self {
         Self { wide: self.wide && !narrow, ..self }
+    }
+
+    pub fn paced(self) -> Self {
+        Self { paced: true, ..self }
+    }
+
+    /// What `call` is to, and for how long if its share of the step is `time`.
+    pub fn target(
+        &self,
+        call: &Call,
+        pace: &TokenStream,
+        time: &TokenStream,
+    ) -> (Target, TokenStream) {
+        match (self.paced, call.flow) {
+            (false, flow) => (Target::Flow(flow, call.side), time.clone()),
+            (true, 0) => (Target::Control, time.clone()),
+            // The last flow has the fewest calls, so it moves the time.
+            (true, flow) if flow == self.shims.len() => {
+                (Target::Flow(flow - 1, call.side), quote!(#pace.elapse(#time)))
+            }
+            (true, flow) => (Target::Flow(flow - 1, call.side), quote!(#pace.scaled(#time))),
+        }
     }
 
     /// A function's body that makes `calls`.
@@ -151,14 +193,25 @@ impl<'a> Printer<'a> {
     }
 
     fn call(&self, call: &Call, coefficient: &TokenStream) -> TokenStream {
-        self.call_for(call.flow, call.side, &self.time(coefficient))
+        let pace = self.context.local("pace");
+        let (target, time) = self.target(call, &quote!(#pace), &self.time(coefficient));
+        self.statement(target, &time)
     }
 
-    pub fn call_for(&self, flow: usize, side: Side, time: &TokenStream) -> TokenStream {
-        let (state, extras) = (&self.context.function.state.name, &self.extras);
-        let shim = &self.shims[flow][usize::from(side == Side::Adjoint)];
-        let check = self.context.check();
-        quote!(#shim(#state, #time #(, #extras)*) #check;)
+    pub fn statement(&self, target: Target, time: &TokenStream) -> TokenStream {
+        let (context, extras) = (self.context, &self.extras);
+        let state = &context.function.state.name;
+        match target {
+            Target::Flow(flow, side) => {
+                let (shim, check) =
+                    (&self.shims[flow][usize::from(side == Side::Adjoint)], context.check());
+                quote!(#shim(#state, #time #(, #extras)*) #check;)
+            }
+            Target::Control => {
+                let (pace, reader) = (context.local("pace"), context.path(READER));
+                quote!(#pace.control(#time, #reader(#state #(, #extras)*));)
+            }
+        }
     }
 
     /// What [`time`](Self::time) needs in scope.

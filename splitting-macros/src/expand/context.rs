@@ -107,6 +107,12 @@ impl<'a> Context<'a> {
         self.function.extras.iter().map(|extra| &extra.name).collect()
     }
 
+    /// The declaration of the first parameter.
+    pub fn state_parameter(&self) -> TokenStream {
+        let Parameter { name, ty } = &self.function.state;
+        self.item.signature.receiver().map_or_else(|| quote!(#name: #ty), ToTokens::to_token_stream)
+    }
+
     /// `fn name<..>(state, h, inserted.., extras..) -> .. where ..`, after the user's signature.
     pub fn signature(
         &self,
@@ -117,11 +123,8 @@ impl<'a> Context<'a> {
         let signature = &self.item.signature;
         let (generics, bounds, output) =
             (&signature.generics, &signature.generics.where_clause, &signature.output);
-        let (Parameter { name: state, ty: state_type }, Parameter { name: h, ty: step_type }) =
-            (&self.function.state, &self.function.step);
-        let state = signature
-            .receiver()
-            .map_or_else(|| quote!(#state: #state_type), ToTokens::to_token_stream);
+        let (state, Parameter { name: h, ty: step_type }) =
+            (self.state_parameter(), &self.function.step);
         let extras = self.extra_parameters(audience);
         quote!(fn #name #generics(#state, #h: #step_type, #inserted #(#extras),*) #output #bounds)
     }

@@ -1,11 +1,11 @@
 //! The complete step, `integrate`, the three parts and the constants.
 
-use super::calls::{Printer, shims};
+use super::calls::{Printer, Target, shims};
 use super::context::{Audience, Context, LINT_LEVELS};
 use crate::flows::inlined;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use splitting_core::{Call, Side};
+use splitting_core::{Call, Schedule, Side};
 
 /// A piece of a run. See `splitting_core::Schedule`.
 #[derive(Clone, Copy)]
@@ -20,8 +20,8 @@ impl Piece {
     const ALL: [Self; 4] = [Self::Enter, Self::Interior, Self::Seam, Self::Leave];
 
     /// The pieces that have calls.
-    pub fn present(context: &Context) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(|piece| !piece.calls(context).is_empty())
+    pub fn present(schedule: &Schedule) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|piece| !piece.calls(schedule).is_empty())
     }
 
     /// Its function's name, and its variant of the library's `Part`.
@@ -43,8 +43,7 @@ impl Piece {
         }
     }
 
-    fn calls<'a>(self, context: &Context<'a>) -> &'a [Call] {
-        let schedule = &context.attribute.schedule;
+    pub fn calls(self, schedule: &Schedule) -> &[Call] {
         match self {
             Self::Enter => &schedule.enter,
             Self::Interior => &schedule.interior,
@@ -144,7 +143,8 @@ fn integrate(context: &Context) -> TokenStream {
         (context.extra_arguments(Audience::Public), context.check(), context.success());
     let [enter, interior, seam, leave] = Piece::ALL.map(|piece| {
         let path = context.path(piece.names().0);
-        (!piece.calls(context).is_empty()).then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
+        (!piece.calls(&context.attribute.schedule).is_empty())
+            .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
     });
     let (steps, done) = (context.local("steps"), context.local("done"));
     let kernels = match seam {
@@ -161,7 +161,7 @@ fn integrate(context: &Context) -> TokenStream {
         let is_called = |other: &Call| (other.flow, other.side) == (call.flow, side);
         let is_unused = attribute.flows[call.flow].adjoint.is_some()
             && !attribute.schedule.kernel.iter().any(is_called);
-        is_unused.then(|| printer.call_for(call.flow, side, &quote!(#h)))
+        is_unused.then(|| printer.statement(Target::Flow(call.flow, side), &quote!(#h)))
     });
     let body = quote!(#(if false { #unused })* if #steps > 0 { #enter #kernels #leave } #success);
     stepping(context, "integrate", &doc, &quote!(#steps: ::core::primitive::u64,), &body)
@@ -170,11 +170,11 @@ fn integrate(context: &Context) -> TokenStream {
 /// The private functions: the pieces of a run, and the shims.
 pub fn pieces(context: &Context) -> TokenStream {
     let printer = Printer::new(context, Audience::Private);
-    let pieces = Piece::present(context).map(|piece| {
+    let pieces = Piece::present(&context.attribute.schedule).map(|piece| {
         let head = context.private(piece.doc(), &inlined());
         let signature =
             context.signature(&context.name(piece.names().0), Audience::Private, &quote!());
-        let body = printer.body(piece.calls(context), context.attribute.unroll);
+        let body = printer.body(piece.calls(&context.attribute.schedule), context.attribute.unroll);
         quote!(#head #signature { #body })
     });
     pieces.chain([shims(context)]).collect()

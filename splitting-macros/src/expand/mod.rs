@@ -1,5 +1,7 @@
 //! From a schedule to tokens.
 
+mod adaptive;
+mod batches;
 mod calls;
 mod context;
 mod ensemble;
@@ -49,7 +51,8 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
     let (step, public, runs) =
         (integrate::step(&context), integrate::companions(&context), runs::companions(&context));
     let companions = quote!(#public #runs #on_lanes);
-    let private = integrate::pieces(&context);
+    let paced = attribute.pacing.iter().map(|pacing| adaptive::pieces(&context, pacing));
+    let private: TokenStream = [integrate::pieces(&context)].into_iter().chain(paced).collect();
     if in_impl {
         return Ok(quote!(#companions #private #step));
     }

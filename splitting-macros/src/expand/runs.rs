@@ -76,20 +76,26 @@ pub fn companions(context: &Context) -> TokenStream {
     };
 
     let (name, extras) = (context.name("bind"), context.extra_names());
-    let doc = "Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.";
-    let runs = start_and_resume(
-        context,
-        &named,
-        &RunKind {
-            names: ["start", "resume"],
-            doc,
-            state: &context.function.state.name,
-            owned,
-            integrator: quote!(Self::#name #arguments(#(#extras),*)),
-        },
+    let constant = (
+        ["start", "resume"],
+        "Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.",
     );
+    let adaptive = (
+        ["start_adaptive", "resume_adaptive"],
+        "Starts a run whose step follows the motion. Its times are physical.",
+    );
+    let kinds = [constant].into_iter().chain(context.attribute.pacing.as_ref().map(|_| adaptive));
+    let runs = kinds.map(|(names, doc)| {
+        let (state, integrator) =
+            (&context.function.state.name, quote!(Self::#name #arguments(#(#extras),*)));
+        start_and_resume(
+            context,
+            &named,
+            &RunKind { names, doc, state, owned: owned.clone(), integrator },
+        )
+    });
     let description = description(context);
-    quote!(#runs #bind #description)
+    quote!(#(#runs)* #bind #description)
 }
 
 fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Named) -> TokenStream {
@@ -109,11 +115,20 @@ fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Nam
             Some(quote!(#private::Part::#side(#index) => #call,))
         })
     });
-    let pieces = Piece::present(context).map(Piece::names).map(|(name, variant)| {
-        let call = call(name);
-        quote!(#private::Part::#variant => #call,)
-    });
+    let pieces =
+        Piece::present(&context.attribute.schedule).map(Piece::names).map(|(name, variant)| {
+            let call = call(name);
+            quote!(#private::Part::#variant => #call,)
+        });
     let nothing = context.success().unwrap_or_else(|| quote!({}));
+    let body = quote!(match #part { #(#flows)* #(#pieces)* _ => #nothing });
+    let closure = match &context.attribute.pacing {
+        None => quote!(|#state, #h, #part, _| #body),
+        Some(pacing) => {
+            let (pace, paced) = (context.local("pace"), super::adaptive::parts(context, pacing));
+            quote!(|#state, #h, #part, #pace| { #paced #body })
+        }
+    };
     let head = context.public(
         "The integrator with its extra parameters bound, for `check` and `tune`.",
         &quote!(#[inline]),
@@ -126,7 +141,7 @@ fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Nam
             #private::Bound::<#state_type, #step, _>::new(
                 Self::#description,
                 #[inline(always)]
-                move |#state, #h, #part| match #part { #(#flows)* #(#pieces)* _ => #nothing },
+                move #closure,
             )
         }
     }
@@ -136,8 +151,8 @@ fn description(context: &Context) -> TokenStream {
     let (library, attribute) = (context.private_library(), context.attribute);
     let flows = attribute.flows.iter().map(|flow| {
         let (map, adjoint) = (spelled(&flow.map), flow.adjoint.as_ref().map(spelled));
-        let adjoint = adjoint.map_or_else(|| quote!(None), |adjoint| quote!(Some(#adjoint)));
-        quote!(#library::FlowName { map: #map, adjoint: ::core::option::Option::#adjoint })
+        let adjoint = adjoint.into_iter();
+        quote!(#library::FlowName(&[#map #(, #adjoint)*]))
     });
     let (name, method) = (context.name("DESCRIPTION"), attribute.method.name());
     let (order, fingerprint) = (

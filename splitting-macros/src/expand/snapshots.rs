@@ -45,6 +45,14 @@ fn an_ensemble() {
 }
 
 #[test]
+fn a_time_scale() {
+    let item = quote!(
+        fn step(y: &mut Orbit, h: f64, mass: f64);
+    );
+    compare("timescale", quote!(yoshida_3_4, flows = [drift, kick], timescale = timescale), item);
+}
+
+#[test]
 fn flows_are_inlined_unless_their_author_chose() {
     let item = quote! {
         mod physics {

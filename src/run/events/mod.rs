@@ -3,16 +3,24 @@
 //! Reading the physical state costs a processor, so `search` takes most steps without. It gives the
 //! functions the state between kernels, and `trend` judges from those rough values which steps may
 //! hold a crossing. `scan` looks inside such a step, on physical states alone. `handled` remembers
-//! what was reported, so that nothing is reported twice.
+//! what was reported, so that nothing is reported twice. `at_once` is the `walker` of a run.
 
+mod at_once;
 mod handled;
 mod scan;
 mod search;
 mod trend;
+mod walker;
 
 pub(super) use handled::Handled;
 #[cfg(feature = "serde")]
 pub(super) use handled::Mark;
+#[cfg(feature = "std")]
+pub(super) use {
+    search::{Position, Search, Stop},
+    trend::Trends,
+    walker::{Reading, Walker},
+};
 
 use super::{Outcome, Run, Stepper, until_error};
 
@@ -79,7 +87,7 @@ impl<M: Stepper> Run<M> {
         functions: impl FnMut(&M::State) -> [f64; N],
     ) -> Outcome<Option<Event<M::State>>, M> {
         const { assert!(N <= handled::MAX_FUNCTIONS, "a search takes at most 64 functions") };
-        search::next(self, until, directions, functions)
+        self.search(until, directions, functions)
     }
 
     /// Every [`next_event`](Self::next_event) up to `until`. To stop at one, drop the iterator.

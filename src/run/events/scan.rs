@@ -11,6 +11,9 @@ use super::Crossing;
 /// up a search. Following a tangent down to rounding takes about half of them.
 const MAX_HALVINGS: u32 = 400;
 
+/// A step halved this often is below the precision of its times.
+const MAX_DEPTH: usize = 54;
+
 /// A value counts as off zero when it is this many times the function's own resolution. The
 /// hundreds of flow calls in a complete step add up to about ten times that.
 const NOISE: f64 = 64.0;
@@ -43,6 +46,20 @@ impl Bracket {
     }
 }
 
+/// An interval up to `b`.
+#[derive(Clone, Copy)]
+struct Piece {
+    b: Point,
+    bend: f64,
+    /// The last second difference that was measured. It may vanish by accident, at an inflection,
+    /// so `bend` also allows for the one before.
+    second: f64,
+}
+
+fn crosses(a: Point, b: Point) -> bool {
+    (a.value < 0.0 && b.value >= 0.0) || (a.value > 0.0 && b.value <= 0.0)
+}
+
 pub struct Scan<F> {
     clock: Clock,
     direction: Crossing,
@@ -54,20 +71,20 @@ pub struct Scan<F> {
     leaving: Option<f64>,
 }
 
-impl<E, F: FnMut(f64) -> Result<f64, E>> Scan<F> {
+impl<E, F: AsyncFnMut(f64) -> Result<f64, E>> Scan<F> {
     /// For the step that starts at `clock`.
     pub fn new(clock: Clock, direction: Crossing, value_at: F) -> Self {
         let ends = [Point { time: clock.now, value: 0.0 }; 2];
         Self { clock, direction, value_at, halvings: 0, ends, leaving: None }
     }
 
-    fn point(&mut self, time: f64) -> Result<Point, E> {
-        Ok(Point { time, value: (self.value_at)(time)? })
+    async fn point(&mut self, time: f64) -> Result<Point, E> {
+        Ok(Point { time, value: (self.value_at)(time).await? })
     }
 
     /// The first point before `end` where a function that starts within `band` of zero has left it.
     /// With no band, the first value that is not zero sets one.
-    pub fn departure(
+    pub async fn departure(
         &mut self,
         start: Point,
         end: Point,
@@ -79,7 +96,7 @@ impl<E, F: FnMut(f64) -> Result<f64, E>> Scan<F> {
             if self.clock.lead(end.time, start.time + delay) <= 0.0 {
                 break Some(end).filter(|end| end.value.abs() > band);
             }
-            let point = self.point(start.time + delay)?;
+            let point = self.point(start.time + delay).await?;
             if band == 0.0 {
                 band = NOISE * point.value.abs();
             } else if point.value.abs() > band {
@@ -92,44 +109,64 @@ impl<E, F: FnMut(f64) -> Result<f64, E>> Scan<F> {
     }
 
     /// The first crossing in the chosen direction. `bend` is NaN if it is not known.
-    pub fn first(&mut self, start: Point, end: Point, bend: f64) -> Result<Option<Bracket>, E> {
+    pub async fn first(
+        &mut self,
+        start: Point,
+        end: Point,
+        bend: f64,
+    ) -> Result<Option<Bracket>, E> {
         self.ends = [start, end];
-        self.within(start, end, bend, bend)
-    }
-
-    /// `second` is the last second difference that was measured. It may vanish by accident, at an
-    /// inflection, so `bend` also allows for the one before.
-    fn within(&mut self, a: Point, b: Point, bend: f64, second: f64) -> Result<Option<Bracket>, E> {
-        let crosses = (a.value < 0.0 && b.value >= 0.0) || (a.value > 0.0 && b.value <= 0.0);
-        let (change, clearance) = ((b.value - a.value).abs(), a.value.abs().min(b.value.abs()));
-        let leaves = a.value == 0.0 || self.leaving == Some(a.time);
-        let settled = if crosses {
-            change >= 2.0 * bend
-        } else {
-            clearance > bend || (leaves && change >= 4.0 * bend)
-        };
-        let middle = self.middle(a, b).filter(|_| !settled && self.halvings < MAX_HALVINGS);
-        let Some(middle) = middle else {
-            let found = crosses || (!leaves && self.is_touch(a, b));
-            if !found || !self.direction.admits(a.value < 0.0) {
+        let (mut a, mut piece) = (start, Piece { b: end, bend, second: bend });
+        if self.is_settled(a, piece) && !crosses(a, end) && !self.is_touch(a, end) {
+            return Ok(None);
+        }
+        // The right halves that wait.
+        let (mut later, mut depth) = ([piece; MAX_DEPTH], 0);
+        loop {
+            let Piece { b, second, .. } = piece;
+            let may_halve = depth < MAX_DEPTH && self.halvings < MAX_HALVINGS;
+            if let Some(middle) =
+                self.middle(a, b).filter(|_| may_halve && !self.is_settled(a, piece))
+            {
+                let middle = self.point(middle).await?;
+                let measured = (a.value - 2.0 * middle.value + b.value).abs();
+                let measured = if measured.is_finite() { measured } else { 0.0 };
+                let bend =
+                    measured.max(if second.is_finite() { second / 4.0 } else { 2.0 * measured });
+                later[depth] = Piece { b, bend, second: measured };
+                (piece, depth) = (Piece { b: middle, ..later[depth] }, depth + 1);
+                self.halvings += 1;
+            } else if (crosses(a, b) || self.is_touch(a, b)) && self.direction.admits(a.value < 0.0)
+            {
+                return self.bracket(a, b).await.map(Some);
+            } else if depth > 0 {
+                (a, piece, depth) = (b, later[depth - 1], depth - 1);
+            } else {
                 return Ok(None);
             }
-            let (near, far) = if crosses { self.root(a, b)? } else { (a, b) };
-            let blur =
-                self.clock.resolution(b.time).max(16.0 * self.clock.rounding * self.clock.h.abs());
-            let by_time = change * blur / (b.time - a.time).abs();
-            let noise = NOISE * by_time.max(near.value.abs() + far.value.abs());
-            return Ok(Some(Bracket { near, far, noise }));
-        };
-        self.halvings += 1;
-        let middle = self.point(middle)?;
-        let measured = (a.value - 2.0 * middle.value + b.value).abs();
-        let measured = if measured.is_finite() { measured } else { 0.0 };
-        let bend = measured.max(if second.is_finite() { second / 4.0 } else { 2.0 * measured });
-        match self.within(a, middle, bend, measured)? {
-            None => self.within(middle, b, bend, measured),
-            found => Ok(found),
         }
+    }
+
+    fn leaves(&self, a: Point) -> bool {
+        a.value == 0.0 || self.leaving == Some(a.time)
+    }
+
+    /// Whether the ends tell all: there is one crossing, or none.
+    fn is_settled(&self, a: Point, Piece { b, bend, .. }: Piece) -> bool {
+        let (change, clearance) = ((b.value - a.value).abs(), a.value.abs().min(b.value.abs()));
+        if crosses(a, b) {
+            change >= 2.0 * bend
+        } else {
+            clearance > bend || (self.leaves(a) && change >= 4.0 * bend)
+        }
+    }
+
+    async fn bracket(&mut self, a: Point, b: Point) -> Result<Bracket, E> {
+        let (near, far) = if crosses(a, b) { self.root(a, b).await? } else { (a, b) };
+        let blur =
+            self.clock.resolution(b.time).max(16.0 * self.clock.rounding * self.clock.h.abs());
+        let by_time = ((b.value - a.value) * blur / (b.time - a.time)).abs();
+        Ok(Bracket { near, far, noise: NOISE * by_time.max(near.value.abs() + far.value.abs()) })
     }
 
     /// `None` if the two are as close as times can be.
@@ -148,11 +185,11 @@ impl<E, F: FnMut(f64) -> Result<f64, E>> Scan<F> {
         let v = comes_back && b.value.abs() * width <= (a.value.abs() - b.value.abs()) * blur;
         let extent = start.value.abs().max(end.value.abs());
         let parabola = width <= blur && b.value.abs() <= share * share * extent;
-        share < 0.01 && (v || parabola)
+        !self.leaves(a) && share < 0.01 && (v || parabola)
     }
 
     /// Dekker's method: secants through the latest two points, and bisection where they stall.
-    fn root(&mut self, mut near: Point, mut far: Point) -> Result<(Point, Point), E> {
+    async fn root(&mut self, mut near: Point, mut far: Point) -> Result<(Point, Point), E> {
         let (mut latest, mut previous) = (far, near);
         let (mut strides, mut nudge) = ([f64::INFINITY; 2], 0.75);
         while let Some(middle) = self.middle(near, far) {
@@ -169,7 +206,7 @@ impl<E, F: FnMut(f64) -> Result<f64, E>> Scan<F> {
             let inside =
                 self.clock.lead(time, near.time) > 0.0 && self.clock.lead(far.time, time) > 0.0;
             let converges = is_nudge || stride.abs() < 0.5 * strides[0];
-            let point = self.point(if inside && converges { time } else { middle })?;
+            let point = self.point(if inside && converges { time } else { middle }).await?;
             strides = [strides[1], (point.time - latest.time).abs()];
             let is_near = point.value != 0.0 && (point.value > 0.0) == (near.value > 0.0);
             *(if is_near { &mut near } else { &mut far }) = point;

@@ -3,9 +3,76 @@
 //! Such a rough value is off by O(h). Much of that is a shift in time by less than a step, which
 //! the change over a step covers. The rest is measured whenever the true value is read.
 
+use super::walker::{Reading, Walker};
+
+/// The trend of each function, and that of the time where the step is adaptive.
+#[derive(Clone, Copy)]
+pub struct Trends<const N: usize> {
+    each: [Trend; N],
+    time: Trend,
+}
+
+impl<const N: usize> Trends<N> {
+    pub const UNKNOWN: Self = Self { each: [Trend::UNKNOWN; N], time: Trend::UNKNOWN };
+
+    pub fn is_unknown(&self) -> bool {
+        self.each.first().unwrap_or(&self.time).last.is_nan()
+    }
+
+    /// Takes the rough values after a step, and tells whether the step stayed clear of all zeros.
+    #[inline(always)]
+    pub fn are_clear<W: Walker<N>>(&mut self, rough: Reading<N>) -> bool {
+        let mut clear = !W::ADAPTIVE || self.time.is_clear(rough.beyond);
+        for (trend, value) in self.each.iter_mut().zip(rough.values) {
+            clear &= trend.is_clear(value);
+        }
+        clear
+    }
+
+    pub fn bear_out<W: Walker<N>>(&self, truth: Reading<N>) -> bool {
+        let mut each = self.each.iter().zip(truth.values);
+        each.all(|(trend, value)| trend.bears_out(value)) && (!W::ADAPTIVE || truth.beyond < 0.0)
+    }
+
+    pub fn correct<W: Walker<N>>(&mut self, truth: Reading<N>) {
+        self.each.iter_mut().zip(truth.values).for_each(|(trend, value)| trend.correct(value));
+        if W::ADAPTIVE {
+            // The time cannot turn back unseen, so there is nothing to measure on the way.
+            self.time.side = -1.0;
+        }
+    }
+
+    /// The bend of a true function, which changed by `change` in the latest step. The rough values
+    /// lag, so they may not show a kink yet.
+    pub fn bend(&self, index: usize, change: f64) -> f64 {
+        self.each.get(index).map_or(f64::NAN, |trend| trend.bend + (change - trend.change).abs())
+    }
+}
+
+/// A checkpoint of a swarm holds the trend of each state.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Trends<1> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let [Trend { side, last, change, second, bend, gap, closest, least }] = self.each;
+        [side, last, change, second, bend, gap, closest, least].serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Trends<1> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let [side, last, change, second, bend, gap, closest, least] =
+            <_>::deserialize(deserializer)?;
+        Ok(Self {
+            each: [Trend { side, last, change, second, bend, gap, closest, least }],
+            ..Self::UNKNOWN
+        })
+    }
+}
+
 /// The rough values of one function. NaN stands for what is not known yet, and fails every test.
 #[derive(Clone, Copy)]
-pub struct Trend {
+struct Trend {
     /// The sign of the true value, or 0.
     side: f64,
     last: f64,
@@ -23,7 +90,7 @@ pub struct Trend {
 }
 
 impl Trend {
-    pub const UNKNOWN: Self = Self {
+    const UNKNOWN: Self = Self {
         side: 0.0,
         last: f64::NAN,
         change: f64::NAN,
@@ -36,7 +103,7 @@ impl Trend {
 
     /// Takes the rough value after a step, and tells whether the step stayed clear of zero.
     #[inline(always)]
-    pub fn is_clear(&mut self, rough: f64) -> bool {
+    fn is_clear(&mut self, rough: f64) -> bool {
         let change = rough - self.last;
         let second = (change - self.change).abs();
         self.bend = larger(self.second, second);
@@ -47,19 +114,13 @@ impl Trend {
         (clearance >= change.abs() + self.bend + self.gap) & (size + size >= self.closest)
     }
 
-    /// The bend of the true function, which changed by `change` in the latest step. The rough values
-    /// lag, so they may not show a kink yet.
-    pub fn true_bend(&self, change: f64) -> f64 {
-        self.bend + (change - self.change).abs()
-    }
-
     /// Whether the true value after the latest step bears out that the steps so far were clear.
-    pub fn bears_out(&self, value: f64) -> bool {
+    fn bears_out(&self, value: f64) -> bool {
         side(value) == self.side && self.unexplained(value) <= self.least
     }
 
     /// Learns from the true value after the latest step.
-    pub fn correct(&mut self, value: f64) {
+    fn correct(&mut self, value: f64) {
         let measured = (1.5 * (value - self.last).abs()).max(4.0 * self.unexplained(value));
         let is_young = self.bend.is_nan() || self.closest == 0.0;
         self.gap = if measured.is_finite() { measured.max(0.9 * self.gap) } else { self.gap };

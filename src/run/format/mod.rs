@@ -5,12 +5,13 @@
 
 mod floats;
 
-use super::Checkpoint;
 use super::checkpoint::{FlowHashes, hash};
 use super::clock::Clock;
 use super::error::Name;
 use super::events::{Handled, Mark};
+use super::{Checkpoint, Physical};
 use crate::StepSize;
+use crate::pace::Pace;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use core::cell::Cell;
 use core::marker::PhantomData;
@@ -53,6 +54,8 @@ struct Payload<S, H> {
     events: Vec<Option<Mark>>,
     #[serde(default)]
     crowd: (f64, u32),
+    #[serde(default)]
+    pace: Option<(Pace<H>, Physical)>,
     h: Read<H>,
     inner: Read<S>,
 }
@@ -76,7 +79,8 @@ fn checksum(payload: &str) -> String {
 
 impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
     fn serialize<Z: Serializer>(&self, serializer: Z) -> Result<Z::Ok, Z::Error> {
-        let Self { fingerprint, flows, clock, handled, ref h, ref inner, torn, .. } = *self;
+        let Self { fingerprint, flows, clock, handled, ref h, ref inner, ref pace, torn, .. } =
+            *self;
         if torn {
             return Err(Z::Error::custom(super::RunError::<u8>::Interrupted));
         }
@@ -91,6 +95,7 @@ impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
             floats: Some(floats::count(&(h, inner))),
             events: handled.marks[..marked].into(),
             crowd: handled.crowd,
+            pace: pace.as_ref().map(|(pace, physical)| (pace.each_ref(), *physical)),
             h: Read(h, Floats::default()),
             inner: Read(inner, Floats::default()),
         };
@@ -151,7 +156,17 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     handled.marks.iter_mut().zip(payload.events).for_each(|(slot, mark)| *slot = mark);
     let (method, flows) = (Name(envelope.method.into()), FlowHashes { ordered, unordered });
     let Read(inner, _) = payload.inner;
-    Ok(Checkpoint { method, fingerprint, flows, clock, handled, h, inner, torn: false })
+    Ok(Checkpoint {
+        method,
+        fingerprint,
+        flows,
+        clock,
+        handled,
+        h,
+        inner,
+        pace: payload.pace,
+        torn: false,
+    })
 }
 
 /// A count that is only smaller proves nothing: an untagged `enum` reads floats without asking.

@@ -1,0 +1,81 @@
+//! What a fate and a step of its own cost each state: `cargo bench --bench fates`.
+
+use splitting::{Fate, Real, processed_method};
+use splitting_lab::kepler::{self, Body, pericentre};
+use splitting_lab::ordinary::plain;
+use splitting_lab::timing::{heading, on, one_by_one, print, ratios_of};
+use splitting_lab::{henon_heiles, lorentz};
+use std::hint::black_box;
+
+#[processed_method(psi_8_4, flows = [lorentz::drift, lorentz::kick, lorentz::rotate], ensemble)]
+fn generic<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
+
+#[processed_method(psi_8_4, flows = [plain::drift, plain::kick, plain::rotate], ensemble)]
+fn ordinary(y: &mut [f64; 6], h: f64, alpha: f64);
+
+#[processed_method(psi_8_6, flows = [plain::drift, plain::kick, plain::rotate], ensemble)]
+fn sixth(y: &mut [f64; 6], h: f64, alpha: f64);
+
+#[processed_method(psi_8_4, flows = [henon_heiles::drift, henon_heiles::kick], ensemble)]
+fn star(y: &mut [f64; 4], h: f64);
+
+#[processed_method(bcm_13_8, flows = [kepler::drift, kepler::kick], timescale = kepler::timescale, ensemble)]
+fn generic_orbit<T: Real>(body: &mut Body<T>, h: T);
+
+#[processed_method(bcm_13_8, flows = [kepler::drift, kepler::kick], timescale = kepler::timescale, ensemble)]
+fn ordinary_orbit(body: &mut Body<f64>, h: f64);
+
+const STEPS: u64 = 2_000;
+const SWARM: usize = 2_048;
+
+/// Lorentz particles, of which `lost` in a hundred rise to z = 1 within the first 5% of the time.
+fn rising(lost: usize, h: f64) -> Vec<[f64; 6]> {
+    let (mut swarm, mut random) = (lorentz::swarm(SWARM), fastrand::Rng::with_seed(1));
+    for particle in swarm.iter_mut().filter(|_| random.usize(..100) < lost).collect::<Vec<_>>() {
+        particle[5] = 1.0 / (0.05 * STEPS as f64 * h * random.f64());
+    }
+    swarm
+}
+
+fn walls(h: f64, alpha: f64) {
+    let wall = |y: &[f64; 6]| (y[2] - 1.0).max(y[0] * y[0] + y[1] * y[1] - 3.0);
+    macro_rules! rows {
+        ($($step:ident $name:literal),*) => {$(for lost in [1, 90] {
+            let swarm = rising(lost, h);
+            let until = on(&swarm, |swarm| drop($step::ensemble_until(swarm, h, STEPS, wall, alpha)));
+            let all = on(&swarm, |swarm| $step::ensemble(swarm, h, STEPS, alpha));
+            print(&format!("Lorentz, {}, {lost}% stop early", $name), ratios_of(15, &until, &all));
+        })*};
+    }
+    rows!(generic "generic psi_8_4", ordinary "plain psi_8_4", sixth "plain psi_8_6");
+
+    let bound = |n| henon_heiles::on_section(0.125, 0.5 * n as f64 / SWARM as f64, 0.0);
+    let stars: Vec<_> = (0..SWARM).filter_map(bound).collect();
+    let escape = |y: &[f64; 4]| y[0] * y[0] + y[1] * y[1] - 4.0;
+    let until = on(&stars, |stars| drop(star::ensemble_until(stars, h, STEPS, escape)));
+    let all = on(&stars, |stars| star::ensemble(stars, h, STEPS));
+    print("Hénon–Heiles, plain psi_8_4, none stops", ratios_of(15, &until, &all));
+}
+
+fn eccentric(h: f64) {
+    let bodies: Vec<_> =
+        (0..512).map(|n| pericentre(0.99 * f64::from(n * 37 % 512) / 511.0)).collect();
+    let finished = |fates: Vec<Fate>| assert!(fates.iter().all(|fate| fate.time() == 62.8));
+    let alone = one_by_one(&bodies, |body| {
+        *body = ordinary_orbit::start_adaptive(*body, h).unwrap().state_at(62.8).unwrap();
+    });
+    let generic = on(&bodies, |bodies| finished(generic_orbit::ensemble_adaptive(bodies, h, 62.8)));
+    print("generic flows", ratios_of(15, &alone, &generic));
+    let plain = on(&bodies, |bodies| finished(ordinary_orbit::ensemble_adaptive(bodies, h, 62.8)));
+    print("plain flows", ratios_of(15, &alone, &plain));
+}
+
+fn main() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
+    let (h, alpha) = black_box((0.1, 0.07));
+    heading();
+    println!("the time of ensemble_until over that of ensemble, for 2,048 states and 2,000 steps");
+    walls(h, alpha);
+    println!("the speed of ensemble_adaptive over one run at a time, e from 0 to 0.99, 10 periods");
+    eccentric(h);
+}

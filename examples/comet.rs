@@ -1,0 +1,59 @@
+//! A comet of eccentricity 0.99, with a step that follows its motion: its orbit, its steps and its
+//! energy over 10⁵ revolutions.
+
+use splitting::{Crossing, processed_method};
+use splitting_lab::comet::{END, SPAN, START, energy, kick};
+use splitting_lab::kepler::{Body, dot, drift, timescale};
+use splitting_lab::plot::{self, Panel, Scale::Linear, Scale::Log};
+use splitting_lab::{distance, progress};
+use std::f64::consts::TAU;
+
+// Each step takes about h r^1.5, so a passage of the star takes as many as the rest of the orbit.
+#[processed_method(bcm_13_8, flows = [drift, kick], timescale = timescale)]
+fn step(comet: &mut Body<f64>, h: f64);
+
+const H: f64 = 0.1;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut run = step::start_adaptive(START, H)?;
+    let end = run.state_at(SPAN)?;
+    let error = distance(&[end.x, end.v].concat(), &[END.x, END.v].concat());
+    println!("at t = {SPAN}, after {} steps, the error is {error:.1e}", run.steps());
+
+    let mut run = step::start_adaptive(START, H)?;
+    let passage = run.next_event(TAU, Crossing::Rising, |comet| dot(comet.x, comet.v))?;
+    let passage = passage.ok_or("the comet has no perihelion")?;
+    println!("the first perihelion is at t = {:.9}, x = {:.9}", passage.time, passage.state.x[0]);
+
+    let (mut run, mut path, mut steps) = (step::start_adaptive(START, H)?, Vec::new(), Vec::new());
+    while run.time() < TAU {
+        let before = run.time();
+        run.advance(1)?;
+        path.push(run.state().map(|comet| (comet.x[0], comet.x[1]))?);
+        steps.push((run.time(), run.time() - before));
+    }
+    let mut orbit = Panel::new("The steps of one revolution", ("x", Linear), ("y", Linear));
+    orbit.dots("comet", path);
+    let mut lengths = Panel::new("Their lengths", ("t", Linear), ("step", Log));
+    lengths.dots("comet", steps);
+
+    // The largest error in one revolution of each thousand.
+    let mut errors = Vec::new();
+    for thousands in progress(1..101) {
+        run.advance_to(1e3 * TAU * f64::from(thousands))?;
+        let mut largest = 0_f64;
+        for _ in 0..150 {
+            run.advance(1)?;
+            largest = largest.max((energy(&run.state()?) / energy(&START) - 1.0).abs());
+        }
+        errors.push((run.time() / TAU, largest));
+    }
+    let largest = |part: &[(f64, f64)]| part.iter().map(|error| error.1).fold(0.0, f64::max);
+    let (early, late) = (largest(&errors[..50]), largest(&errors[50..]));
+    println!(
+        "relative energy error: {early:.1e} in the first 50,000 periods, {late:.1e} in the next"
+    );
+    let mut drift = Panel::new("The energy", ("periods", Linear), ("relative error", Log));
+    drift.line("bcm_13_8", errors);
+    plot::save("comet", &[orbit, lengths, drift])
+}

@@ -1,0 +1,11 @@
+use splitting::processed_method;
+
+fn drift(_: &mut f64, _: f64) {}
+fn kick(_: &mut f64, _: f64) {}
+
+#[processed_method(rkn_11_6, flows = [drift, kick], timescale = timescale)]
+fn step(y: &mut f64, h: f64);
+
+fn main() {
+    let _ = step::start_adaptive(0.0, 0.1);
+}

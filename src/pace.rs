@@ -1,0 +1,231 @@
+//! A step that follows the motion: Hairer and Söderlind's reversible control (2005), as a splitting.
+//!
+//! With a time scale τ(y) and a step density z, which starts at 1/τ, the equation in a fictitious
+//! time s is dy/ds = f(y)/z, dt/ds = 1/z, dz/ds = −(dτ/dt)/τ. Each of the user's flows runs for h/z
+//! with z held, one of them also adds that to t, and one more flow changes z. So the step in s is
+//! constant, and the method is the same.
+
+use crate::integrator::{Description, Part, Sealed};
+use crate::{Integrator, Real, State, StepSize};
+use core::borrow::BorrowMut;
+use core::fmt;
+use core::marker::PhantomData;
+
+/// Why a step could not follow the motion any further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Breakdown {
+    /// The time scale is zero or negative, or it or its derivative is not finite.
+    Timescale,
+    /// The time scale grew by more within one step than the step can follow.
+    StepTooLong,
+    /// The steps have become too short to move the time, as in a collision.
+    Stalled,
+}
+
+impl fmt::Display for Breakdown {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timescale => {
+                "the time scale is not positive and finite, or its derivative is not finite"
+            }
+            Self::StepTooLong => {
+                "the step is too long for how fast the time scale changes; take a shorter one"
+            }
+            Self::Stalled => {
+                "the steps no longer move the time, as in a collision; stop before it with an event"
+            }
+        })
+    }
+}
+
+/// What the control adds to a state.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[doc(hidden)]
+pub struct Pace<H> {
+    /// 1/z.
+    rate: H,
+    time: H,
+    /// What the sums in `time` have rounded away.
+    lost: H,
+    /// 0, or a breakdown as a number, which lanes can hold. The rate is then 0, so that no flow
+    /// ever sees a NaN for its time.
+    fault: H,
+}
+
+const BAD_TIMESCALE: f64 = 1.0;
+const TOO_LONG: f64 = 2.0;
+
+#[cfg(feature = "serde")]
+impl<H> Pace<H> {
+    pub(crate) fn each_ref(&self) -> Pace<&H> {
+        Pace { rate: &self.rate, time: &self.time, lost: &self.lost, fault: &self.fault }
+    }
+}
+
+impl<H: StepSize> Pace<H> {
+    /// At time 0. Any step will do to make the zeros from.
+    #[inline(always)]
+    pub(crate) fn new(h: H) -> Self {
+        let zero = h.scaled(0.0, 0.0);
+        Self { rate: zero, time: zero, lost: zero, fault: zero }
+    }
+
+    /// The physical time, as a sum of two parts.
+    #[inline(always)]
+    pub(crate) fn time(&self) -> [f64; 2] {
+        [self.time.duration(), self.lost.duration()]
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn rate(&self) -> f64 {
+        self.rate.duration()
+    }
+
+    pub(crate) fn breakdown(&self) -> Option<Breakdown> {
+        match self.fault.duration() {
+            BAD_TIMESCALE => Some(Breakdown::Timescale),
+            TOO_LONG => Some(Breakdown::StepTooLong),
+            _ => None,
+        }
+    }
+}
+
+#[doc(hidden)]
+impl<H: Real> Pace<H> {
+    /// Sets z to 1/τ.
+    pub fn begin(&mut self, (scale, slope): (H, H)) {
+        (self.rate, self.fault) = (scale, H::from_f64(0.0));
+        self.control(H::from_f64(0.0), (scale, slope));
+    }
+
+    /// The flow z −= h (dτ/dt)/τ, written for 1/z.
+    #[inline(always)]
+    pub fn control(&mut self, h: H, (scale, slope): (H, H)) {
+        let [zero, infinity] = [0.0, f64::INFINITY].map(H::from_f64);
+        let rest = scale - h * slope * self.rate;
+        let is_valid = scale.is_greater(zero) & (scale + slope.abs()).is_less(infinity);
+        let fault = H::select(rest.is_greater(zero), zero, H::from_f64(TOO_LONG));
+        let fault = H::select(is_valid, fault, H::from_f64(BAD_TIMESCALE));
+        self.fault = H::select(self.fault.is_equal(zero), fault, self.fault);
+        self.rate = H::select(self.fault.is_equal(zero), self.rate * (scale / rest), zero);
+    }
+
+    /// The physical time for which a flow runs.
+    #[inline(always)]
+    pub fn scaled(&self, h: H) -> H {
+        h * self.rate
+    }
+
+    /// The same, for the flow that also moves the time. The sum is Kahan's.
+    #[inline(always)]
+    pub fn elapse(&mut self, h: H) -> H {
+        let duration = self.scaled(h);
+        let (before, increment) = (self.time, duration + self.lost);
+        self.time = before + increment;
+        self.lost = (before - self.time) + increment;
+        duration
+    }
+
+    /// For flows that keep the time themselves.
+    #[inline(always)]
+    pub fn show(&mut self, time: H) {
+        self.time = time;
+    }
+}
+
+/// A state with its pace. Where the step is constant, the pace is idle.
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct Paced<S, H> {
+    pub state: S,
+    pub pace: Pace<H>,
+}
+
+impl<S, H: StepSize> Paced<S, H> {
+    /// Sets the pace by the state's time scale, if it has one.
+    pub(crate) fn begin(&mut self, following: &mut impl Integrator<State = Self, Step = H>, h: H) {
+        let _cannot_fail = following.apply(self, h, Part::Begin);
+    }
+
+    /// The physical time, as a sum of two parts.
+    #[inline(always)]
+    pub(crate) fn time(
+        &mut self,
+        following: &mut impl Integrator<State = Self, Step = H>,
+        h: H,
+    ) -> [f64; 2] {
+        let _cannot_fail = following.apply(self, h, Part::Time);
+        self.pace.time()
+    }
+}
+
+impl<S: State<Number = H>, H: Real> State for Paced<S, H> {
+    type Number = H;
+    type With<U: Real> = Paced<S::With<U>, U>;
+
+    #[inline(always)]
+    fn convert<U: Real>(&self, convert: &mut impl FnMut(H) -> U) -> Self::With<U> {
+        let Pace { rate, time, lost, fault } = self.pace;
+        let [rate, time, lost, fault] = [rate, time, lost, fault].convert(convert);
+        Paced { state: self.state.convert(convert), pace: Pace { rate, time, lost, fault } }
+    }
+
+    #[inline]
+    fn duplicate(&self) -> Self {
+        Self { state: self.state.duplicate(), pace: self.pace }
+    }
+
+    #[inline]
+    fn pair_with<U: Real>(
+        &mut self,
+        other: &mut Self::With<U>,
+        visit: &mut impl FnMut(&mut H, &mut U),
+    ) {
+        self.state.pair_with(&mut other.state, visit);
+        visit(&mut self.pace.rate, &mut other.pace.rate);
+        visit(&mut self.pace.time, &mut other.pace.time);
+        visit(&mut self.pace.lost, &mut other.pace.lost);
+        visit(&mut self.pace.fault, &mut other.pace.fault);
+    }
+}
+
+/// An integrator with `timescale` or `time`, as one of paced states.
+pub struct Following<B, I, S>(B, PhantomData<fn(I, S) -> S>);
+
+#[doc(hidden)]
+#[inline(always)]
+pub fn following<I: Integrator, S: BorrowMut<I::State>>(integrator: I) -> Following<I, I, S> {
+    Following(integrator, PhantomData)
+}
+
+#[inline(always)]
+pub(crate) fn follow<I, S>(integrator: &mut I) -> Following<&mut I, I, S> {
+    Following(integrator, PhantomData)
+}
+
+impl<B, I, S> Sealed for Following<B, I, S> {}
+
+impl<B: BorrowMut<I>, I: Integrator, S: BorrowMut<I::State>> Integrator for Following<B, I, S> {
+    type State = Paced<S, I::Step>;
+    type Step = I::Step;
+    type Error = I::Error;
+    const FALLIBLE: bool = I::FALLIBLE;
+
+    fn description(&self) -> &'static Description {
+        self.0.borrow().description()
+    }
+
+    #[inline(always)]
+    fn apply_paced(
+        &mut self,
+        Paced { state, pace }: &mut Self::State,
+        h: I::Step,
+        part: Part,
+        _: Option<&mut Pace<I::Step>>,
+    ) -> Result<(), I::Error> {
+        self.0.borrow_mut().apply_paced(state.borrow_mut(), h, part, Some(pace))
+    }
+}
