@@ -25,26 +25,25 @@ fn generic_orbit<T: Real>(body: &mut Body<T>, h: T);
 #[processed_method(bcm_13_8, flows = [kepler::drift, kepler::kick], timescale = kepler::timescale, ensemble)]
 fn ordinary_orbit(body: &mut Body<f64>, h: f64);
 
-const STEPS: u64 = 2_000;
 const SWARM: usize = 2_048;
 
 /// Lorentz particles, of which `lost` in a hundred rise to z = 1 within the first 5% of the time.
-fn rising(lost: usize, h: f64) -> Vec<[f64; 6]> {
+fn rising(lost: usize, span: f64) -> Vec<[f64; 6]> {
     let (mut swarm, mut random) = (lorentz::swarm(SWARM), fastrand::Rng::with_seed(1));
     for particle in swarm.iter_mut().filter(|_| random.usize(..100) < lost).collect::<Vec<_>>() {
-        particle[5] = 1.0 / (0.05 * STEPS as f64 * h * random.f64());
+        particle[5] = 1.0 / (0.05 * span * random.f64());
     }
     swarm
 }
 
-fn walls(h: f64, alpha: f64) {
+fn walls(h: f64, steps: u64, alpha: f64) {
     let wall = |y: &[f64; 6]| (y[2] - 1.0).max(y[0] * y[0] + y[1] * y[1] - 3.0);
     macro_rules! rows {
         ($($step:ident $name:literal),*) => {$(for lost in [1, 90] {
-            let swarm = rising(lost, h);
-            let until = on(&swarm, |swarm| drop($step::ensemble_until(swarm, h, STEPS, wall, alpha)));
-            let all = on(&swarm, |swarm| $step::ensemble(swarm, h, STEPS, alpha));
-            print(&format!("Lorentz, {}, {lost}% stop early", $name), ratios_of(15, &until, &all));
+            let swarm = rising(lost, steps as f64 * h);
+            let until = on(&swarm, |swarm| drop($step::ensemble_until(swarm, h, steps, wall, alpha)));
+            let all = on(&swarm, |swarm| $step::ensemble(swarm, h, steps, alpha));
+            print(&format!("Lorentz, {}, {lost}% stop early", $name), ratios_of(9, &until, &all));
         })*};
     }
     rows!(generic "generic psi_8_4", ordinary "plain psi_8_4", sixth "plain psi_8_6");
@@ -52,9 +51,9 @@ fn walls(h: f64, alpha: f64) {
     let bound = |n| henon_heiles::on_section(0.125, 0.5 * n as f64 / SWARM as f64, 0.0);
     let stars: Vec<_> = (0..SWARM).filter_map(bound).collect();
     let escape = |y: &[f64; 4]| y[0] * y[0] + y[1] * y[1] - 4.0;
-    let until = on(&stars, |stars| drop(star::ensemble_until(stars, h, STEPS, escape)));
-    let all = on(&stars, |stars| star::ensemble(stars, h, STEPS));
-    print("Hénon–Heiles, plain psi_8_4, none stops", ratios_of(15, &until, &all));
+    let until = on(&stars, |stars| drop(star::ensemble_until(stars, h, steps, escape)));
+    let all = on(&stars, |stars| star::ensemble(stars, h, steps));
+    print("Hénon–Heiles, plain psi_8_4, none stops", ratios_of(9, &until, &all));
 }
 
 fn eccentric(h: f64) {
@@ -74,8 +73,10 @@ fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
     let (h, alpha) = black_box((0.1, 0.07));
     heading();
-    println!("the time of ensemble_until over that of ensemble, for 2,048 states and 2,000 steps");
-    walls(h, alpha);
+    for steps in [2_000, 10_000] {
+        println!("the time of ensemble_until over that of ensemble: 2,048 states, {steps} steps");
+        walls(h, steps, alpha);
+    }
     println!("the speed of ensemble_adaptive over one run at a time, e from 0 to 0.99, 10 periods");
     eccentric(h);
 }

@@ -10,7 +10,7 @@ use std::ops::ControlFlow;
 fn step(star: &mut [f64; 4], h: f64);
 
 const ENERGY: f64 = 0.19;
-const GRID: u32 = 100;
+const GRID: u32 = 80;
 const STEPS: u64 = 20_000;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -9,11 +9,13 @@
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
+//! | Let each state of a swarm end on its own | `step::ensemble_until`, `Fate`, `start_ensemble_until`, `ensemble_events` |
+//! | Let the step follow the motion | `timescale = f`, `step::start_adaptive`, [`Breakdown`] |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
 //! | Feature | Default | Adds |
 //! | --- | --- | --- |
-//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, `check` and `time_lanes` |
+//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, fates, dense output, `check` and `time_lanes` |
 //! | `threads` | yes | Ensembles on rayon's threads |
 //! | `serde` | | Checkpoints that can be stored |
 //! | `tune` | | `tune` |
@@ -76,6 +78,10 @@ mod manual {
     struct Runs;
     #[doc = include_str!("../docs/ensembles.md")]
     struct Ensembles;
+    #[doc = include_str!("../docs/fates.md")]
+    struct Fates;
+    #[doc = include_str!("../docs/adaptive.md")]
+    struct Adaptive;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/checking.md")]

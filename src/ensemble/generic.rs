@@ -237,30 +237,31 @@ where
 
     fn walk(&mut self, h: H, stretch: Stretch) -> bool {
         let Self { stages, apply, .. } = *self;
-        let fractions = K::SHORT.then(|| self.fractions.expect("it was shortened"));
-        let packed = self.packed();
-        let walked = if_lanes_agree(|| {
-            I::enable(
-                #[inline(always)]
-                || {
-                    // Nothing can alias a local. So it stays in registers, and flows share what they compute.
-                    let (mut local, apply) = (
-                        OnLanes {
-                            state: [packed.duplicate()],
-                            fractions: if K::SHORT { fractions } else { None },
-                        },
-                        apply,
-                    );
-                    stages
-                        .walk(
+        let fractions = &self.fractions;
+        let packed = self.packed.as_mut().expect("a batch is loaded before it is used");
+        I::enable(
+            #[inline(always)]
+            || {
+                // Nothing can alias a local. So it stays in registers, and flows share what they compute.
+                let fractions =
+                    if K::SHORT { Some(fractions.expect("it was shortened")) } else { None };
+                let (mut local, apply) =
+                    (OnLanes { state: [packed.duplicate()], fractions }, apply);
+                let walked = if_lanes_agree(
+                    #[inline(always)]
+                    || {
+                        stages.walk(
                             stretch,
                             #[inline(always)]
                             |stage| apply(&mut local, h, stage),
                         )
-                        .then_some(local)
-                },
-            )
-        });
-        walked.flatten().map(|OnLanes { state: [moved], .. }| *packed = moved).is_some()
+                    },
+                );
+                if walked == Some(true) {
+                    *packed = local.state[0].duplicate();
+                }
+                walked == Some(true)
+            },
+        )
     }
 }

@@ -154,7 +154,7 @@ where
         let Some(first) = fractions.next() else { return };
         let mut all = [first; _];
         all[1..].iter_mut().zip(fractions).for_each(|(slot, fraction)| *slot = fraction);
-        self.rows.fractions = Some(self.rows.columns.paged(&all));
+        self.rows.fractions = Some(self.rows.columns.paged(&all).map(|page| *page));
     }
 
     fn with_lane(&mut self, lane: usize, _: &S, work: &mut dyn FnMut(&mut S)) {

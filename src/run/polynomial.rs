@@ -71,11 +71,10 @@ impl<const K: usize> Stencil<K> {
             let row = row((NODES - K) / 2 + node);
             (0..W).for_each(|lane| changes[lane] = row[lane] - middle[lane]);
         }
-        // One difference may vanish by accident, but not two neighbours.
+        // One difference may vanish by accident, but not two neighbours. Their sum leaves a margin.
         let early = sum(&Self::ERROR[..K - 1], &changes[..K - 1]);
         let late = sum(&Self::ERROR[..K - 1], &changes[1..]);
-        let error: [f64; W] =
-            core::array::from_fn(|lane| 0.5 * (early[lane].abs() + late[lane].abs()));
+        let error: [f64; W] = core::array::from_fn(|lane| early[lane].abs() + late[lane].abs());
         errors[start..start + W].copy_from_slice(&error);
         if error.iter().fold(false, |any, &error| any | (error > limit)) {
             return false;

@@ -121,9 +121,10 @@ impl<S: Clone, Number> Columns<S, Number> {
     }
 
     /// One number for each place, arranged by page and row as the values are.
-    pub fn paged(&self, numbers: &[f64; GROUP * ROWS]) -> Paged {
+    #[inline]
+    pub fn paged<'a>(&self, numbers: &'a [f64; GROUP * ROWS]) -> [&'a [f64; ROWS]; GROUP] {
         core::array::from_fn(|page| {
-            *numbers[page * self.turns..].first_chunk().expect("`turns` is at most `ROWS`")
+            numbers[page * self.turns..].first_chunk().expect("`turns` is at most `ROWS`")
         })
     }
 

@@ -89,8 +89,8 @@ impl<V: Vector> Vector for Lanes<V> {
 
     inlined! {
         fn splat(value: V::Float) -> Self = each!(Lanes, |_i| V::splat(value));
-        fn lane(&self, index: usize) -> V::Float = self.0[index / V::LANES].lane(index % V::LANES);
-        fn set_lane(&mut self, index: usize, value: V::Float) = self.0[index / V::LANES].set_lane(index % V::LANES, value);
+        fn lane(&self, index: usize) -> V::Float = self.numbers()[index];
+        fn set_lane(&mut self, index: usize, value: V::Float) = self.numbers_mut()[index] = value;
         fn sqrt(self) -> Self = each!(Lanes, |i| self.0[i].sqrt());
         fn mul_add(self, factor: Self, term: Self) -> Self = each!(Lanes, |i| self.0[i].mul_add(factor.0[i], term.0[i]));
         fn and(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].and(other.0[i]));
@@ -102,6 +102,24 @@ impl<V: Vector> Vector for Lanes<V> {
         fn is_less_or_equal(self, other: Self) -> Self::Mask = each!(LaneMask, |i| self.0[i].is_less_or_equal(other.0[i]));
         fn is_equal(self, other: Self) -> Self::Mask = each!(LaneMask, |i| self.0[i].is_equal(other.0[i]));
         fn select(mask: Self::Mask, yes: Self, no: Self) -> Self = each!(Lanes, |i| V::select(mask.0[i], yes.0[i], no.0[i]));
+    }
+}
+
+/// The lanes as one slice, so that the compiler can vectorise a loop over them.
+#[allow(unsafe_code)]
+impl<V: Vector> Lanes<V> {
+    const COUNT: usize = size_of::<Self>() / size_of::<V::Float>();
+
+    #[inline(always)]
+    fn numbers(&self) -> &[V::Float] {
+        // SAFETY: each vector is its lanes and nothing else, and is at least as aligned as one.
+        unsafe { core::slice::from_raw_parts(self.0.as_ptr().cast(), Self::COUNT) }
+    }
+
+    #[inline(always)]
+    fn numbers_mut(&mut self) -> &mut [V::Float] {
+        // SAFETY: the same, and any bits are a vector.
+        unsafe { core::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), Self::COUNT) }
     }
 }
 
@@ -138,7 +156,7 @@ impl<V: Vector> Lanes<V> {
 }
 
 /// The result of `work`, unless it took one `f64` from lanes that differ.
-#[inline]
+#[inline(always)]
 pub fn if_lanes_agree<R>(work: impl FnOnce() -> R) -> Option<R> {
     #[cfg(feature = "std")]
     {

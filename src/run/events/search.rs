@@ -11,7 +11,7 @@ use super::walker::{Reading, Walker};
 use crate::Breakdown;
 
 /// The true values are read at least this often, and at first more often.
-const MAX_UNREAD: u64 = 64;
+const MAX_UNREAD: u64 = 256;
 
 /// A physical time that has stood still for this many steps will not move again.
 const MAX_STALLED: u64 = 32;

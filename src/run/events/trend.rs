@@ -83,7 +83,7 @@ struct Trend {
     bend: f64,
     /// How far the true value may be from the rough one, beyond what the differences cover.
     gap: f64,
-    /// The least rough size at which the gap was measured. It is measured again at half of that.
+    /// The least rough size at which the gap was measured. It is measured again at a quarter of that.
     closest: f64,
     /// The least rough size since the true value was last read.
     least: f64,
@@ -111,7 +111,7 @@ impl Trend {
         let clearance = smaller(self.side * self.last, size);
         (self.last, self.change, self.second) = (rough, change, second);
         self.least = smaller(size, self.least);
-        (clearance >= change.abs() + self.bend + self.gap) & (size + size >= self.closest)
+        (clearance >= change.abs() + self.bend + self.gap) & (4.0 * size >= self.closest)
     }
 
     /// Whether the true value after the latest step bears out that the steps so far were clear.

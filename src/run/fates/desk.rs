@@ -21,7 +21,7 @@ use std::vec::Vec;
 
 /// The most searches that a thread has going. Enough to fill a batch from the few that go on when
 /// most have stopped, and few enough to stay in the cache.
-const MAX_SEARCHES: usize = 1_024;
+const MAX_SEARCHES: usize = 256;
 
 /// How a swarm's states are read.
 pub trait Gauge<E: Ensemble>: Sync {

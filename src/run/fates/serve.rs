@@ -97,7 +97,7 @@ impl<'a, E: Ensemble, G: Gauge<E>> Server<'a, E, G> {
     }
 
     /// Steps a batch, and fills each lane again as its skim ends. Once that cannot keep the batch
-    /// half full, the rest go back to the queue, to wait for those that were served.
+    /// three quarters full, the rest go back to the queue, to wait for those that were served.
     fn skim(
         &mut self,
         mut batch: Lanes<E>,
@@ -106,7 +106,7 @@ impl<'a, E: Ensemble, G: Gauge<E>> Server<'a, E, G> {
     ) {
         let capacity = batch.as_ref().map_or(1, |batch| batch.layout().capacity);
         let (mut seats, mut skims) = (Vec::new(), Vec::new());
-        let enough = queue.len().min(capacity) / 2 + 1;
+        let enough = queue.len().min(capacity) * 3 / 4 + 1;
         loop {
             for seat in queue.drain(queue.len().saturating_sub(capacity - seats.len())..) {
                 let tray = &mut desk.trays[seat];
