@@ -8,6 +8,7 @@ splitting=${SPLITTING:-cargo run --quiet --release -p splitting-cli --}
 [ $# -gt 0 ] || set -- *.txt
 for name in "${@%.txt}"; do
   command="derive $name --attempts 400 --bare"
+  [[ $name != wh_* ]] || command="derive $name --near-integrable --bare"
   betas=$($splitting $command)
   printf '# splitting %s\n%s\n' "$command" "$betas" >"$name.txt"
 done

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | Write flows once for every number type | [`Real`], [`Compensated`] |
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
-//! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`] |
+//! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
 //! | Let each state of a swarm end on its own | `step::ensemble_until`, `Fate`, `start_ensemble_until`, `ensemble_events` |
 //! | Let the step follow the motion | `timescale = f`, `step::start_adaptive`, [`Breakdown`] |
@@ -62,7 +62,7 @@ pub use run::{Fate, Tracked, ensemble_events, start_ensemble_until};
 pub use splitting_macros::{Coordinates, State, flows};
 pub use state::State;
 pub use step_size::StepSize;
-pub use vector::{Element, InstructionSet};
+pub use vector::{Element, InstructionSet, LaneWork, Packet, on_lanes};
 
 #[doc = include_str!("../docs/attribute.md")]
 pub use splitting_macros::processed_method;
@@ -82,6 +82,8 @@ mod manual {
     struct Fates;
     #[doc = include_str!("../docs/adaptive.md")]
     struct Adaptive;
+    #[doc = include_str!("../docs/gravity.md")]
+    struct Gravity;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/checking.md")]

@@ -34,8 +34,7 @@ const GENERAL: &[Expansion] = &expansions!([flow::<0>, flow::<1>, flow::<2>]:
     lie_trotter strang yoshida_3_4 suzuki_5_4 yoshida_7_6 kahan_li_9_6 kahan_li_17_8
     sofroniou_spaletta_35_10 mclachlan_2_2 omelyan_4_4
 );
-const TWO_PART: &[Expansion] =
-    &expansions!([flow::<0>, flow::<1>]: rkn_6_4 rkn_11_6 rkn_14_6 aba_864 aba_1064);
+const TWO_PART: &[Expansion] = &expansions!([flow::<0>, flow::<1>]: rkn_6_4 rkn_11_6 rkn_14_6 aba_864 aba_1064 wisdom_holman wh_7_4);
 
 /// A nonlinear problem with a known end.
 struct Problem {

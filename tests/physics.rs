@@ -2,55 +2,9 @@
 
 use splitting::{InstructionSet, Real, processed_method};
 use splitting_core::FlowKind;
-use splitting_lab::kepler::{Body, orbit};
 use splitting_lab::solar_system::{self as solar, Planets, interaction, kepler, sun_drift};
 use splitting_lab::traces::Traces;
 use splitting_lab::{distance, magnetic, slope, soliton, sweep, two_stream};
-
-/// A conic with μ = 1 and its pericentre at 1, at an eccentric or hyperbolic anomaly: the time and the state.
-fn conic(e: f64, anomaly: f64) -> (f64, Body<f64>) {
-    // 1 − cos is written as 2 sin², since e near 1 would leave few digits of 1 − e cos.
-    let (sign, sin, half) = if e < 1.0 {
-        (1.0, anomaly.sin(), (anomaly / 2.0).sin())
-    } else {
-        (-1.0, anomaly.sinh(), (anomaly / 2.0).sinh())
-    };
-    let (a, versine) = (1.0 / (1.0 - e).abs(), 2.0 * half * half);
-    let (motion, b) = (a.powf(-1.5), (a * (1.0 + e)).sqrt());
-    let rate = motion * a / (1.0 + a * e * versine);
-    let (x, v) = (
-        [1.0 - a * versine, b * sin, 0.0],
-        [-a * sin * rate, b * (1.0 - sign * versine) * rate, 0.0],
-    );
-    (sign * (anomaly - e * sin) / motion, Body { x, v })
-}
-
-#[test]
-fn the_kepler_solver_follows_every_conic_both_ways() {
-    let mut random = fastrand::Rng::with_seed(1);
-    for e in [0.0, 0.05, 0.5, 0.9, 0.999, 1.001, 1.5, 30.0] {
-        for _ in 0..300 {
-            let (from, reach) = (6.0 * random.f64() - 3.0, if e < 0.95 { 60.0 } else { 5.0 });
-            let to = from + reach * (2.0 * random.f64() - 1.0).powi(3);
-            let ((start, body), (end, exact)) = (conic(e, from), conic(e, to));
-            let mut bodies = [body];
-            orbit(&mut bodies, end - start, 1.0);
-            let size = |vector: [f64; 3]| distance(&vector, &[0.0; 3]);
-            let error = distance(&bodies[0].x, &exact.x) / size(exact.x)
-                + distance(&bodies[0].v, &exact.v) / size(exact.v);
-            // One rounding of the start changes the period by a/r ulp, and so shifts the end in time.
-            let rate =
-                size(exact.v) / size(exact.x) + 1.0 / (size(exact.x).powi(2) * size(exact.v));
-            let condition =
-                (1.0 + (end - start).abs() * rate) * (1.0 + 1.0 / ((1.0 - e).abs() * size(body.x)));
-            assert!(error < 100.0 * f64::EPSILON * condition, "e = {e}, {from} to {to}: {error:e}");
-        }
-    }
-    // A parabola, by Barker's equation: a quarter turn from the pericentre at ½ takes the time ⅔.
-    let mut bodies = [Body { x: [0.5, 0.0, 0.0], v: [0.0, 2.0, 0.0] }];
-    orbit(&mut bodies, 2.0 / 3.0, 1.0);
-    assert!(distance(&bodies[0].x, &[0.0, 1.0, 0.0]) < 1e-14);
-}
 
 #[processed_method(psi_8_6, flows = [kepler, interaction, sun_drift], ensemble)]
 fn planetary<T: Real>(planets: &mut Planets<T>, h: T);

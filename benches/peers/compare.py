@@ -24,10 +24,16 @@ PROBLEMS: dict[str, tuple[str, tuple[float, ...]]] = {
     "swarm": ("A swarm, per particle", (1e-6, 1e-9)),
     "system": ("One outer solar system", (1e-6, 1e-8)),
     "systems": ("1,024 systems, per system", (1e-6, 1e-8)),
+    "eight": ("The eight planets", (1e-5, 1e-7)),
+    "compact": ("Seven close planets", (1e-5, 1e-7)),
+    "twelve": ("Twelve planets", (1e-5, 1e-7)),
+    "asteroids": ("2,048 asteroids under the giant planets", (1e-5,)),
+    "pythagorean": ("The Pythagorean problem", (1e-9,)),
+    "comet": ("An orbit of e = 0.99", (1e-9,)),
     "energy": ("Energy of one Lorentz particle", ()),
 }
 ROUNDS = 9
-SLOWEST = 0.3
+SLOWEST = 1.0
 OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"]
 
 
@@ -68,7 +74,7 @@ def race(sweeps: dict[Contender, Sweep], target: float) -> None:
     for who in sorted(medians, key=medians.__getitem__):
         effort, result = entries[who]
         print(
-            f"    {who.family:<10}{who.name:<23} effort {effort:<9.6g} error {result.error:.1e}"
+            f"    {who.family:<11}{who.name:<23} effort {effort:<9.6g} error {result.error:.1e}"
             f"{1e6 * medians[who]:>11.1f} µs{medians[who] / ours:>8.2f} times ours"
         )
 
@@ -105,7 +111,8 @@ def main(problems: list[str]) -> None:
     server = rust.Server()
     everyone = server.contenders()
     everyone += taylor.contenders(server.header["lorentz"])
-    everyone += nbody.contenders(server.header["solar"])
+    everyone += taylor.gravity_contenders(server.header["gravity"])
+    everyone += nbody.contenders(server.header["gravity"])
     results = {}
     for problem in problems:
         title, targets = PROBLEMS[problem]

@@ -4,6 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+# The least and the most steps of a sweep.
+STEPS = {
+    "system": (4_000, 2_000_000),
+    "systems": (4_000, 2_000_000),
+    "eight": (8_000, 1_000_000),
+    "compact": (600, 200_000),
+    "twelve": (600, 200_000),
+    "asteroids": (40, 10_000),
+    "pythagorean": (60, 5_000),
+    "comet": (400, 30_000),
+}
+
 
 class Result(NamedTuple):
     """The time for one particle or system, and its error."""

@@ -1,4 +1,4 @@
-"""REBOUND on the outer solar system. It is run as a peer, and none of its code is used here."""
+"""REBOUND on the gravitational problems. It is run as a peer, and none of its code is used here."""
 
 import time
 import warnings
@@ -7,31 +7,45 @@ from typing import Any
 
 import numpy as np
 import rebound
+from numpy.typing import NDArray
 
-from contender import Contender, Result, steps, tolerances
+from contender import STEPS, Contender, Result, steps, tolerances
 
 # A sweep starts with steps that are too long, and REBOUND says so each time.
 warnings.filterwarnings("ignore", module="rebound")
 
 Settings = dict[str, int | str]
+Method = tuple[str, str, Settings]
 
 FAST: Settings = {"safe_mode": 0}
-METHODS: list[tuple[str, str, Settings]] = [
+IAS15: Method = ("IAS15", "ias15", {})
+METHODS: list[Method] = [
     ("WHFast, corrector 17", "whfast", FAST | {"corrector": 17}),
     ("WHFast, lazy kernel", "whfast", FAST | {"corrector": 17, "kernel": "lazy"}),
     ("WHFast, modified kick", "whfast", FAST | {"corrector": 17, "kernel": "modifiedkick"}),
     ("SABA(10,6,4)", "saba", FAST | {"type": "10_6_4"}),
     ("SABA(8,6,4)", "saba", FAST | {"type": "8_6_4"}),
     ("SABACL4", "saba", FAST | {"type": "CL_4"}),
-    ("IAS15", "ias15", {}),
+    IAS15,
 ]
 
 
-def solve(data: dict[str, Any], integrator: str, settings: Settings, effort: float) -> Result:
+def error(problem: str, gaps: NDArray[np.float64]) -> float:
+    """As the Rust side measures it."""
+    if problem == "asteroids":
+        return float(np.median(np.linalg.norm(gaps[5:, :3], axis=1)))
+    return float(np.linalg.norm(gaps[:, :3] if problem in ("eight", "compact", "twelve") else gaps))
+
+
+def solve(problem: str, data: dict[str, Any], method: Method, effort: float) -> Result:
     """The effort is the number of steps, or the tolerance of IAS15."""
+    _, integrator, settings = method
     simulation, copies = rebound.Simulation(), int(settings.get("N_systems", 1))
-    for mass, row in copies * list(zip([1.0, *data["masses"]], data["start"], strict=True)):
+    start = np.reshape(data["start"], (-1, 6))
+    for mass, row in copies * list(zip(data["masses"], start, strict=True)):
         simulation.add(m=mass, **dict(zip(("x", "y", "z", "vx", "vy", "vz"), row, strict=True)))
+    if 0.0 in data["masses"]:
+        simulation.N_active = data["masses"].index(0.0)
     simulation.integrator = integrator
     if integrator == "ias15":
         settings_and_effort: dict[str, Any] = {"epsilon": effort}
@@ -52,19 +66,34 @@ def solve(data: dict[str, Any], integrator: str, settings: Settings, effort: flo
     advance()
     simulation.synchronize()
     seconds = time.perf_counter() - clock
-    end = np.array([[*body.xyz, *body.vxyz] for body in simulation.particles[:5]])
-    return Result(seconds / copies, float(np.linalg.norm(end - data["exact"])))
+    end = np.zeros((simulation.N, 6))
+    simulation.serialize_particle_data(xyzvxvyvz=end)
+    gaps = end[: len(start)] - np.reshape(data["exact"], (-1, 6))
+    return Result(seconds / copies, error(problem, gaps))
 
 
-def contenders(data: dict[str, Any]) -> list[Contender]:
+def unperturbed(comet: dict[str, Any]) -> dict[str, Any]:
+    """The comet's orbit with the star's force alone. A force from Python would slow REBOUND."""
+    e, mean = 0.99, comet["span"] + np.pi
+    anomaly = mean
+    for _ in range(10_000):
+        anomaly = mean + e * np.sin(anomaly)
+    sin, cos, minor = np.sin(anomaly), np.cos(anomaly), np.sqrt(1 - e * e)
+    end = [e - cos, -minor * sin, 0, sin / (1 - e * cos), -minor * cos / (1 - e * cos), 0]
+    star = 6 * [0.0]
+    return comet | {"masses": [1.0, 0.0], "start": star + comet["start"], "exact": star + end}
+
+
+def contenders(problems: dict[str, dict[str, Any]]) -> list[Contender]:
     """REBOUND runs many systems one after another, but for WHFast512, which holds two at once."""
     found = []
-    for problem, copies in (("system", 1), ("systems", 2)):
-        methods = list(METHODS)
-        if rebound.avx512_available:
+    for problem, data in (problems | {"comet": unperturbed(problems["comet"])}).items():
+        methods = [IAS15] if problem in ("pythagorean", "comet") else list(METHODS)
+        if rebound.avx512_available and problem in ("system", "systems", "eight", "compact"):
+            copies = 2 if problem == "systems" else 1
             methods.append(("WHFast512", "whfast512", {"corrector": 17, "N_systems": copies}))
-        for name, integrator, settings in methods:
-            efforts = tolerances(-2, -9) if integrator == "ias15" else steps(4_000, 2_000_000)
-            run = partial(solve, data, integrator, settings)
-            found.append(Contender(problem, "REBOUND", name, efforts, run))
+        for method in methods:
+            efforts = tolerances(-2, -11) if method == IAS15 else steps(*STEPS[problem])
+            run = partial(solve, problem, data, method)
+            found.append(Contender(problem, "REBOUND", method[0], efforts, run))
     return found

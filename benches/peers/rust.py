@@ -1,11 +1,11 @@
-"""The contenders that are written in Rust, behind `contenders.rs`."""
+"""The contenders that are written in Rust, behind `contenders/`."""
 
 import json
 import subprocess
 from functools import partial
 from typing import Any
 
-from contender import Contender, Result, steps, tolerances
+from contender import STEPS, Contender, Result, steps, tolerances
 
 ENERGY_SPANS = (1e3, 1e4, 1e5, 1e6)
 
@@ -34,13 +34,19 @@ class Server:
         return [
             Contender(
                 problem,
-                name if name in ("DOP853", "Boris") else "splitting",
+                family(name),
                 name,
                 efforts(problem, name),
                 partial(self.ask, number),
             )
             for number, (problem, name) in enumerate(self.header["contenders"])
         ]
+
+
+def family(name: str) -> str:
+    if name.endswith("AVX2"):
+        return "ours, AVX2"
+    return name if name in ("DOP853", "Boris") else "splitting"
 
 
 def efforts(problem: str, name: str) -> tuple[float, ...]:
@@ -50,4 +56,4 @@ def efforts(problem: str, name: str) -> tuple[float, ...]:
         return tolerances(-6, -14)
     if name == "Boris":
         return steps(40_000, 1_000_000)
-    return steps(4_000, 20_000) if problem.startswith("system") else steps(120, 20_000)
+    return steps(*STEPS.get(problem, (120, 20_000)))

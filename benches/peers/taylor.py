@@ -1,4 +1,4 @@
-"""heyoka on the Lorentz problem, with the same six equations. Compilation is not timed."""
+"""heyoka, with the same equations as ours. Compilation is not timed."""
 
 import time
 from functools import cache, partial
@@ -73,4 +73,34 @@ def contenders(data: dict[str, Any]) -> list[Contender]:
         Contender("swarm", "heyoka", "heyoka, batch of 8", efforts, partial(solve, data, 8)),
         Contender("swarm", "heyoka", "heyoka, batch of 16", efforts, partial(solve, data, 16)),
         Contender("energy", "heyoka", "heyoka", ENERGY_SPANS, partial(energy_drift, data)),
+    ]
+
+
+@cache
+def compiled_gravity(problem: str, masses: tuple[float, ...], tolerance: float) -> Any:
+    if problem == "comet":
+        variables = heyoka.make_vars(*"xyzuvw")
+        squared = heyoka.sum([x**2 for x in variables[:3]])
+        pull = -(squared + 3e-9) * squared**-2.5
+        forces = [pull * x + f for x, f in zip(variables[:3], (6e-5, 0.0, 8e-5), strict=True)]
+        system = list(zip(variables, [*variables[3:], *forces], strict=True))
+    else:
+        system = heyoka.model.nbody(len(masses), masses=list(masses))
+    return heyoka.taylor_adaptive(system, np.arange(6.0 * len(masses)), tol=tolerance, fast_math=True)
+
+
+def solve_gravity(problem: str, data: dict[str, Any], tolerance: float) -> Result:
+    integrator = compiled_gravity(problem, tuple(data["masses"]), tolerance)
+    integrator.state[:], integrator.time = data["start"], 0.0
+    clock = time.perf_counter()
+    integrator.propagate_until(data["span"])
+    seconds = time.perf_counter() - clock
+    return Result(seconds, float(np.linalg.norm(integrator.state - data["exact"])))
+
+
+def gravity_contenders(problems: dict[str, dict[str, Any]]) -> list[Contender]:
+    efforts = tolerances(-9, -16)[::2]
+    return [
+        Contender(name, "heyoka", "heyoka", efforts, partial(solve_gravity, name, problems[name]))
+        for name in ("pythagorean", "comet")
     ]

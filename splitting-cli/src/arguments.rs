@@ -59,6 +59,8 @@ pub enum Form {
     Full,
     /// The weights of all Strang steps, which sum to 1
     Strang,
+    /// All the calls of two flows in turn, a₁ b₁ a₂ …, which sum to 2
+    Calls,
 }
 
 #[derive(Args)]
@@ -96,6 +98,9 @@ pub struct Derive {
     /// Make the processor exact up to this weight [default: 4 at order 4, 7 at order 6]
     #[arg(long)]
     pub weight: Option<usize>,
+    /// For [integrable part, small perturbation]: remove the error of first order in it
+    #[arg(long, conflicts_with_all = ["maps", "weight", "order"])]
+    pub near_integrable: bool,
     #[command(flatten)]
     pub effort: Effort,
     /// Print only the processor's coefficients, one a line
@@ -114,6 +119,9 @@ pub struct Search {
     /// The largest 1-norm allowed [default: 3% above the rule of thumb's]
     #[arg(long)]
     pub max_norm: Option<f64>,
+    /// For [integrable part, small perturbation], at order 4 and with 5, 7, … 13 stages
+    #[arg(long, conflicts_with = "max_norm")]
+    pub near_integrable: bool,
     #[command(flatten)]
     pub effort: Effort,
 }

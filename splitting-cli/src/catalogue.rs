@@ -14,15 +14,10 @@ fn summary(entry: &Entry, method: &Method) -> Report {
     report.field("stages", method.stages());
     report.field("flows", method.class().roles().unwrap_or("any"));
     report.field("digits", entry.digits());
-    if let Class::NearIntegrable(orders) = method.class() {
-        report.field("generalised_order", orders.to_vec());
-    }
     if !entry.note().is_empty() {
         report.field("note", entry.note());
     }
-    // The effective error weighs all terms alike, which says nothing of a method for special flows.
-    let order = if method.class() == Class::General { method.order() } else { 0 };
-    report.efficiency(method.kernel(), method.processor(), order);
+    report.class_and_efficiency(method);
     report
 }
 

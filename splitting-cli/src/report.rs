@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use splitting_core::algebra::{Analysis, one_norm};
-use splitting_core::{Coefficient, Method};
+use splitting_core::{Class, Coefficient, Method};
 
 /// The two forms of one result, built side by side so that they cannot disagree.
 pub struct Report {
@@ -42,6 +42,16 @@ impl Report {
         self.json[key] = value;
     }
 
+    /// [`efficiency`](Self::efficiency), as far as it means something for the method's class.
+    pub fn class_and_efficiency(&mut self, method: &Method) {
+        if let Class::NearIntegrable(orders) = method.class() {
+            self.field("generalised_order", orders.to_vec());
+        }
+        // The effective error weighs all terms alike, which says nothing of a method for special flows.
+        let order = if method.class() == Class::General { method.order() } else { 0 };
+        self.efficiency(method.kernel(), method.processor(), order);
+    }
+
     /// The 1-norms, and the effective errors of the two odd weights above `order`.
     pub fn efficiency(&mut self, kernel: &[Coefficient], processor: &[Coefficient], order: usize) {
         let first = order + 1;
@@ -68,9 +78,12 @@ impl Report {
                 format!("        {name} = [\n{lines}        ],\n")
             }
         };
+        let (order, flows) = match method.class() {
+            Class::NearIntegrable(orders) => (format!("{orders:?}"), "a, b"),
+            _ => (method.order().to_string(), "a, b, c"),
+        };
         let attribute = format!(
-            "#[processed_method(\n    custom(\n        order = {},\n{}{}    ),\n    flows = [a, b, c],\n)]",
-            method.order(),
+            "#[processed_method(\n    custom(\n        order = {order},\n{}{}    ),\n    flows = [{flows}],\n)]",
             list("kernel", method.half_kernel()),
             list("processor", method.processor()),
         );

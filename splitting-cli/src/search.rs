@@ -6,7 +6,7 @@ use crate::report::{Report, strings};
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use splitting_core::Method;
-use splitting_core::solve::{self, KernelSearch, ProcessorSearch, Shape};
+use splitting_core::solve::{self, KernelSearch, NearIntegrableSearch, ProcessorSearch, Shape};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -17,10 +17,14 @@ const GRACE: u32 = 15;
 pub fn derive(arguments: &Derive) -> Result<Report> {
     catch_interrupts()?;
     let kernel = Composition::read(&arguments.source)?;
-    // With no order given, find out why coefficients miss order 4 rather than settle for 2.
-    let order = kernel.claiming(arguments.source.order)?.order();
-    let kernel = kernel.claiming(Some(arguments.source.order.unwrap_or(order.max(4))))?;
-    let method = with_processor(&kernel, arguments.maps, arguments.weight, &arguments.effort)?;
+    let method = if arguments.near_integrable {
+        solve::near_integrable_processor(&kernel.claiming(Some(2))?)?
+    } else {
+        // With no order given, find out why coefficients miss order 4 rather than settle for 2.
+        let order = kernel.claiming(arguments.source.order)?.order();
+        let kernel = kernel.claiming(Some(arguments.source.order.unwrap_or(order.max(4))))?;
+        with_processor(&kernel, arguments.maps, arguments.weight, &arguments.effort)?
+    };
     let mut report = describe(&method);
     if arguments.bare {
         report.text = strings(method.processor()).join("\n") + "\n";
@@ -29,9 +33,19 @@ pub fn derive(arguments: &Derive) -> Result<Report> {
 }
 
 pub fn search(arguments: &Search) -> Result<Report> {
-    let Search { order, stages, max_norm, effort } = arguments;
+    let Search { order, stages, max_norm, near_integrable, effort } = arguments;
     ensure!(max_norm.is_none_or(|norm| norm >= 1.0), "`--max-norm` must be 1 or more");
     catch_interrupts()?;
+    if *near_integrable {
+        ensure!(*order == 4, "`--near-integrable` searches at `--order 4`");
+        let mut search = NearIntegrableSearch::new(*stages, effort.seed)?;
+        let found = repeat("kernel", effort, || {
+            search.attempt();
+            search.best()
+        });
+        let kernel = found.context("no kernel was found\nraise `--attempts`")?;
+        return Ok(describe(&solve::near_integrable_processor(&kernel)?));
+    }
     let mut search = KernelSearch::new(*order, *stages, *max_norm, effort.seed)?;
     let found = repeat("kernel", effort, || {
         search.attempt();
@@ -106,7 +120,7 @@ fn describe(method: &Method) -> Report {
     let mut report = Report::new();
     report.field("order", method.order());
     report.field("stages", method.stages());
-    report.efficiency(method.kernel(), method.processor(), method.order());
+    report.class_and_efficiency(method);
     report.field("interrupted", INTERRUPTED.load(Ordering::Relaxed));
     report.attribute(method);
     report

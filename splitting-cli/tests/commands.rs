@@ -115,6 +115,20 @@ fn derive_repeats_the_catalogues_processor() {
     assert!(refusal("derive -", "0.2 0.3").contains("`k[3,1] = 0` of the kernel fails"));
 }
 
+#[test]
+fn derive_and_search_know_small_perturbations() {
+    assert_eq!(
+        json("derive wh_7_4 --near-integrable", "")["processor"],
+        json("show wh_7_4", "")["processor"]
+    );
+    let leapfrog = json("derive - --near-integrable --form calls", "0.5 1.0 0.5");
+    assert!(leapfrog["attribute"].as_str().unwrap().contains("order = [10, 2, 2]"));
+    let found = json("search --near-integrable --order 4 --stages 9 --attempts 4", "");
+    assert_eq!((&found["stages"], &found["generalised_order"][1]), (&9.into(), &4.into()));
+    assert!(refusal("search --near-integrable --order 4 --stages 8", "").contains("odd number"));
+    assert!(refusal("check - --form calls", "0.4 1.0 0.6").contains("palindrome"));
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupted_search_prints_its_best_so_far() {

@@ -49,6 +49,10 @@ pub enum Error {
     NothingToSplit,
     /// There are this many flows.
     TooManyFlows(usize),
+    /// The orders for a small perturbation rise, or are too high to be checked.
+    UncheckableOrders([usize; 3]),
+    /// A search for a small perturbation's kernel got an even number of stages.
+    EvenStages(usize),
     /// This method is valid for two exact flows only.
     TwoFlowsOnly {
         /// The method's name.
@@ -120,6 +124,14 @@ impl fmt::Display for Error {
                 "{count} flows are too many\nthe limit is {MAX_FLOWS}: join flows that commute \
                  into one"
             ),
+            Self::UncheckableOrders(orders) => write!(
+                f,
+                "the orders {orders:?} cannot be checked\nthey are those in ε, ε² and the rest, \
+                 none above the one before, and at most 18 and 10"
+            ),
+            Self::EvenStages(stages) => {
+                write!(f, "this search needs an odd number of stages, not {stages}")
+            }
             Self::TwoFlowsOnly { method, roles } => write!(
                 f,
                 "`{method}` is valid for two exact flows only: {roles}\nfor other splittings \

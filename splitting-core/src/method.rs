@@ -72,6 +72,24 @@ impl Method {
         }
     }
 
+    /// Your own method for `[integrable part, small perturbation]`, as `custom(order = [..], ..)`
+    /// builds it. The orders are those of [`Class::NearIntegrable`], and are proved.
+    pub fn near_integrable(
+        orders: [usize; 3],
+        half_kernel: &[Coefficient],
+        processor: &[Coefficient],
+    ) -> Result<Self, Error> {
+        let [first, second, rest] = orders;
+        if first > 18 || second > first.min(MAX_ORDER) || rest > second {
+            return Err(Error::UncheckableOrders(orders));
+        }
+        let method = Self {
+            class: Class::NearIntegrable(orders),
+            ..Self::unchecked(rest, half_kernel, processor)?
+        };
+        algebra::verify(&method).map(|()| method)
+    }
+
     /// A method whose order is only claimed: input for [`algebra::verify`] and for the solvers.
     pub fn unchecked(
         order: usize,
@@ -126,6 +144,16 @@ impl Method {
     pub fn processor(&self) -> &[Coefficient] {
         &self.processor
     }
+}
+
+/// The coefficients of χ* and χ from the calls of two flows in turn, but for the last. Merged, the
+/// j-th call has αⱼ₋₁ + αⱼ (McLachlan 1995).
+pub(crate) fn alphas_of_calls(calls: Vec<Coefficient>) -> Vec<Coefficient> {
+    let next = |alpha: &mut Coefficient, call| {
+        *alpha = call - *alpha;
+        Some(*alpha)
+    };
+    calls.into_iter().scan(Coefficient::ZERO, next).collect()
 }
 
 /// `half`, then its mirror image.

@@ -30,6 +30,15 @@ fn the_proof_fails_when_one_digit_changes() {
         let list = &mut lists[usize::from(!method.processor().is_empty() && random.bool())];
         let (index, place) = (random.usize(..list.len()), (entry.digits() - 1).clamp(15, 18));
         list[index] = list[index] + format!("1e-{place}").parse().unwrap();
+        if let Class::NearIntegrable(orders) = method.class() {
+            let index = random.usize(..lists[0].len());
+            lists[0][index] = lists[0][index] + "1e-6".parse().unwrap();
+            assert!(
+                Method::near_integrable(orders, &lists[0], &lists[1]).is_err(),
+                "{}",
+                entry.name()
+            );
+        }
         if method.class() == Class::General && method.order() > 1 {
             let changed = Method::unchecked(method.order(), &lists[0], &lists[1]).unwrap();
             assert!(!is_proved(&changed, entry.digits()), "{}", entry.name());

@@ -1,6 +1,7 @@
 //! `custom(order = .., kernel = [..], processor = [..])`.
 
 use crate::attribute::{arguments, expect, list, value};
+use proc_macro2::Span;
 use splitting_core::{Coefficient, Error as Refusal, Method};
 use syn::parse::ParseStream;
 use syn::{Error, Expr, ExprLit, Ident, Lit, LitInt, Result, UnOp, token};
@@ -18,10 +19,7 @@ pub fn parse(keyword: &Ident, input: ParseStream) -> Result<Method> {
     let (mut order, mut kernel, mut processor) = (None, None, (Vec::new(), keyword.span()));
     arguments(&content, &["order", "kernel", "processor"], |name, input| {
         match name.to_string().as_str() {
-            "order" => {
-                order =
-                    Some(expect::<LitInt>(value(name, input, "4")?, "the order is a whole number")?)
-            }
+            "order" => order = Some(orders(value(name, input, "4")?)?),
             "kernel" => {
                 kernel = Some((list(value(name, input, "[..]")?, coefficient)?.0, name.span()))
             }
@@ -29,11 +27,25 @@ pub fn parse(keyword: &Ident, input: ParseStream) -> Result<Method> {
         }
         Ok(())
     })?;
-    let order = order.ok_or_else(|| lacks("an `order`"))?;
+    let (orders, order_span) = order.ok_or_else(|| lacks("an `order`"))?;
     let (kernel, kernel_span) = kernel.ok_or_else(|| lacks("a `kernel`"))?;
 
-    Method::custom(order.base10_parse()?, &kernel, &processor.0).map_err(|refusal| match refusal {
-        Refusal::UncheckableOrder(_) => Error::new(order.span(), refusal),
+    let method = match orders[..] {
+        [order] => Method::custom(order, &kernel, &processor.0),
+        [first, second, rest] => {
+            Method::near_integrable([first, second, rest], &kernel, &processor.0)
+        }
+        _ => {
+            return Err(Error::new(
+                order_span,
+                "a small perturbation's method has three orders\nwrite `order = [10, 4, 4]`",
+            ));
+        }
+    };
+    method.map_err(|refusal| match refusal {
+        Refusal::UncheckableOrder(_) | Refusal::UncheckableOrders(_) => {
+            Error::new(order_span, refusal)
+        }
         Refusal::Violated(ref failed) if failed.on_processor => Error::new(processor.1, refusal),
         Refusal::NeedsProcessor(order @ ..=6) => {
             let list: Vec<_> = kernel.iter().map(Coefficient::to_string).collect();
@@ -46,6 +58,14 @@ pub fn parse(keyword: &Ident, input: ParseStream) -> Result<Method> {
         }
         _ => Error::new(kernel_span, refusal),
     })
+}
+
+/// One order, or a list of them.
+fn orders(input: ParseStream) -> Result<(Vec<usize>, Span)> {
+    let one =
+        |input: ParseStream| expect::<LitInt>(input, "the order is a whole number")?.base10_parse();
+    let span = input.span();
+    if input.peek(token::Bracket) { list(input, one) } else { Ok((vec![one(input)?], span)) }
 }
 
 /// A literal or a fraction of two, with every digit as it is written.

@@ -1,7 +1,7 @@
 //! The lane type: four vectors side by side.
 //!
 //! A flow is a chain of dependent operations, each several cycles long. Four independent chains
-//! keep the processor's units busy while each one waits.
+//! keep the processor's units busy while each one waits. Only a few numbers get fewer.
 
 use super::{Float, Instructions, Vector, inlined};
 use crate::Mask;
@@ -10,38 +10,30 @@ use core::fmt;
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 #[derive(Clone, Copy)]
-pub struct Lanes<V>([V; 4]);
+pub struct Lanes<V, const K: usize = 4>([V; K]);
 
 #[derive(Clone, Copy)]
-pub struct LaneMask<V: Vector>([V::Mask; 4]);
+pub struct LaneMask<V: Vector, const K: usize>([V::Mask; K]);
 
-/// `$body` for each of the four vectors.
+/// `$body` for each of the vectors.
 ///
 /// Each operation enables its own instructions. Inlined into an ensemble, that costs nothing.
 /// In a flow that was not inlined, it makes one call an operation and not one a vector.
 macro_rules! each {
+    (@more $all:ident, |$i:ident| $body:expr, $($index:literal)*) => {$(
+        if const { K > $index } {
+            let $i = $index % K;
+            $all[$i] = $body;
+        }
+    )*};
     ($wrapper:ident, |$i:ident| $body:expr) => {
         V::Instructions::enable(
             #[inline(always)]
             || {
-                $wrapper([
-                    {
-                        let $i = 0;
-                        $body
-                    },
-                    {
-                        let $i = 1;
-                        $body
-                    },
-                    {
-                        let $i = 2;
-                        $body
-                    },
-                    {
-                        let $i = 3;
-                        $body
-                    },
-                ])
+                let $i = 0;
+                let mut all = [$body; K];
+                each!(@more all, |$i| $body, 1 2 3);
+                $wrapper(all)
             },
         )
     };
@@ -49,7 +41,7 @@ macro_rules! each {
 
 macro_rules! operators {
     ($wrapper:ident: $($operator:ident $method:ident),*) => {$(
-        impl<V: Vector> $operator for $wrapper<V> {
+        impl<V: Vector, const K: usize> $operator for $wrapper<V, K> {
             type Output = Self;
             inlined!(fn $method(self, other: Self) -> Self = each!($wrapper, |i| self.0[i].$method(other.0[i])););
         }
@@ -58,34 +50,33 @@ macro_rules! operators {
 
 operators!(Lanes: Add add, Sub sub, Mul mul, Div div);
 operators!(LaneMask: BitAnd bitand, BitOr bitor);
-assigning_operators!([V: Vector] Lanes<V>);
+assigning_operators!([V: Vector, const K: usize] Lanes<V, K>);
 
-impl<V: Vector> Neg for Lanes<V> {
+impl<V: Vector, const K: usize> Neg for Lanes<V, K> {
     type Output = Self;
     inlined!(fn neg(self) -> Self = self.xor(Self::splat(Float::narrow(-0.0))););
 }
 
-impl<V: Vector> Not for LaneMask<V> {
+impl<V: Vector, const K: usize> Not for LaneMask<V, K> {
     type Output = Self;
     inlined!(fn not(self) -> Self = each!(LaneMask, |i| !self.0[i]););
 }
 
-impl<V: Vector> Mask for LaneMask<V> {
+impl<V: Vector, const K: usize> Mask for LaneMask<V, K> {
     #[inline(always)]
     fn any(self) -> bool {
-        let [a, b, c, d] = self.0;
         V::Instructions::enable(
             #[inline(always)]
-            || ((a | b) | (c | d)).any(),
+            || ((self.0[0] | self.0[1 % K]) | (self.0[2 % K] | self.0[3 % K])).any(),
         )
     }
 }
 
-impl<V: Vector> Vector for Lanes<V> {
+impl<V: Vector, const K: usize> Vector for Lanes<V, K> {
     type Float = V::Float;
-    type Mask = LaneMask<V>;
+    type Mask = LaneMask<V, K>;
     type Instructions = V::Instructions;
-    const LANES: usize = 4 * V::LANES;
+    const LANES: usize = K * V::LANES;
 
     inlined! {
         fn splat(value: V::Float) -> Self = each!(Lanes, |_i| V::splat(value));
@@ -107,23 +98,23 @@ impl<V: Vector> Vector for Lanes<V> {
 
 /// The lanes as one slice, so that the compiler can vectorise a loop over them.
 #[allow(unsafe_code)]
-impl<V: Vector> Lanes<V> {
+impl<V: Vector, const K: usize> Lanes<V, K> {
     const COUNT: usize = size_of::<Self>() / size_of::<V::Float>();
 
     #[inline(always)]
-    fn numbers(&self) -> &[V::Float] {
+    pub fn numbers(&self) -> &[V::Float] {
         // SAFETY: each vector is its lanes and nothing else, and is at least as aligned as one.
         unsafe { core::slice::from_raw_parts(self.0.as_ptr().cast(), Self::COUNT) }
     }
 
     #[inline(always)]
-    fn numbers_mut(&mut self) -> &mut [V::Float] {
+    pub fn numbers_mut(&mut self) -> &mut [V::Float] {
         // SAFETY: the same, and any bits are a vector.
         unsafe { core::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), Self::COUNT) }
     }
 }
 
-impl<V: Vector> fmt::Debug for Lanes<V> {
+impl<V: Vector, const K: usize> fmt::Debug for Lanes<V, K> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_list().entries((0..Self::LANES).map(|index| self.lane(index).widen())).finish()
     }
@@ -135,7 +126,7 @@ std::thread_local! {
     static AGREED: core::cell::Cell<Option<bool>> = const { core::cell::Cell::new(None) };
 }
 
-impl<V: Vector> Lanes<V> {
+impl<V: Vector, const K: usize> Lanes<V, K> {
     /// The number that all lanes hold. If they differ, no answer is right, and the work on them
     /// is void.
     pub(super) fn common(&self) -> f64 {

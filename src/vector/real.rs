@@ -70,4 +70,4 @@ macro_rules! real {
 
 real!([] f64, f64, nearest_f64: |x| x);
 real!([] f32, f32, nearest_f64: |x| x.into());
-real!([V: Vector] Lanes<V>, V::Float, nearest_f64: |lanes| lanes.common());
+real!([V: Vector, const K: usize] Lanes<V, K>, V::Float, nearest_f64: |lanes| lanes.common());

@@ -1,6 +1,6 @@
 //! The choice of instruction set: the widest that the processor has, found at run time.
 
-use super::Vector;
+use super::{Lanes, Packet, Vector};
 use core::fmt;
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -80,6 +80,8 @@ pub trait Instructions: 'static {
     type Narrower: Instructions;
     type F64: Vector<Float = f64>;
     type F32: Vector<Float = f32>;
+    /// Eight `f64`.
+    type Few: Packet;
 
     /// Whether the processor has this set and the narrower ones.
     fn detect() -> bool;
@@ -100,6 +102,7 @@ impl Instructions for Baseline {
     type Narrower = Self;
     type F64 = f64;
     type F32 = f32;
+    type Few = Lanes<Lanes<f64>, 2>;
 
     fn detect() -> bool {
         true

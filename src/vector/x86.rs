@@ -9,7 +9,7 @@
 #![allow(unsafe_code)]
 
 use super::sets::Baseline;
-use super::{InstructionSet, Instructions, Vector, inlined};
+use super::{InstructionSet, Instructions, Lanes, Vector, inlined};
 use crate::Mask;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -24,6 +24,7 @@ macro_rules! instructions {
             type Narrower = $narrower;
             type F64 = $f64;
             type F32 = $f32;
+            type Few = Lanes<$f64, { 8 / $f64::LANES }>;
 
             /// Without `std` nothing can be detected, so only the build's own features count.
             fn detect() -> bool {

@@ -37,6 +37,16 @@ impl Composition {
             ),
             Form::Half => list.iter().chain(list.iter().rev()).copied().collect(),
             Form::Full => list,
+            Form::Calls => {
+                ensure!(
+                    list.len() % 2 == 1 && list.iter().eq(list.iter().rev()),
+                    "the calls must be a palindrome that starts and ends with the first flow"
+                );
+                // Merged, the j-th call has αⱼ₋₁ + αⱼ.
+                let mut half = vec![list[0]];
+                (1..list.len() / 2).for_each(|j| half.push(list[j] - half[j - 1]));
+                half.iter().chain(half.iter().rev()).copied().collect()
+            }
             Form::Strang => list.iter().flat_map(|weight| [weight.half(); 2]).collect(),
         };
         Ok(Self { kernel, processor: Vec::new(), named: None })

@@ -2,36 +2,50 @@
 
 use super::conditions::tolerance;
 use super::{Condition, Scalar};
-use crate::{Class, FlowKind, Method, Preprocessor, Schedule};
+use crate::{Call, Class, FlowKind, Method, Preprocessor, Schedule};
 use std::collections::BTreeMap;
 
 /// Each word that the class cares about must have the coefficient 1/n! that exp(A + B) gives it.
+///
+/// A processor must be undone by its adjoint too. Then what holds for one step holds for many.
 pub(super) fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
     let schedule = Schedule::new(method, &[FlowKind::Exact; 2], Preprocessor::Adjoint)
         .expect("every method takes two exact flows");
-    let calls: Vec<(u8, S)> = (schedule.kernel.iter())
+    let Schedule { preprocess, kernel, postprocess, .. } = &schedule;
+    let mut all = of_calls::<S>(method, &[preprocess, kernel, postprocess], true);
+    if !postprocess.is_empty() {
+        all.extend(of_calls::<S>(method, &[postprocess, preprocess], false));
+    }
+    all
+}
+
+/// `parts` in a row must be a step, or else nothing.
+fn of_calls<S: Scalar>(method: &Method, parts: &[&Vec<Call>], is_step: bool) -> Vec<Condition> {
+    let calls: Vec<(u8, S)> = (parts.iter().copied().flatten())
         .map(|call| (b"AB"[call.flow], S::from_coefficient(call.coefficient)))
         .collect();
-    let order_of = |word: &str| match method.class() {
-        Class::NearIntegrable(orders) => orders[word.matches('B').count().clamp(1, 3) - 1],
+    let order_with = |kicks: u32| match method.class() {
+        Class::NearIntegrable(orders) => orders[kicks.clamp(1, 3) as usize - 1],
         _ => method.order(),
     };
 
     let mut all = Vec::new();
-    for n in 1..=order_of("B") {
+    for n in 1..=order_with(1) {
+        let exact = (1..=n)
+            .fold(S::from(f64::from(u8::from(is_step))), |value, k| value / S::from(k as f64));
         let mut errors: BTreeMap<String, S> = (0..1_usize << n)
+            .filter(|bits| n <= order_with(bits.count_ones()))
             .map(|bits| (0..n).map(|i| ['A', 'B'][bits >> i & 1]).collect::<String>())
-            .filter(|word| n <= order_of(word))
-            .map(|word| (word.clone(), error(word.as_bytes(), &calls)))
+            .map(|word| (word.clone(), coefficient(word.as_bytes(), &calls) - exact))
             .collect();
         if method.class() == Class::Nystrom {
             reduce(&mut errors);
         }
-        let allowed = tolerance(method.kernel(), n);
+        let allowed = tolerance(method.kernel(), n) + tolerance(method.processor(), n);
         all.extend(errors.into_iter().map(|(word, residual)| Condition {
             equation: format!("the word {word} is exact"),
             weight: n,
-            on_processor: false,
+            on_processor: !is_step,
             residual: residual.to_f64(),
             tolerance: allowed,
         }));
@@ -39,8 +53,8 @@ pub(super) fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
     all
 }
 
-/// The word's coefficient in the product of exponentials, less 1/n!.
-fn error<S: Scalar>(word: &[u8], calls: &[(u8, S)]) -> S {
+/// The word's coefficient in the product of exponentials.
+fn coefficient<S: Scalar>(word: &[u8], calls: &[(u8, S)]) -> S {
     let mut prefixes = vec![S::from(0.0); word.len() + 1];
     prefixes[0] = S::from(1.0);
     for &(letter, time) in calls {
@@ -53,8 +67,7 @@ fn error<S: Scalar>(word: &[u8], calls: &[(u8, S)]) -> S {
             }
         }
     }
-    let exact = (1..=word.len()).fold(S::from(1.0), |value, n| value / S::from(n as f64));
-    prefixes[word.len()] - exact
+    prefixes[word.len()]
 }
 
 /// For y″ = f(y), [B,[B,[B,A]]] = 0: that is, BBBA = 3 BBAB − 3 BABB + ABBB.

@@ -2,7 +2,7 @@
 
 mod table;
 
-use crate::method::palindrome;
+use crate::method::{alphas_of_calls, palindrome};
 use crate::{Class, Coefficient, Error, Method};
 
 /// A method's row in the catalogue.
@@ -41,6 +41,8 @@ enum Processor {
     Derived(&'static str),
     /// Strang steps of these weights, then of their negatives.
     Strang(&'static str),
+    /// a₁ b₁ a₂ b₂ … of two alternating flows, but for the last call, which the rest determine.
+    Alternating(&'static str),
 }
 
 fn parse(list: &str) -> Vec<Coefficient> {
@@ -62,14 +64,7 @@ impl Kernel {
                 let steps = strang_steps(parse(weights));
                 palindrome(&steps[..steps.len() - 1])
             }
-            // Merged, the j-th call has αⱼ₋₁ + αⱼ (McLachlan 1995).
-            Self::Alternating(calls) => {
-                let alphas = parse(calls).into_iter().scan(Coefficient::ZERO, |alpha, call| {
-                    *alpha = call - *alpha;
-                    Some(*alpha)
-                });
-                palindrome(&alphas.collect::<Vec<_>>())
-            }
+            Self::Alternating(calls) => palindrome(&alphas_of_calls(parse(calls))),
         }
     }
 }
@@ -105,6 +100,7 @@ impl Entry {
         let processor = match self.processor {
             Processor::None => Vec::new(),
             Processor::Printed(betas) | Processor::Derived(betas) => parse(betas),
+            Processor::Alternating(calls) => alphas_of_calls(parse(calls)),
             Processor::Strang(weights) => {
                 let weights = parse(weights);
                 strang_steps(weights.iter().copied().chain(weights.iter().map(|&weight| -weight)))
@@ -134,7 +130,8 @@ pub fn find(name: &str) -> Result<Method, Error> {
 }
 
 /// Names that methods go by elsewhere.
-const ALIASES: [(&str, &str); 9] = [
+const ALIASES: [(&str, &str); 10] = [
+    ("whfast", "wisdom_holman"),
     ("verlet", "strang"),
     ("leapfrog", "strang"),
     ("stormer", "strang"),

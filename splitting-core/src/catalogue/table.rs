@@ -586,4 +586,27 @@ pub(super) const ENTRIES: &[Entry] = &[
         ),
         processor: Processor::None,
     },
+    Entry {
+        name: "wisdom_holman",
+        order: 2,
+        class: Class::NearIntegrable([18, 2, 2]),
+        digits: 32,
+        authors: "Wisdom and Holman 1991; Wisdom, Holman and Touma 1996",
+        note: "The leapfrog, with the corrector of order 17 as its processor.",
+        kernel: Kernel::Alternating("0.5"),
+        processor: Processor::Alternating(include_str!("published/wisdom_holman.txt")),
+    },
+    Entry {
+        name: "wh_7_4",
+        order: 4,
+        class: Class::NearIntegrable([10, 4, 4]),
+        digits: 32,
+        authors: "This project",
+        note: "Five leapfrog steps, with a share (√(7/12) − 1)/2 of two kicks moved past the middle one.",
+        kernel: Kernel::Alternating(
+            "0.1 0.2 0.2 0.22362373841740266655686588010453319185 \
+             0.4 -0.02362373841740266655686588010453319185 -0.2",
+        ),
+        processor: Processor::Derived(include_str!("processors/wh_7_4.txt")),
+    },
 ];

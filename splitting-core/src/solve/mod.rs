@@ -7,11 +7,15 @@ mod kernel;
 mod least_squares;
 mod linear;
 #[cfg(feature = "polish")]
+mod near_integrable;
+#[cfg(feature = "polish")]
 mod polish;
 mod processor;
 mod random;
 
 pub use kernel::{KernelSearch, MAX_STAGES};
+#[cfg(feature = "polish")]
+pub use near_integrable::{NearIntegrableSearch, near_integrable_processor};
 #[cfg(feature = "polish")]
 pub use polish::{polish, polish_kernel, polish_processor};
 pub use processor::{MAX_MAPS, ProcessorSearch, Shape};

@@ -31,3 +31,46 @@ pub fn kick<T: Real>(body: &mut Body<T>, h: T) {
 pub fn energy(body: &Body<f64>) -> f64 {
     super::kepler::energy(body) - K * dot(body.x, body.x).powf(-1.5) - dot(FORCE, body.x)
 }
+
+/// The same motion by the logarithmic Hamiltonian: the drift runs for h/(K + B), and the kick for h/U.
+pub mod logarithmic {
+    use super::{Body, FORCE, K, add_scaled, dot, energy};
+
+    /// The comet, its time, and B = U − K at the start.
+    #[derive(Clone, Copy)]
+    pub struct Comet {
+        /// The position and the velocity.
+        pub body: Body<f64>,
+        time: f64,
+        binding: f64,
+    }
+
+    #[splitting::flows]
+    impl Comet {
+        /// At time 0.
+        pub fn new(body: Body<f64>) -> Self {
+            Self { body, time: 0.0, binding: -energy(&body) }
+        }
+
+        /// The position and the time move.
+        pub fn drift(&mut self, h: f64) {
+            let duration = h / (0.5 * dot(self.body.v, self.body.v) + self.binding);
+            add_scaled(&mut self.body.x, duration, self.body.v);
+            self.time += duration;
+        }
+
+        /// The velocity changes. Force and U are both taken times r⁵, which leaves one division.
+        pub fn kick(&mut self, h: f64) {
+            let (x, square) = (self.body.x, dot(self.body.x, self.body.x));
+            let fifth = square * square * square.sqrt();
+            let duration = h / (square * (square + K) + dot(FORCE, x) * fifth);
+            let force = [0, 1, 2].map(|axis| FORCE[axis] * fifth - (square + 3.0 * K) * x[axis]);
+            add_scaled(&mut self.body.v, duration, force);
+        }
+
+        /// The physical time.
+        pub fn time(&self) -> f64 {
+            self.time
+        }
+    }
+}

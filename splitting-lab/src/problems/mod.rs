@@ -5,6 +5,7 @@ pub mod kepler;
 pub mod lorentz;
 pub mod magnetic;
 pub mod ordinary;
+pub mod planets;
 pub mod rotor;
 pub mod solar_system;
 pub mod soliton;

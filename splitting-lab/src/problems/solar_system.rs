@@ -2,7 +2,7 @@
 //! coordinates (Duncan, Levison and Lee 1998): positions from the Sun, velocities from the centre
 //! of mass. G = 1, lengths are in au, masses in solar masses, and a year is 2π.
 
-use crate::kepler::{Body, add_scaled, dot, orbit};
+use crate::kepler::{Body, add_scaled, dot};
 use splitting::Real;
 
 /// Jupiter, Saturn, Uranus and Neptune.
@@ -66,7 +66,7 @@ pub const EXACT: [Body<f64>; 5] = [
 /// Each planet follows its conic about the Sun.
 #[inline(always)]
 pub fn kepler<T: Real>(planets: &mut Planets<T>, h: T) {
-    orbit(planets, h, T::from_f64(1.0));
+    Body::advance_all(planets, h, T::from_f64(1.0));
 }
 
 /// The planets attract each other.

@@ -83,6 +83,7 @@ impl<'a, W: Walker<N>, const N: usize> Search<'a, W, N> {
         Self { walker, at, directions, here, base: None, headway }
     }
 
+    #[cfg(feature = "std")]
     pub fn clock(&self) -> Clock {
         self.at.clock
     }

@@ -4,6 +4,8 @@
 //! each `number effort` with `seconds error`. The effort is the steps, or DOP853's tolerance.
 //! Seconds are per particle or system, with the processors and the packing in them.
 
+mod gravity;
+
 use splitting::{Real, processed_method};
 use splitting_lab::kepler::Body;
 use splitting_lab::lorentz::{self, drift, kick, rotate};
@@ -100,6 +102,7 @@ fn contenders() -> Vec<(&'static str, &'static str, Trial)> {
         lorentz_methods!(psi_8_4, psi_8_6, opt_15_6, bcm_13_8, bcm_23_10),
         solar_methods!(aba_864, aba_1064),
         others.to_vec(),
+        gravity::contenders(),
     ]
     .concat()
 }
@@ -108,10 +111,14 @@ fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     let contenders = contenders();
     let rows = |bodies: [Body<f64>; 5]| bodies.map(|body| [body.x, body.v].concat());
+    let masses = [&[1.0][..], &solar::MASSES].concat();
+    let solar = serde_json::json!({"masses": masses, "span": solar::SPAN, "start": rows(solar::START), "exact": rows(solar::EXACT)});
+    let mut gravity = gravity::data();
+    gravity.extend(["system", "systems"].map(|name| (name.into(), solar.clone())));
     let header = serde_json::json!({
         "contenders": contenders.iter().map(|(problem, name, _)| [problem, name]).collect::<Vec<_>>(),
         "lorentz": {"alpha": ALPHA, "span": lorentz::SPAN, "start": lorentz::START, "exact": lorentz::EXACT[0].1},
-        "solar": {"masses": solar::MASSES, "span": solar::SPAN, "start": rows(solar::START), "exact": rows(solar::EXACT)},
+        "gravity": gravity,
     });
     println!("{header}");
     for request in std::io::stdin().lines().map(Result::unwrap) {

@@ -1,0 +1,83 @@
+//! A point mass, as users give it and get it back.
+
+use super::{Elements, Error, Orbit};
+use crate::vectors::{dot, minus, norm, plus};
+use std::collections::HashMap;
+
+/// A point mass in an inertial frame.
+#[derive(Clone, Copy, Debug, PartialEq, splitting::Coordinates)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Body {
+    /// Its mass, times G. With 0 it is a test particle, which pulls on nothing.
+    #[coordinates(skip)]
+    pub mass: f64,
+    /// Its position.
+    pub x: [f64; 3],
+    /// Its velocity.
+    pub v: [f64; 3],
+}
+
+impl Body {
+    /// A body of `mass` that has `elements` about this one.
+    ///
+    /// # Errors
+    ///
+    /// As [`Elements::orbit`].
+    pub fn satellite(&self, mass: f64, elements: &Elements) -> Result<Self, Error> {
+        let Orbit { x, v } = elements.orbit(self.mass + mass)?;
+        Ok(Self { mass, x: plus(self.x, x), v: plus(self.v, v) })
+    }
+
+    /// The elements of this body's orbit about `centre`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Elements::of`].
+    pub fn elements(&self, centre: &Self) -> Result<Elements, Error> {
+        Elements::of(&self.orbit().seen_from(&centre.orbit()), self.mass + centre.mass)
+    }
+
+    pub(super) fn orbit(&self) -> Orbit {
+        Orbit { x: self.x, v: self.v }
+    }
+
+    pub(super) fn on(Orbit { x, v }: Orbit, mass: f64) -> Self {
+        Self { mass, x, v }
+    }
+}
+
+/// Refuses the first body that is no use, in a time that is linear in their number.
+pub fn validate(bodies: &[Body]) -> Result<(), Error> {
+    // Adding 0 makes −0 and 0 one place.
+    let place = |body: &Body| body.x.map(|x| (x + 0.0).to_bits());
+    let mut masses = HashMap::new();
+    for (index, body) in bodies.iter().enumerate() {
+        if !body.x.iter().chain(&body.v).chain([&body.mass]).all(|x| x.is_finite()) {
+            return Err(Error::NotFinite(index));
+        }
+        if body.mass < 0.0 {
+            return Err(Error::NegativeMass(index));
+        }
+        if body.mass > 0.0 {
+            masses.entry(place(body)).or_insert(index);
+        }
+    }
+    let other = |(index, body): (usize, &Body)| {
+        let &other = masses.get(&place(body)).filter(|&&other| other != index)?;
+        Some(Error::SamePlace(index.min(other), index.max(other)))
+    };
+    bodies.iter().enumerate().find_map(other).map_or(Ok(()), Err)
+}
+
+#[inline(always)]
+pub fn kinetic_energy(bodies: &[Body]) -> f64 {
+    0.5 * bodies.iter().map(|body| body.mass * dot(body.v, body.v)).sum::<f64>()
+}
+
+/// Σ mᵢmⱼ/√(r² + ε²) over the pairs, which is minus the potential energy.
+pub fn force_function(bodies: &[Body], softening: f64) -> f64 {
+    let massive: Vec<_> = bodies.iter().filter(|body| body.mass > 0.0).collect();
+    let pairs =
+        massive.iter().enumerate().flat_map(|(i, a)| massive[..i].iter().map(move |b| (a, b)));
+    pairs.map(|(a, b)| a.mass * b.mass / norm(minus(a.x, b.x)).hypot(softening)).sum()
+}

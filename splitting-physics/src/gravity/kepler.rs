@@ -1,0 +1,222 @@
+//! The exact motion of one body about a fixed centre, in universal variables.
+
+use crate::vectors::{dot, minus, plus};
+use splitting::{Coordinates, Mask, Real, State};
+
+/// A position and a velocity, relative to a centre. As a state, it has the flow of Kepler's problem.
+#[derive(Clone, Copy, Debug, PartialEq, State, Coordinates)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Orbit<T = f64> {
+    /// The position.
+    pub x: [T; 3],
+    /// The velocity.
+    pub v: [T; 3],
+}
+
+#[splitting::flows]
+impl<T: Real> Orbit<T> {
+    /// Moves along any conic about a centre with GM = `mu`, for a time `h` of either sign.
+    ///
+    /// It has the precision of `f64`, on lanes too. An orbit whose equation does not converge, such
+    /// as one that starts at the centre, becomes NaN.
+    pub fn advance(&mut self, h: T, mu: T) {
+        Self::advance_all(core::array::from_mut(self), h, mu);
+    }
+
+    /// [`advance`](Self::advance) for several side by side, so that the processor overlaps their work.
+    pub fn advance_all<const N: usize>(orbits: &mut [Self; N], h: T, mu: T) {
+        let Some(first) = orbits.first() else { return };
+        let mut equations = [Equation::new(first, h, mu); N];
+        for index in 1..N {
+            equations[index] = Equation::new(&orbits[index], h, mu);
+        }
+        for _ in 0..100 {
+            let mut unfinished = false;
+            for equation in &mut equations {
+                if N == 1 || equation.active.any() {
+                    equation.improve(h);
+                    unfinished |= equation.active.any();
+                }
+            }
+            if !unfinished {
+                break;
+            }
+        }
+        for (equation, orbit) in equations.iter().zip(orbits) {
+            equation.carry(orbit, h, mu);
+        }
+    }
+
+    pub(super) fn seen_from(&self, centre: &Self) -> Self {
+        Self { x: minus(self.x, centre.x), v: minus(self.v, centre.v) }
+    }
+
+    pub(super) fn about(&self, centre: &Self) -> Self {
+        Self { x: plus(self.x, centre.x), v: plus(self.v, centre.v) }
+    }
+}
+
+/// Kepler's equation in the universal anomaly s: r₀s + ηG₂ + ζG₃ = h, with Gₖ = sᵏcₖ(βs²).
+#[derive(Clone, Copy)]
+struct Equation<T: Real> {
+    radius: T,
+    inverse_radius: T,
+    eta: T,
+    zeta: T,
+    beta: T,
+    anomaly: T,
+    /// G₁, G₂ and G₃ at the root, in the lanes that are no longer `active`.
+    g: [T; 3],
+    active: T::Mask,
+}
+
+#[splitting::flows]
+impl<T: Real> Equation<T> {
+    fn new(orbit: &Orbit<T>, h: T, mu: T) -> Self {
+        let number = T::from_f64;
+        let (square, eta) = (dot(orbit.x, orbit.x), dot(orbit.x, orbit.v));
+        // The root and the quotient are slow, so neither waits for the other.
+        let (radius, inverse_square) = (square.sqrt(), square.recip());
+        let (inverse_radius, speed) = (radius * inverse_square, dot(orbit.v, orbit.v));
+        let beta = (mu + mu) * inverse_radius - speed;
+        let zeta = radius * speed - mu;
+
+        // For a short step, the series of s in h. For a long one, the mean motion of an ellipse,
+        // or a start small enough that a hyperbola's exponentials do not overflow.
+        let linear = h * inverse_radius;
+        let a = (number(0.5) * h * eta) * inverse_square;
+        let b = (number(1.0 / 6.0) * h * h * inverse_square) * (speed - mu * inverse_radius);
+        let z = beta * (h * h * inverse_square);
+        let mut anomaly = linear + linear * reversion(a, b, z);
+        let long =
+            (number(2.0) * a.abs() + number(6.0) * b.abs() + z.abs()).is_greater(number(1.5));
+        if long.any() {
+            let open = Self::limited(linear, beta);
+            let far = T::select(beta.is_greater(number(0.0)), h * beta / mu, open);
+            anomaly = T::select(long, far, anomaly);
+        }
+        let g = [number(f64::NAN); 3];
+        Self { radius, inverse_radius, eta, zeta, beta, anomaly, g, active: h.is_equal(h) }
+    }
+
+    /// On a hyperbola, at most a change of 2 in the hyperbolic anomaly.
+    fn limited(change: T, beta: T) -> T {
+        let excess = -beta * change * change * T::from_f64(0.25);
+        let too_far = excess.is_greater(T::from_f64(1.0));
+        if too_far.any() { T::select(too_far, change / excess.sqrt(), change) } else { change }
+    }
+
+    /// Evaluates the equation once. Near the root, series finish the work: for a planet's step,
+    /// that is nearly always so at once.
+    fn improve(&mut self, h: T) {
+        let (number, Self { radius, eta, zeta, beta, anomaly: s, .. }) = (T::from_f64, *self);
+        let square = s * s;
+        let (c2, c3) = stumpff(beta * square);
+        let (g2, g3) = (square * c2, square * s * c3);
+        let (g0, g1) = (number(1.0) - beta * g2, s - beta * g3);
+        let inverse_slope = ((radius + eta * g1) + zeta * g2).recip();
+
+        // From s on, the equation has the same form again, with a far shorter time.
+        let rest = (h - radius * s) - (eta * g2 + zeta * g3);
+        let (u, inverse_square) = (rest * inverse_slope, inverse_slope * inverse_slope);
+        let a = (number(0.5) * rest * (eta * g0 + zeta * g1)) * inverse_square;
+        let b = (number(1.0 / 6.0) * rest * (zeta * g0 - beta * eta * g1)) * u * inverse_square;
+        let z = beta * rest * rest * inverse_square;
+        let rough =
+            (number(9.0) * a * a + number(6.0) * b.abs() + z.abs()).is_greater(number(8e-6));
+        let d = u + u * reversion(a, b, z);
+
+        // The addition theorems, with Gₖ(d) to fifth order.
+        let d_square = d * d;
+        let d2 = d_square * (number(0.5) - number(1.0 / 24.0) * z);
+        let d3 = d_square * (d * (number(1.0 / 6.0) - number(1.0 / 120.0) * z));
+        let g = [
+            (g1 + g0 * d) - ((beta * g1) * d2 + (beta * g0) * d3),
+            (g2 + g1 * d) + (g0 * d2 - (beta * g1) * d3),
+            (g3 + g2 * d) + (g1 * d2 + g0 * d3),
+        ];
+        let settled = self.active & !rough;
+        self.g = [
+            T::select(settled, g[0], self.g[0]),
+            T::select(settled, g[1], self.g[1]),
+            T::select(settled, g[2], self.g[2]),
+        ];
+
+        self.active = self.active & rough;
+        if self.active.any() {
+            // Laguerre's method, as Conway uses it, converges from far away.
+            let root = (number(16.0) + number(40.0) * a).abs().sqrt();
+            self.anomaly = s + Self::limited(number(5.0) * u / (number(1.0) + root), beta);
+        }
+    }
+
+    /// Gauss's f and g functions, as increments, which round less.
+    fn carry(&self, orbit: &mut Orbit<T>, h: T, mu: T) {
+        let ([g1, g2, g3], Orbit { x, v }) = (self.g, *orbit);
+        let pull = -mu / ((self.radius + self.eta * g1) + self.zeta * g2);
+        let (f, g) = (-mu * self.inverse_radius * g2, h - mu * g3);
+        let along = self.inverse_radius * g1;
+        for axis in 0..3 {
+            orbit.x[axis] += f * x[axis] + g * v[axis];
+            orbit.v[axis] += pull * (along * x[axis] + g2 * v[axis]);
+        }
+    }
+}
+
+#[splitting::flows]
+mod series {
+    use splitting::{Mask, Real};
+
+    /// w − 1, to fourth order, where w + aw²(1 − zw²/12) + bw³(1 − zw²/20) = 1. That is Kepler's
+    /// equation in units of its linear root. a is of first order, and b and z of second.
+    pub fn reversion<T: Real>(a: T, b: T, z: T) -> T {
+        let (number, square) = (T::from_f64, a * a);
+        let low = (number(2.0) * square - b) - a;
+        let third = a * (number(5.0) * (b - square) + number(1.0 / 12.0) * z);
+        let in_a = square * ((number(14.0) * square - number(21.0) * b) - number(0.5) * z);
+        let in_b = b * (number(3.0) * b + number(1.0 / 20.0) * z);
+        (low + third) + (in_a + in_b)
+    }
+
+    /// Stumpff's c₂(z) = (1 − cos √z)/z and c₃(z) = (√z − sin √z)/√z³, to the precision of `f64`.
+    pub fn stumpff<T: Real>(mut z: T) -> (T, T) {
+        let number = T::from_f64;
+        // The series serve for |z| ≤ 1. Each quartering of z is undone by a doubling of the angle.
+        let (mut quarterings, mut large) = (number(0.0), z.abs().is_greater(number(1.0)));
+        let reduced = large.any();
+        while large.any() {
+            z = T::select(large, z * number(0.25), z);
+            quarterings += T::select(large, number(1.0), number(0.0));
+            large = z.abs().is_greater(number(1.0)) & quarterings.is_less(number(40.0));
+        }
+        let mut c2 = alternating(z, const { inverse_factorials(2) });
+        let mut c3 = alternating(z, const { inverse_factorials(3) });
+        while reduced && quarterings.is_greater(number(0.0)).any() {
+            let (pending, c1) = (quarterings.is_greater(number(0.0)), number(1.0) - z * c3);
+            c3 = T::select(pending, number(0.25) * (c3 + c1 * c2), c3);
+            c2 = T::select(pending, number(0.5) * c1 * c1, c2);
+            z = T::select(pending, number(4.0) * z, z);
+            quarterings -= number(1.0);
+        }
+        (c2, c3)
+    }
+
+    /// 1/n!, 1/(n + 2)!, …, for n = 2 or 3.
+    const fn inverse_factorials(n: usize) -> [f64; 8] {
+        let (mut terms, mut k) = ([1.0 / (n * (n - 1)) as f64; 8], 1);
+        while k < 8 {
+            terms[k] = terms[k - 1] / ((n + 2 * k) * (n + 2 * k - 1)) as f64;
+            k += 1;
+        }
+        terms
+    }
+
+    /// c₀ − c₁z + c₂z² − …, in Estrin's order, whose chain of operations is short.
+    fn alternating<T: Real>(z: T, c: [f64; 8]) -> T {
+        let (number, square) = (T::from_f64, z * z);
+        let low = (number(c[0]) - z * number(c[1])) + square * (number(c[2]) - z * number(c[3]));
+        let high = (number(c[4]) - z * number(c[5])) + square * (number(c[6]) - z * number(c[7]));
+        low + square * square * high
+    }
+}
+use series::{reversion, stumpff};

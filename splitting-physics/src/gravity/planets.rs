@@ -1,0 +1,250 @@
+//! The planets, in Jacobi's coordinates: each is measured from the centre of mass of the star and
+//! the planets inside it, and orbits the mass ηᵢ of those and itself.
+
+use super::Orbit;
+use super::columns::{Block, get, load, set, store};
+use crate::vectors::{add_scaled, dot, inverse_cube, minus, plus, scaled};
+use splitting::{LaneWork, Packet, on_lanes};
+
+const WIDTH: usize = 8;
+
+/// Eight planets. A spare lane has no mass, and follows the first one's conic.
+#[derive(Clone)]
+struct Octet {
+    orbits: Block<WIDTH>,
+    mass: [f64; WIDTH],
+    /// ηᵢ.
+    enclosed: [f64; WIDTH],
+    /// mᵢ/ηᵢ, by which a planet moves the centre of mass.
+    share: [f64; WIDTH],
+    /// 1/ηᵢ₋₁.
+    inverse_inside: [f64; WIDTH],
+}
+
+#[derive(Clone)]
+pub struct Planets {
+    octets: Vec<Octet>,
+    star: f64,
+    masses: Vec<f64>,
+}
+
+impl Planets {
+    /// From the masses and the Jacobi orbits, innermost first.
+    pub fn new(star: f64, masses: &[f64], orbits: &[Orbit]) -> Self {
+        let mut inside = star;
+        let octet = |(masses, orbits): (&[f64], &[Orbit])| {
+            let (zeros, enclosed) = ([0.0; WIDTH], [inside + masses[0]; WIDTH]);
+            let mut octet = Octet {
+                orbits: Block::of(orbits),
+                mass: zeros,
+                enclosed,
+                share: zeros,
+                inverse_inside: zeros,
+            };
+            for (lane, &mass) in masses.iter().enumerate() {
+                (octet.mass[lane], octet.inverse_inside[lane]) = (mass, inside.recip());
+                inside += mass;
+                (octet.enclosed[lane], octet.share[lane]) = (inside, mass / inside);
+            }
+            octet
+        };
+        let octets = masses.chunks(WIDTH).zip(orbits.chunks(WIDTH)).map(octet).collect();
+        Self { octets, star, masses: masses.to_vec() }
+    }
+
+    pub fn star(&self) -> f64 {
+        self.star
+    }
+
+    pub fn masses(&self) -> &[f64] {
+        &self.masses
+    }
+
+    /// The mass of the star and the innermost `planets`.
+    pub fn enclosed(&self, planets: usize) -> f64 {
+        planets
+            .checked_sub(1)
+            .map_or(self.star, |last| self.octets[last / WIDTH].enclosed[last % WIDTH])
+    }
+
+    pub fn orbits(&self) -> impl Iterator<Item = Orbit> {
+        (0..self.masses.len()).map(|planet| self.octets[planet / WIDTH].orbits.get(planet % WIDTH))
+    }
+
+    /// The centre of mass of the star and the first 0, 1, 2, … planets, seen from the star.
+    pub fn centres(&self) -> impl Iterator<Item = Orbit> {
+        let mut centre = Orbit { x: [0.0; 3], v: [0.0; 3] };
+        let later = self.orbits().zip(self.octets.iter().flat_map(|octet| octet.share)).map(
+            move |(orbit, share)| {
+                add_scaled(&mut centre.x, share, orbit.x);
+                add_scaled(&mut centre.v, share, orbit.v);
+                centre
+            },
+        );
+        [centre].into_iter().chain(later)
+    }
+
+    pub fn add_velocity(&mut self, planet: usize, change: [f64; 3]) {
+        let (v, lane) = (&mut self.octets[planet / WIDTH].orbits.v, planet % WIDTH);
+        set(plus(get(v, lane), change), v, lane);
+    }
+
+    pub fn kepler(&mut self, h: f64) {
+        on_lanes(Kepler(self, h));
+    }
+
+    pub fn interaction(&mut self, h: f64) {
+        // A lone planet feels the star alone.
+        if self.masses.len() > 1 {
+            on_lanes(Interaction(self, h));
+        }
+    }
+}
+
+struct Kepler<'a>(&'a mut Planets, f64);
+
+#[splitting::flows]
+impl LaneWork for Kepler<'_> {
+    const FEW: bool = true;
+
+    fn run<P: Packet>(self) {
+        for octet in &mut self.0.octets {
+            octet.orbits.advance(0, self.1, P::load(&octet.enclosed));
+        }
+    }
+}
+
+struct Interaction<'a>(&'a mut Planets, f64);
+
+#[splitting::flows]
+impl LaneWork for Interaction<'_> {
+    const FEW: bool = true;
+
+    fn run<P: Packet>(self) {
+        let (Self(Planets { octets, star, .. }, h), zero) = (self, [[P::from_f64(0.0); 3]; 2]);
+        match octets.len() {
+            // All stays in registers.
+            1 => ring::kick(&mut octets[..1], *star, h, &mut [zero]),
+            count @ ..=4 => ring::kick(octets, *star, h, &mut [zero; 4][..count]),
+            count => ring::kick(octets, *star, h, &mut vec![zero; count]),
+        }
+    }
+}
+
+/// Lane i meets lane i + k, round a ring of eight. So each distance is taken once, and no sum runs
+/// across the lanes in an order that depends on the instructions.
+#[splitting::flows]
+mod ring {
+    use super::*;
+
+    /// Where spare lanes are put, so that no distance is zero.
+    const FAR: [f64; WIDTH] = [1e60, 2e60, 3e60, 4e60, 5e60, 6e60, 7e60, 8e60];
+
+    /// The whole acceleration, less the part that Kepler's flow has taken. `space` gets the
+    /// positions about the star, and the pulls on them.
+    pub fn kick<P: Packet>(octets: &mut [Octet], star: f64, h: f64, space: &mut [[[P; 3]; 2]]) {
+        let zero = P::from_f64(0.0);
+        let mut centre = [zero; 3];
+        for (octet, [x, pull]) in octets.iter().zip(&mut *space) {
+            let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
+            let sums = plus(centre, sums_upward(scaled(P::load(&octet.share), jacobi)));
+            *x = plus(jacobi, moved(sums, centre, |lane| lane.checked_sub(1)));
+            x[0] = P::select(mass.is_equal(zero), P::load(&FAR), x[0]);
+            centre = moved(sums, centre, |_| Some(WIDTH - 1));
+
+            *pull = scaled(P::from_f64(-star) * inverse_cube(dot(*x, *x)), *x);
+            let own = plus(both::<P, 1>(*x, mass), both::<P, 2>(*x, mass));
+            // Halfway round, each pair meets from both sides.
+            let rest = plus(both::<P, 3>(*x, mass), meet::<P, 4>(*x, mass, *x, mass)[0]);
+            *pull = plus(plus(*pull, own), rest);
+        }
+        for (a, b) in (0..octets.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let (x, y, m, n) =
+                (space[a][0], space[b][0], P::load(&octets[a].mass), P::load(&octets[b].mass));
+            macro_rules! all_shifts {
+                ($($shift:literal)*) => {$(
+                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n);
+                    (space[a][1], space[b][1]) = (plus(space[a][1], on_a), plus(space[b][1], on_b));
+                )*};
+            }
+            all_shifts!(0 1 2 3 4 5 6 7);
+        }
+        // The bodies inside a planet feel the opposite of all the force on it and those outside it.
+        let mut outside = [zero; 3];
+        for (octet, &mut [_, pull]) in octets.iter_mut().zip(space).rev() {
+            let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
+            let time = P::select(mass.is_equal(zero), zero, P::from_f64(h));
+            let keplerian =
+                scaled(P::load(&octet.enclosed) * inverse_cube(dot(jacobi, jacobi)), jacobi);
+            let sums = plus(outside, sums_downward(scaled(mass, pull)));
+            outside = moved(sums, outside, |_| Some(0));
+            let acceleration =
+                plus(plus(pull, keplerian), scaled(P::load(&octet.inverse_inside), sums));
+            store(
+                plus(load(&octet.orbits.v, 0), scaled(time, acceleration)),
+                &mut octet.orbits.v,
+                0,
+            );
+        }
+    }
+
+    /// The pull on each of the bodies at `x` from the one `K` lanes on among those at `y`, and
+    /// the pull on those in return.
+    fn meet<P: Packet, const K: usize>(x: [P; 3], m: P, y: [P; 3], n: P) -> [[P; 3]; 2] {
+        let on = |lane| Some((lane + K) % WIDTH);
+        let line = minus(moved(y, y, on), x);
+        let strength = inverse_cube(dot(line, line));
+        let back = scaled(strength, scaled(-m, line));
+        [
+            scaled(strength, scaled(shuffled(n, n, on), line)),
+            moved(back, back, |lane| Some((lane + WIDTH - K) % WIDTH)),
+        ]
+    }
+
+    fn both<P: Packet, const K: usize>(x: [P; 3], mass: P) -> [P; 3] {
+        let [ahead, behind] = meet::<P, K>(x, mass, x, mass);
+        plus(ahead, behind)
+    }
+
+    /// In each lane, the sum up to and with it.
+    fn sums_upward<P: Packet>(terms: [P; 3]) -> [P; 3] {
+        let zero = [P::from_f64(0.0); 3];
+        let pairs = plus(terms, moved(terms, zero, |lane| lane.checked_sub(1)));
+        let fours = plus(pairs, moved(pairs, zero, |lane| lane.checked_sub(2)));
+        plus(fours, moved(fours, zero, |lane| lane.checked_sub(4)))
+    }
+
+    /// In each lane, the sum from it on.
+    fn sums_downward<P: Packet>(terms: [P; 3]) -> [P; 3] {
+        let zero = [P::from_f64(0.0); 3];
+        let pairs = plus(terms, moved(terms, zero, |lane| Some(lane + 1)));
+        let fours = plus(pairs, moved(pairs, zero, |lane| Some(lane + 2)));
+        plus(fours, moved(fours, zero, |lane| Some(lane + 4)))
+    }
+
+    fn moved<P: Packet>(
+        a: [P; 3],
+        rest: [P; 3],
+        from: impl Fn(usize) -> Option<usize> + Copy,
+    ) -> [P; 3] {
+        [
+            shuffled(a[0], rest[0], from),
+            shuffled(a[1], rest[1], from),
+            shuffled(a[2], rest[2], from),
+        ]
+    }
+
+    /// Each lane gets the one that `from` names, or if there is no such lane its own of `rest`.
+    /// The lanes are constants, so this is one instruction.
+    fn shuffled<P: Packet>(packet: P, rest: P, from: impl Fn(usize) -> Option<usize>) -> P {
+        let (mut source, mut target) = ([0.0; WIDTH], [0.0; WIDTH]);
+        packet.store(&mut source);
+        rest.store(&mut target);
+        for (lane, slot) in target.iter_mut().enumerate() {
+            if let Some(&number) = from(lane).and_then(|other| source.get(other)) {
+                *slot = number;
+            }
+        }
+        P::load(&target)
+    }
+}

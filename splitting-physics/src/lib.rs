@@ -1,0 +1,8 @@
+//! Flows to start from, for [`#[processed_method]`](splitting::processed_method).
+//!
+//! They use only the public interface of `splitting`. It is a set of flows, and no framework: the
+//! method, the runs and the output are yours to choose.
+
+pub mod gravity;
+
+mod vectors;
