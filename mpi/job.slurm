@@ -6,4 +6,4 @@
 
 # One rank a node, whose threads fill its cores.
 export RAYON_NUM_THREADS=$SLURM_CPUS_PER_TASK
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" mpi/target/release/splitting-mpi 100000000
+srun --cpus-per-task="$SLURM_CPUS_PER_TASK" mpi/target/release/splitting-mpi 10000000

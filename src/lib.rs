@@ -84,6 +84,8 @@ mod manual {
     struct Adaptive;
     #[doc = include_str!("../docs/gravity.md")]
     struct Gravity;
+    #[doc = include_str!("../docs/plasma.md")]
+    struct Plasma;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/checking.md")]

@@ -4,7 +4,7 @@ use approx::relative_eq;
 use num_dual::{Dual64, DualSVec64};
 use qd::Quad;
 use splitting::{Compensated, Real, processed_method};
-use splitting_lab::magnetic;
+use splitting_physics::plasma::rotate_generic;
 
 /// Each is an `f32` too, but for the four sizes that only `f64` has.
 fn arguments(wide: bool) -> Vec<f64> {
@@ -143,7 +143,7 @@ fn a_derivative_passes_through_a_field_of_zero() {
         (0..3).for_each(|axis| x[axis] += h * v[axis]);
     }
     fn rotate([_, v]: &mut [[Dual64; 3]; 2], h: Dual64) {
-        magnetic::rotate(v, h, 1.0.into(), [0.0.into(); 3]);
+        rotate_generic(v, h, 1.0.into(), [0.0.into(); 3]);
     }
     #[processed_method(psi_8_4, flows = [drift, rotate])]
     fn step(y: &mut [[Dual64; 3]; 2], h: Dual64);

@@ -31,8 +31,11 @@ fn the_kepler_solver_follows_every_conic_both_ways() {
             let (from, reach) = (6.0 * random.f64() - 3.0, if e < 0.95 { 60.0 } else { 5.0 });
             let to = from + reach * (2.0 * random.f64() - 1.0).powi(3);
             let ((start, body), (end, exact)) = (conic(e, from), conic(e, to));
-            let mut bodies = [body];
-            Orbit::advance_all(&mut bodies, end - start, 1.0);
+            let mut bodies = [body; 2];
+            match random.bool() {
+                true => bodies[0].advance(end - start, 1.0),
+                false => Orbit::advance_all(&mut bodies, end - start, 1.0),
+            }
             let size = |vector: [f64; 3]| distance(&vector, &[0.0; 3]);
             let error = distance(&bodies[0].x, &exact.x) / size(exact.x)
                 + distance(&bodies[0].v, &exact.v) / size(exact.v);

@@ -4,7 +4,7 @@ use splitting::{InstructionSet, Real, processed_method};
 use splitting_core::FlowKind;
 use splitting_lab::solar_system::{self as solar, Planets, interaction, kepler, sun_drift};
 use splitting_lab::traces::Traces;
-use splitting_lab::{distance, magnetic, slope, soliton, sweep, two_stream};
+use splitting_lab::{slope, soliton, sweep, two_stream};
 
 #[processed_method(psi_8_6, flows = [kepler, interaction, sun_drift], ensemble)]
 fn planetary<T: Real>(planets: &mut Planets<T>, h: T);
@@ -28,21 +28,6 @@ fn systems_on_lanes_do_not_feel_their_neighbours_iterations() {
         let mut systems = start.clone();
         set.limit(|| planetary::ensemble(&mut systems, 40.0, 2));
         assert_eq!(systems, expected, "{set}");
-    }
-}
-
-#[test]
-fn the_magnetic_rotation_is_right_in_any_direction_and_at_zero() {
-    let mut random = fastrand::Rng::with_seed(1);
-    for strength in [0.0, 1e-200, 1e-9, 1.0, 30.0] {
-        let mut vector =
-            |size: f64| nalgebra::Vector3::from_fn(|_, _| size * (2.0 * random.f64() - 1.0));
-        let (field, start) = (vector(strength), vector(1.0));
-        // v̇ = (q/m) v × B = −(q/m) [B]× v.
-        let exact = (field.cross_matrix() * (-0.7 * 2.0)).exp() * start;
-        let mut v = start.into();
-        magnetic::rotate(&mut v, 0.7, 2.0, field.into());
-        assert!(distance(&v, exact.as_slice()) < 1e-13, "{strength}");
     }
 }
 

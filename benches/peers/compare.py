@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 import nbody
 import rust
 import taylor
+import tracer
 from contender import Contender, Result
 
 Sweep = list[tuple[float, Result]]
@@ -30,6 +31,7 @@ PROBLEMS: dict[str, tuple[str, tuple[float, ...]]] = {
     "asteroids": ("2,048 asteroids under the giant planets", (1e-5,)),
     "pythagorean": ("The Pythagorean problem", (1e-9,)),
     "comet": ("An orbit of e = 0.99", (1e-9,)),
+    "tokamak": ("Alpha particles in a tokamak, per particle", (1e-3, 1e-6)),
     "energy": ("Energy of one Lorentz particle", ()),
 }
 ROUNDS = 9
@@ -113,6 +115,7 @@ def main(problems: list[str]) -> None:
     everyone += taylor.contenders(server.header["lorentz"])
     everyone += taylor.gravity_contenders(server.header["gravity"])
     everyone += nbody.contenders(server.header["gravity"])
+    everyone += tracer.contenders(server.header["tokamak"])
     results = {}
     for problem in problems:
         title, targets = PROBLEMS[problem]

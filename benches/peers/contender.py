@@ -13,6 +13,7 @@ STEPS = {
     "twelve": (600, 200_000),
     "asteroids": (40, 10_000),
     "pythagorean": (60, 5_000),
+    "tokamak": (1_000, 40_000),
     "comet": (400, 30_000),
 }
 

@@ -1,30 +1,39 @@
-//! A swarm of charged particles over MPI: `splitting-mpi [PARTICLES [FILE]]`.
+//! The job of the example `tokamak` over MPI: `splitting-mpi [IONS [CSV FILE [G-EQDSK FILE]]]`.
 //!
-//! Each rank integrates its share with `ensemble`, and the ranks reduce the largest energy error.
-//! With a file, rank 0 also gathers the states, and writes them as little-endian `f64`.
+//! Each rank takes its share through `ensemble_until`, and the ranks add up their losses. With a
+//! file, rank 0 also gathers each ion's fate and writes it.
 
 // The shared problem alone, without the plots and solvers of its crate.
+#[path = "../../splitting-lab/src/problems/fast_ions.rs"]
+mod fast_ions;
 #[allow(dead_code)]
-#[path = "../../splitting-lab/src/problems/lorentz.rs"]
-mod lorentz;
+#[path = "../../splitting-lab/src/problems/solovev.rs"]
+mod solovev;
 
-use lorentz::{START, drift, energy, kick, rotate, turned};
+use fast_ions::{COLUMNS, Job, STEPS, row, step};
+use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
-use splitting::{Real, processed_method};
+use splitting::Fate;
 use std::io::Write;
 
-const ALPHA: f64 = 0.07;
-/// A rank's share travels as one message, whose count of numbers is a 32-bit integer.
-const MAX_SHARE: usize = 300_000_000;
-
-#[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
-fn step<T: Real>(y: &mut [T; 6], h: T, alpha: f64);
+/// A rank's rows travel as one message, whose count of bytes is a 32-bit integer.
+const MAX_SHARE: u64 = 10_000_000;
 
 fn main() {
     // Only this thread calls MPI. Rayon's threads run beside it.
-    let (universe, _) =
-        mpi::initialize_with_threading(mpi::Threading::Funneled).expect("MPI starts once");
+    let (universe, granted) =
+        mpi::initialize_with_threading(Threading::Funneled).expect("MPI starts once");
+    if granted < Threading::Funneled {
+        eprintln!(
+            "note: this MPI allows no other threads, so each rank uses one; start a rank for each core"
+        );
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .use_current_thread()
+            .build_global()
+            .expect("no pool has started");
+    }
     if let Err(error) = simulate(&universe.world()) {
         eprintln!("error: {error}");
         // The other ranks may be waiting for this one.
@@ -32,47 +41,51 @@ fn main() {
     }
 }
 
-fn simulate(world: &impl Communicator) -> Result<(), String> {
-    let (rank, ranks) = (world.rank() as usize, world.size() as usize);
-    let mut arguments = std::env::args().skip(1);
-    let count = arguments.next().unwrap_or("100000".into());
-    let count =
+fn simulate(world: &impl Communicator) -> Result<(), Box<dyn std::error::Error>> {
+    let (rank, ranks) = (world.rank() as u64, world.size() as u64);
+    let [count, table, equilibrium] = [1, 2, 3].map(|place| std::env::args().nth(place));
+    let count = count.unwrap_or("100000".into());
+    let count: u64 =
         count.parse().ok().filter(|&count| count <= ranks * MAX_SHARE).ok_or_else(|| {
-            format!(
-                "{count:?} is no number of particles: give a whole number, up to {MAX_SHARE} a rank"
-            )
+            format!("{count:?} is no number of ions: give a whole number, up to {MAX_SHARE} a rank")
         })?;
+    let job = Job::new(equilibrium.as_deref())?;
+    // Before the work, so that a wrong path loses none of it.
+    let unwritable = |error| format!("cannot write {:?}: {error}", table.as_deref().unwrap_or(""));
+    let file = table
+        .as_ref()
+        .filter(|_| rank == 0)
+        .map(std::fs::File::create)
+        .transpose()
+        .map_err(unwritable)?;
 
-    // A particle's start depends on its index alone, and its result on its start alone.
+    // An ion's start depends on its index alone, and its fate on its start alone.
     let share = count * rank / ranks..count * (rank + 1) / ranks;
-    let mut swarm: Vec<_> = share.map(|index| turned(&START, index, count)).collect();
-    step::ensemble(&mut swarm, 0.2, 1_000, ALPHA);
+    let mut ions: Vec<_> = share.clone().map(|index| job.birth(index)).collect();
+    let fates =
+        step::ensemble_until(&mut ions, job.step_size(), STEPS, |ion| job.field.wall(ion[0]), &job);
 
-    // A maximum, unlike a sum, does not depend on how the swarm is divided. MPI's may drop a NaN.
-    let errors = swarm.iter().map(|y| (energy(y, ALPHA) - energy(&START, ALPHA)).abs());
-    let mine =
-        errors.map(|error| if error.is_nan() { f64::INFINITY } else { error }).fold(0.0, f64::max);
-    let mut largest = 0.0_f64;
-    world.all_reduce_into(&mine, &mut largest, SystemOperation::max());
+    let (mine, mut lost) =
+        (fates.iter().filter(|fate| matches!(fate, Fate::Stopped { .. })).count(), 0_usize);
+    world.all_reduce_into(&mine, &mut lost, SystemOperation::sum());
     if rank == 0 {
-        println!("{count} particles, largest energy error {largest:e}");
+        println!("{lost} of {count} ions hit the wall");
     }
 
-    match arguments.next() {
-        Some(path) if rank == 0 => write(world, &swarm, &path)
-            .map_err(|error| format!("cannot write {path:?}: {error}"))?,
-        Some(_) => world.process_at_rank(0).send(swarm.as_flattened()),
+    let rows = || -> String {
+        let each = share.zip(&ions).zip(&fates);
+        each.map(|((index, ion), fate)| row(index, ion, Some(fate), fate.time())).collect()
+    };
+    match file {
+        Some(file) => write(world, &rows(), file).map_err(unwritable)?,
+        None if table.is_some() => world.process_at_rank(0).send(rows().as_bytes()),
         None => {}
     }
     Ok(())
 }
 
-fn write(world: &impl Communicator, own: &[[f64; 6]], path: &str) -> std::io::Result<()> {
-    let mut file = std::io::BufWriter::new(std::fs::File::create(path)?);
-    let others =
-        (1..world.size()).flat_map(|rank| world.process_at_rank(rank).receive_vec::<f64>().0);
-    for number in own.as_flattened().iter().copied().chain(others) {
-        file.write_all(&number.to_le_bytes())?;
-    }
-    file.flush()
+fn write(world: &impl Communicator, own: &str, mut file: std::fs::File) -> std::io::Result<()> {
+    write!(file, "{COLUMNS}\n{own}")?;
+    (1..world.size())
+        .try_for_each(|rank| file.write_all(&world.process_at_rank(rank).receive_vec::<u8>().0))
 }

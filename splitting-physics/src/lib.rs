@@ -4,5 +4,8 @@
 //! method, the runs and the output are yours to choose.
 
 pub mod gravity;
+pub mod plasma;
+pub mod spline;
 
+mod series;
 mod vectors;

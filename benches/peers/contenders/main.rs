@@ -7,16 +7,21 @@
 mod gravity;
 
 use splitting::{Real, processed_method};
+use splitting_lab::fast_ions::{self, Job};
 use splitting_lab::kepler::Body;
 use splitting_lab::lorentz::{self, drift, kick, rotate};
 use splitting_lab::solar_system::{self as solar, Planets, kepler, perturbation};
+use splitting_lab::solovev::ORBITS;
 use splitting_lab::{by_hand, distance, dop853};
 use std::hint::black_box;
+use std::sync::LazyLock;
 use std::time::Instant;
 
 const ALPHA: f64 = lorentz::EXACT[0].0;
 const SWARM: usize = 256;
 const SYSTEMS: usize = 1_024;
+const ORBIT_SPAN: f64 = 2e-5;
+static JOB: LazyLock<Job> = LazyLock::new(|| Job::new(None).unwrap());
 
 /// From an effort to seconds and an error.
 type Trial = fn(f64) -> (f64, f64);
@@ -71,6 +76,22 @@ macro_rules! solar_methods {
     }),*].concat()};
 }
 
+/// Copies of four orbits on a spline of 129 × 129. The error is the largest in position.
+macro_rules! tokamak_methods {
+    ($($method:ident),*) => {[$({
+        #[processed_method($method, flows = [fast_ions::drift, fast_ions::turn], ensemble)]
+        fn step(ion: &mut fast_ions::Ion, h: f64, job: &Job);
+        let swarm: Trial = |n| {
+            let (mut ions, ends): (Vec<_>, Vec<_>) = ORBITS.repeat(8).into_iter().unzip();
+            let job = &*JOB;
+            let seconds = timed(&mut ions, |ions| step::ensemble(ions, ORBIT_SPAN / n, n as u64, job));
+            let errors = ions.iter().zip(ends).map(|(ion, end)| distance(&ion[0], &end));
+            (seconds, errors.map(f64::abs).max_by(f64::total_cmp).unwrap())
+        };
+        ("tokamak", stringify!($method), swarm)
+    }),*].to_vec()};
+}
+
 #[processed_method(psi_8_6, flows = [drift, kick, rotate])]
 fn long_run(y: &mut [f64; 6], h: f64, alpha: f64);
 
@@ -103,6 +124,7 @@ fn contenders() -> Vec<(&'static str, &'static str, Trial)> {
         solar_methods!(aba_864, aba_1064),
         others.to_vec(),
         gravity::contenders(),
+        tokamak_methods!(psi_8_4, psi_8_6, bcm_13_8),
     ]
     .concat()
 }
@@ -119,6 +141,7 @@ fn main() {
         "contenders": contenders.iter().map(|(problem, name, _)| [problem, name]).collect::<Vec<_>>(),
         "lorentz": {"alpha": ALPHA, "span": lorentz::SPAN, "start": lorentz::START, "exact": lorentz::EXACT[0].1},
         "gravity": gravity,
+        "tokamak": {"span": ORBIT_SPAN, "orbits": ORBITS},
     });
     println!("{header}");
     for request in std::io::stdin().lines().map(Result::unwrap) {

@@ -1,9 +1,9 @@
 pub mod black_hole;
 pub mod comet;
+pub mod fast_ions;
 pub mod henon_heiles;
 pub mod kepler;
 pub mod lorentz;
-pub mod magnetic;
 pub mod ordinary;
 pub mod planets;
 pub mod rotor;

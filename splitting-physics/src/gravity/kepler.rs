@@ -1,5 +1,6 @@
 //! The exact motion of one body about a fixed centre, in universal variables.
 
+use crate::series::{reversion, stumpff};
 use crate::vectors::{dot, minus, plus};
 use splitting::{Coordinates, Mask, Real, State};
 
@@ -24,6 +25,7 @@ impl<T: Real> Orbit<T> {
     }
 
     /// [`advance`](Self::advance) for several side by side, so that the processor overlaps their work.
+    /// The last bits may differ from those of one alone.
     pub fn advance_all<const N: usize>(orbits: &mut [Self; N], h: T, mu: T) {
         let Some(first) = orbits.first() else { return };
         let mut equations = [Equation::new(first, h, mu); N];
@@ -34,7 +36,7 @@ impl<T: Real> Orbit<T> {
             let mut unfinished = false;
             for equation in &mut equations {
                 if N == 1 || equation.active.any() {
-                    equation.improve(h);
+                    equation.improve(h, N == 1);
                     unfinished |= equation.active.any();
                 }
             }
@@ -107,8 +109,9 @@ impl<T: Real> Equation<T> {
     }
 
     /// Evaluates the equation once. Near the root, series finish the work: for a planet's step,
-    /// that is nearly always so at once.
-    fn improve(&mut self, h: T) {
+    /// that is nearly always so at once. An orbit that is solved `alone` leaves the processor time
+    /// for longer ones, which reach further.
+    fn improve(&mut self, h: T, alone: bool) {
         let (number, Self { radius, eta, zeta, beta, anomaly: s, .. }) = (T::from_f64, *self);
         let square = s * s;
         let (c2, c3) = stumpff(beta * square);
@@ -118,21 +121,28 @@ impl<T: Real> Equation<T> {
 
         // From s on, the equation has the same form again, with a far shorter time.
         let rest = (h - radius * s) - (eta * g2 + zeta * g3);
-        let (u, inverse_square) = (rest * inverse_slope, inverse_slope * inverse_slope);
-        let a = (number(0.5) * rest * (eta * g0 + zeta * g1)) * inverse_square;
-        let b = (number(1.0 / 6.0) * rest * (zeta * g0 - beta * eta * g1)) * u * inverse_square;
-        let z = beta * rest * rest * inverse_square;
-        let rough =
-            (number(9.0) * a * a + number(6.0) * b.abs() + z.abs()).is_greater(number(8e-6));
-        let d = u + u * reversion(a, b, z);
+        let u = rest * inverse_slope;
+        let a = (number(0.5) * (eta * g0 + zeta * g1)) * (u * inverse_slope);
+        let b = (number(1.0 / 6.0) * (zeta * g0 - beta * eta * g1)) * (u * u * inverse_slope);
+        let z = beta * (u * u);
+        let size =
+            if alone { number(9.0) * a * a + number(6.0) * b.abs() } else { a * a + b.abs() }
+                + z.abs();
+        let rough = size.is_greater(number(if alone { 8e-6 } else { 4e-9 }));
+        let d = u + u * if alone { reversion(a, b, z) } else { (a * (a + a) - b) - a };
 
-        // The addition theorems, with Gₖ(d) to fifth order.
-        let d_square = d * d;
-        let d2 = d_square * (number(0.5) - number(1.0 / 24.0) * z);
-        let d3 = d_square * (d * (number(1.0 / 6.0) - number(1.0 / 120.0) * z));
+        // The addition theorems, with Gₖ(d) to fifth order or to third.
+        let (half, sixth) = match alone {
+            true => {
+                (number(0.5) - number(1.0 / 24.0) * z, number(1.0 / 6.0) - number(1.0 / 120.0) * z)
+            }
+            false => (number(0.5), number(1.0 / 6.0)),
+        };
+        let (d2, d3) = (d * d * half, d * d * (d * sixth));
+        let (d1, curve) = (d - beta * d3, beta * g1);
         let g = [
-            (g1 + g0 * d) - ((beta * g1) * d2 + (beta * g0) * d3),
-            (g2 + g1 * d) + (g0 * d2 - (beta * g1) * d3),
+            g1 + (g0 * d1 - curve * d2),
+            g2 + (g1 * d1 + g0 * d2),
             (g3 + g2 * d) + (g1 * d2 + g0 * d3),
         ];
         let settled = self.active & !rough;
@@ -162,61 +172,3 @@ impl<T: Real> Equation<T> {
         }
     }
 }
-
-#[splitting::flows]
-mod series {
-    use splitting::{Mask, Real};
-
-    /// w − 1, to fourth order, where w + aw²(1 − zw²/12) + bw³(1 − zw²/20) = 1. That is Kepler's
-    /// equation in units of its linear root. a is of first order, and b and z of second.
-    pub fn reversion<T: Real>(a: T, b: T, z: T) -> T {
-        let (number, square) = (T::from_f64, a * a);
-        let low = (number(2.0) * square - b) - a;
-        let third = a * (number(5.0) * (b - square) + number(1.0 / 12.0) * z);
-        let in_a = square * ((number(14.0) * square - number(21.0) * b) - number(0.5) * z);
-        let in_b = b * (number(3.0) * b + number(1.0 / 20.0) * z);
-        (low + third) + (in_a + in_b)
-    }
-
-    /// Stumpff's c₂(z) = (1 − cos √z)/z and c₃(z) = (√z − sin √z)/√z³, to the precision of `f64`.
-    pub fn stumpff<T: Real>(mut z: T) -> (T, T) {
-        let number = T::from_f64;
-        // The series serve for |z| ≤ 1. Each quartering of z is undone by a doubling of the angle.
-        let (mut quarterings, mut large) = (number(0.0), z.abs().is_greater(number(1.0)));
-        let reduced = large.any();
-        while large.any() {
-            z = T::select(large, z * number(0.25), z);
-            quarterings += T::select(large, number(1.0), number(0.0));
-            large = z.abs().is_greater(number(1.0)) & quarterings.is_less(number(40.0));
-        }
-        let mut c2 = alternating(z, const { inverse_factorials(2) });
-        let mut c3 = alternating(z, const { inverse_factorials(3) });
-        while reduced && quarterings.is_greater(number(0.0)).any() {
-            let (pending, c1) = (quarterings.is_greater(number(0.0)), number(1.0) - z * c3);
-            c3 = T::select(pending, number(0.25) * (c3 + c1 * c2), c3);
-            c2 = T::select(pending, number(0.5) * c1 * c1, c2);
-            z = T::select(pending, number(4.0) * z, z);
-            quarterings -= number(1.0);
-        }
-        (c2, c3)
-    }
-
-    /// 1/n!, 1/(n + 2)!, …, for n = 2 or 3.
-    const fn inverse_factorials(n: usize) -> [f64; 8] {
-        let (mut terms, mut k) = ([1.0 / (n * (n - 1)) as f64; 8], 1);
-        while k < 8 {
-            terms[k] = terms[k - 1] / ((n + 2 * k) * (n + 2 * k - 1)) as f64;
-            k += 1;
-        }
-        terms
-    }
-
-    /// c₀ − c₁z + c₂z² − …, in Estrin's order, whose chain of operations is short.
-    fn alternating<T: Real>(z: T, c: [f64; 8]) -> T {
-        let (number, square) = (T::from_f64, z * z);
-        let low = (number(c[0]) - z * number(c[1])) + square * (number(c[2]) - z * number(c[3]));
-        let high = (number(c[4]) - z * number(c[5])) + square * (number(c[6]) - z * number(c[7]));
-        low + square * square * high
-    }
-}
-use series::{reversion, stumpff};

@@ -1,0 +1,126 @@
+//! The layout of a G-EQDSK file: a title with the sizes, 20 numbers, F, p, FF′, p′, ψ, q, and then
+//! the boundary and the limiter. What follows is not read.
+
+use super::Error;
+use super::numbers::Numbers;
+
+const MIN_NODES: usize = 6;
+const MAX_NODES: usize = 4_097;
+const MAX_POINTS: usize = 10_000;
+
+pub struct File {
+    /// Along R and Z.
+    pub nodes: [usize; 2],
+    /// The least R and Z of the grid, and the greatest.
+    pub corners: [[f64; 2]; 2],
+    pub axis: [f64; 2],
+    pub psi_axis: f64,
+    pub psi_boundary: f64,
+    pub current: f64,
+    pub poloidal_current: Vec<f64>,
+    /// R runs fastest.
+    pub psi: Vec<f64>,
+    pub boundary: Vec<[f64; 2]>,
+    pub limiter: Vec<[f64; 2]>,
+}
+
+pub fn read(text: &str) -> Result<File, Error> {
+    let text = text.trim_start_matches('\u{feff}');
+    let (title, body) = text.split_once(['\n', '\r']).unwrap_or((text, ""));
+    let body = if text[title.len()..].starts_with("\r\n") { &body[1..] } else { body };
+    let readings = pairs(title, 4);
+    let is_within =
+        |nodes: &[usize; 2]| nodes.iter().all(|count| (MIN_NODES..=MAX_NODES).contains(count));
+    let mut refusal = None;
+    // Sizes that run together can be read in several ways. Only the right one fits the numbers.
+    for &nodes in readings.iter().filter(|nodes| is_within(nodes)) {
+        match with_sizes(Numbers::new(body, 2), nodes) {
+            Ok(file) => return Ok(file),
+            Err(error) => refusal = refusal.or(Some(error)),
+        }
+    }
+    let cause = match readings.first() {
+        Some([across, up]) if refusal.is_none() || across.min(up) > &MAX_NODES => {
+            format!(
+                "the grid of {across} × {up} is outside the limits of {MIN_NODES} to {MAX_NODES} nodes along each axis"
+            )
+        }
+        Some(_) => return Err(refusal.expect("one was tried")),
+        None => "the first line does not end with the grid's two sizes, so this is no G-EQDSK file"
+            .into(),
+    };
+    Err(Error::Format { line: 1, cause })
+}
+
+/// The two whole numbers that end `line`: as words, in fields of `width` or one more, or before a last word.
+fn pairs(line: &str, width: usize) -> Vec<[usize; 2]> {
+    let (line, pair) = (line.trim_end(), |a: &str, b: &str| {
+        Some([a.trim().parse().ok()?, b.trim().parse().ok()?])
+    });
+    let words: Vec<_> = line.split_whitespace().rev().take(3).collect();
+    let of_words = |skipped: usize| pair(words.get(skipped + 1)?, words.get(skipped)?);
+    let of_fields = |width: usize| {
+        let start = line.len().checked_sub(2 * width)?;
+        pair(line.get(start..start + width)?, line.get(start + width..)?)
+    };
+    [of_words(0), of_fields(width), of_fields(width + 1), of_words(1)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn with_sizes(mut numbers: Numbers, nodes @ [across, up]: [usize; 2]) -> Result<File, Error> {
+    let header = numbers.take(20, "the header")?;
+    let [width, height, _, left, middle, r, z, psi_axis, psi_boundary, _, current, ..] = header[..]
+    else {
+        unreachable!("there are 20")
+    };
+    let refused = |line, cause: &str| Err(Error::Format { line, cause: cause.into() });
+    if width <= 0.0 || height <= 0.0 || left < 0.0 {
+        return refused(
+            2,
+            "the grid's width and height must be positive, and it cannot start at a negative R",
+        );
+    }
+    if psi_axis == psi_boundary {
+        return refused(3, "ψ is the same on the axis and on the boundary");
+    }
+    let poloidal_current = numbers.take(across, "F")?;
+    numbers.take(3 * across, "p, FF′ and p′")?;
+    let psi = numbers.take(across * up, "ψ")?;
+    numbers.take(across, "q")?;
+
+    let counts = match numbers.next_line("q")? {
+        None => [0; 2],
+        Some(line) => match pairs(line, 5)[..] {
+            [counts, ..] if !line.contains('.') => counts,
+            _ => return Err(numbers.refusal(format!("the numbers do not fit a grid of {across} × {up}: the counts of the boundary's and the limiter's points belong here"))),
+        },
+    };
+    if counts.iter().any(|&count| count > MAX_POINTS) {
+        return Err(numbers.refusal(format!("a curve is above the limit of {MAX_POINTS} points")));
+    }
+    let mut curve = |count: usize, what| {
+        let points: Vec<[f64; 2]> = numbers.take(2 * count, what)?.as_chunks().0.into();
+        match points.iter().find(|point| point[0] < 0.0) {
+            Some([r, _]) => {
+                Err(numbers.refusal(format!("{what}, which ends here, has a point at R = {r}")))
+            }
+            None => Ok(points),
+        }
+    };
+    let (boundary, limiter) = (curve(counts[0], "the boundary")?, curve(counts[1], "the limiter")?);
+    let corners = [[left, middle - 0.5 * height], [left + width, middle + 0.5 * height]];
+    Ok(File {
+        nodes,
+        corners,
+        axis: [r, z],
+        psi_axis,
+        psi_boundary,
+        current,
+        poloidal_current,
+        psi,
+        boundary,
+        limiter,
+    })
+}

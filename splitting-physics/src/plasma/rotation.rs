@@ -1,0 +1,56 @@
+//! The velocity in a field that is held still.
+
+use crate::vectors::{add_scaled, cross, dot, norm, plus, scaled};
+use splitting::{Real, math};
+
+/// The exact flow of v̇ = (q/m) v × B, for any direction of B and at B = 0.
+///
+/// It vectorises in a plain flow. An angle beyond the range of [`math::sin_cos`] gives NaN.
+#[splitting::flows]
+pub fn rotate(v: &mut [f64; 3], h: f64, charge_over_mass: f64, magnetic: [f64; 3]) {
+    rodrigues(v, scaled(-0.5 * h * charge_over_mass, magnetic), |angle| math::sin_cos(angle));
+}
+
+/// [`rotate`] for flows that are generic in their number.
+#[splitting::flows]
+pub fn rotate_generic<T: Real>(v: &mut [T; 3], h: T, charge_over_mass: T, magnetic: [T; 3]) {
+    rodrigues(v, scaled(T::from_f64(-0.5) * h * charge_over_mass, magnetic), |angle| {
+        angle.sin_cos()
+    });
+}
+
+/// Turns `v` by 2θ about `w`, with θ = ‖w‖: v + 2 cos θ (u × v) + 2 u × (u × v), where
+/// u = w sin θ/θ has the limit w at θ = 0.
+#[splitting::flows]
+fn rodrigues<T: Real>(v: &mut [T; 3], w: [T; 3], sin_cos: impl Fn(T) -> (T, T)) {
+    let angle = norm(w);
+    let (sin, cos) = sin_cos(angle);
+    let u = scaled(T::select(angle.is_equal(T::from_f64(0.0)), T::from_f64(1.0), sin / angle), w);
+    let once = cross(u, *v);
+    add_scaled(v, T::from_f64(2.0), plus(scaled(cos, once), cross(u, once)));
+}
+
+/// Boris's push of the velocity: half the electric kick, a turn by 2 arctan(ωh/2), and the other half.
+///
+/// With `strang` and `flows = [drift, push]` it is the textbook method. It is its own adjoint and no
+/// exact flow, so for any other method list it as `(push, push)`.
+#[splitting::flows]
+pub fn boris<T: Real>(
+    v: &mut [T; 3],
+    h: T,
+    charge_over_mass: T,
+    electric: [T; 3],
+    magnetic: [T; 3],
+) {
+    let half = T::from_f64(0.5) * h * charge_over_mass;
+    add_scaled(v, half, electric);
+    turn_by_tangent(v, scaled(half, magnetic));
+    add_scaled(v, half, electric);
+}
+
+/// Solves v⁺ − v⁻ = (v⁺ + v⁻) × t.
+#[splitting::flows]
+pub(super) fn turn_by_tangent<T: Real>(v: &mut [T; 3], t: [T; 3]) {
+    let halfway = plus(*v, cross(*v, t));
+    add_scaled(v, T::from_f64(2.0) / (T::from_f64(1.0) + dot(t, t)), cross(halfway, t));
+}
