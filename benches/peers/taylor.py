@@ -86,7 +86,9 @@ def compiled_gravity(problem: str, masses: tuple[float, ...], tolerance: float) 
         system = list(zip(variables, [*variables[3:], *forces], strict=True))
     else:
         system = heyoka.model.nbody(len(masses), masses=list(masses))
-    return heyoka.taylor_adaptive(system, np.arange(6.0 * len(masses)), tol=tolerance, fast_math=True)
+    return heyoka.taylor_adaptive(
+        system, np.arange(6.0 * len(masses)), tol=tolerance, fast_math=True
+    )
 
 
 def solve_gravity(problem: str, data: dict[str, Any], tolerance: float) -> Result:
