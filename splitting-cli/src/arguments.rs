@@ -29,9 +29,9 @@ pub enum Command {
     },
     /// Find the order of coefficients, prove a claimed one, or extend their digits
     Check(Check),
-    /// Derive a processor for a kernel of effective order 4 or 6
+    /// Derive a processor for a kernel of effective order 4, 6 or 8
     Derive(Derive),
-    /// Search for a kernel of effective order 4 or 6, and derive its processor
+    /// Search for a kernel of effective order 4, 6 or 8, and derive its processor
     Search(Search),
 }
 
@@ -110,7 +110,7 @@ pub struct Derive {
 
 #[derive(Args)]
 pub struct Search {
-    /// The effective order: 4 or 6
+    /// The effective order: 4, 6 or 8
     #[arg(long)]
     pub order: usize,
     /// The number of stages

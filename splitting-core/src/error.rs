@@ -30,7 +30,7 @@ pub enum Error {
     Violated(Condition),
     /// The kernel has this effective order, but reaches it only with a processor.
     NeedsProcessor(usize),
-    /// The solvers work at orders 4 and 6, not at this one.
+    /// The solvers work at orders 4, 6 and 8, not at this one.
     UnsolvableOrder(usize),
     /// A search was asked for a size outside its range.
     SearchSize {
@@ -104,7 +104,7 @@ impl fmt::Display for Error {
                 write!(f, "this kernel reaches order {order} only with a processor")
             }
             Self::UnsolvableOrder(order) => {
-                write!(f, "the solvers work at orders 4 and 6, not at order {order}")
+                write!(f, "the solvers work at orders 4, 6 and 8, not at order {order}")
             }
             Self::SearchSize { unit, asked, least, most } => {
                 write!(f, "cannot search with {asked} {unit}\nchoose from {least} to {most}")

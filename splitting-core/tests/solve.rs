@@ -78,6 +78,25 @@ fn the_search_reaches_every_tabulated_efficiency() {
 }
 
 #[test]
+fn the_search_at_order_8_finds_the_kernel_of_blanes_casas_and_murua_and_better() {
+    let printed = catalogue::find("bcm_13_8").unwrap();
+    let error = |method: &Method| Analysis::<f64>::new(method.kernel(), 9).effective_error(9);
+    let (same, longer) = (kernel(8, 13), kernel(8, 15));
+    assert!(largest_gap(same.kernel(), printed.kernel()) < 0.005);
+    assert!(error(&same) <= error(&printed) && error(&longer) < 0.95 * error(&printed));
+    assert_eq!(orders(longer.kernel(), &[]).effective, 8);
+}
+
+#[test]
+fn a_processor_of_order_8_is_made_of_strang_steps_and_proved_on_all_maps() {
+    let found = processor("bcm_13_8", Shape::recommended(8), 0, 3).unwrap();
+    let polished = polish(&found).unwrap();
+    assert!(polished.processor().chunks(2).all(|step| step[0] == step[1]));
+    assert_eq!(orders(polished.kernel(), polished.processor()).order, 8);
+    assert!(largest_residual(&polished) < 1e-32);
+}
+
+#[test]
 fn the_effective_error_at_19_stages_is_about_1() {
     let error = Analysis::<f64>::new(kernel(4, 19).kernel(), 5).effective_error(5);
     assert!((error - 1.0).abs() < 0.02, "{error}");
@@ -110,5 +129,5 @@ fn hopeless_searches_are_refused() {
         Err(Error::SearchSize { least: 7, .. })
     ));
     assert!(matches!(KernelSearch::new(6, 33, None, 0), Err(Error::SearchSize { most: 32, .. })));
-    assert!(matches!(KernelSearch::new(8, 13, None, 0), Err(Error::UnsolvableOrder(8))));
+    assert!(matches!(KernelSearch::new(10, 23, None, 0), Err(Error::UnsolvableOrder(10))));
 }

@@ -26,7 +26,7 @@ impl<S: Scalar> Analysis<S> {
     }
 
     pub(crate) fn in_basis(basis: &Basis<S>, alphas: &[S]) -> Self {
-        let mut k = Series::composition(alphas, basis.weight()).log();
+        let mut k = basis.parts.composition(&basis.parts.sizes(alphas), basis.weight()).log();
         let mut p = Series::zero(basis.weight());
         let mut analysis = Self {
             maps: alphas.iter().filter(|&&alpha| alpha != S::from(0.0)).count(),

@@ -3,10 +3,11 @@
 //! Weight n has Yₙ, then the brackets [Yₖ, E] with E in the basis of weight n − k, by k and then by
 //! E, each kept if it is independent of those before. Up to weight 7 that is the paper's table.
 
-use super::{Scalar, Series, dot};
+use super::{Parts, Scalar, Series, dot};
 use std::ops::Range;
 
 pub(crate) struct Basis<S> {
+    pub parts: Parts,
     /// Weight n stands at n − 1.
     grades: Vec<Grade<S>>,
 }
@@ -22,10 +23,16 @@ struct Grade<S> {
 
 impl<S: Scalar> Basis<S> {
     pub fn new(weight: usize) -> Self {
-        let mut basis = Self { grades: Vec::new() };
+        Self::of(Parts::Maps, weight)
+    }
+
+    /// The basis on the generators that `parts` have.
+    pub fn of(parts: Parts, weight: usize) -> Self {
+        let mut basis = Self { parts, grades: Vec::new() };
         for n in 1..=weight {
-            let generator = (Series::generator(n, n), format!("Y{n}"));
-            let brackets = (1..n).flat_map(|k| {
+            let generator =
+                parts.has_generator(n).then(|| (Series::generator(n, n), format!("Y{n}")));
+            let brackets = (1..n).filter(|&k| parts.has_generator(k)).flat_map(|k| {
                 let lower = &basis.grades[n - k - 1];
                 lower.elements.iter().zip(&lower.labels).map(move |(element, label)| {
                     (
@@ -34,7 +41,7 @@ impl<S: Scalar> Basis<S> {
                     )
                 })
             });
-            let grade = Grade::spanning(n, std::iter::once(generator).chain(brackets));
+            let grade = Grade::spanning(n, generator.into_iter().chain(brackets));
             basis.grades.push(grade);
         }
         basis
@@ -54,7 +61,8 @@ impl<S: Scalar> Basis<S> {
 
     /// Where the elements [Y₁, E] stand in weight n, in the order of E. [Y₁, Y₁] vanishes.
     pub fn correctable(&self, n: usize) -> Range<usize> {
-        1..1 + if n > 2 { self.elements(n - 1).len() } else { 0 }
+        let first = usize::from(self.parts.has_generator(n));
+        first..first + if n > 2 { self.elements(n - 1).len() } else { 0 }
     }
 
     /// The coordinates of the part of weight n, if that part is a Lie element.

@@ -1,6 +1,6 @@
 //! The order conditions of a method, and the verdict on them.
 
-use super::{Analysis, Basis, Scalar, Series, numbers, one_norm, two_part};
+use super::{Analysis, Basis, Parts, Scalar, numbers, one_norm, two_part};
 use crate::{Class, Coefficient, Error, Method};
 use std::fmt;
 
@@ -64,7 +64,7 @@ fn composition_conditions<S: Scalar>(
 ) -> Vec<Condition> {
     let basis = Basis::<S>::new(weight);
     let analysis = Analysis::in_basis(&basis, &numbers(kernel));
-    let actual = Series::composition(&numbers(processor), weight).log();
+    let actual = Parts::Maps.composition(&numbers(processor), weight).log();
     let mut all = Vec::new();
     for n in 1..=weight {
         let of_kernel = tolerance(kernel, n);

@@ -7,6 +7,7 @@
 mod analysis;
 mod basis;
 mod conditions;
+mod parts;
 mod scalar;
 mod series;
 mod two_part;
@@ -17,5 +18,6 @@ pub use scalar::Scalar;
 
 pub(crate) use basis::Basis;
 pub(crate) use conditions::verify_kernel;
+pub(crate) use parts::Parts;
 pub(crate) use scalar::{dot, numbers};
 pub(crate) use series::Series;

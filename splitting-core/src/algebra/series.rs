@@ -59,11 +59,17 @@ impl<S: Scalar> Series<S> {
         Self((0..1 << (powers.len() - 1)).map(coefficient).collect())
     }
 
-    /// χ*(c₁) χ(c₂) χ*(c₃) ….
-    pub fn composition(coefficients: &[S], weight: usize) -> Self {
-        coefficients.iter().enumerate().fold(Self::one(weight), |product, (position, &alpha)| {
-            &product * &Self::basic(Side::at(position), alpha, weight)
-        })
+    /// The series with Y₂, Y₄, … set to zero.
+    pub fn without_even_letters(mut self) -> Self {
+        for (mut word, coefficient) in self.0.iter_mut().enumerate() {
+            while word != 0 && word.trailing_zeros() % 2 == 0 {
+                word >>= word.trailing_zeros() + 1;
+            }
+            if word != 0 {
+                *coefficient = S::from(0.0);
+            }
+        }
+        self
     }
 
     pub fn weight(&self) -> usize {

@@ -5,8 +5,8 @@
 
 use super::kernel::effective_errors;
 use super::linear::{damped_step, differences};
-use super::processor::ideal;
-use crate::algebra::{self, Basis, Scalar, Series, dot, numbers};
+use super::processor::{highest_weight, ideal};
+use crate::algebra::{self, Basis, Parts, Scalar, dot, numbers};
 use crate::method::palindrome;
 use crate::{Coefficient, Error, Method};
 use f256::f256;
@@ -22,7 +22,7 @@ pub fn polish(method: &Method) -> Result<Method, Error> {
     }
     // Keep the weights beyond the order that the processor was built to cancel.
     let order = method.order();
-    let mut weights = (order - 1..=if order <= 6 { order + 2 } else { order - 1 }).rev();
+    let mut weights = (order - 1..=highest_weight(order)).rev();
     weights.find_map(|weight| polish_processor(&method, weight).ok()).ok_or(Error::NoSolutionNearby)
 }
 
@@ -38,10 +38,11 @@ pub fn polish_kernel(method: &Method) -> Result<Method, Error> {
 /// coefficients, the result is only as good as the kernel's digits.
 pub fn polish_processor(method: &Method, weight: usize) -> Result<Method, Error> {
     super::processor::within("exact weights", weight, 1..=algebra::MAX_ORDER)?;
-    let basis = Basis::<f256>::new(weight);
+    let parts = Parts::suiting(method.order(), &[method.kernel(), method.processor()].concat());
+    let basis = Basis::<f256>::of(parts, weight);
     let ideal = ideal(method, &basis);
     let processor = newton(method.processor(), 1e-14, |betas| {
-        let mut series = Series::composition(betas, weight);
+        let mut series = parts.composition(&parts.sizes(betas), weight);
         series.add_scaled(-f256::ONE, &ideal);
         (1..=weight).flat_map(|n| basis.coordinates(&series, n)).collect()
     })?;

@@ -4,8 +4,8 @@ use super::least_squares::{Problem, descend, solve, squared};
 use super::linear::{Matrix, transpose};
 use super::random::Random;
 use super::{coefficients, length, power};
-use crate::algebra::{self, Analysis, Basis, Scalar, Series, numbers};
-use crate::{Error, Method, Side};
+use crate::algebra::{self, Analysis, Basis, Parts, Scalar, Series, numbers};
+use crate::{Error, Method};
 use std::ops::RangeInclusive;
 
 /// The longest processor that a search takes on.
@@ -16,21 +16,32 @@ pub const MAX_MAPS: usize = 255;
 pub struct Shape {
     /// The number of coefficients.
     pub maps: usize,
-    /// The processor is exact up to this weight: the order, or up to two more.
+    /// The processor is exact up to this weight: the order, or up to two more, and 9 at most.
     pub weight: usize,
 }
 
 impl Shape {
     /// The catalogue's choice. At order 6 the processor's own error of weight 7 would dominate,
     /// so it is cancelled too: 40 equations, and 9 maps to spare.
+    /// At order 8 the maps are 26 Strang steps, for 16 equations.
     pub fn recommended(order: usize) -> Self {
-        if order <= 4 { Self { maps: 7, weight: 4 } } else { Self { maps: 49, weight: 7 } }
+        match order {
+            ..=4 => Self { maps: 7, weight: 4 },
+            5..=7 => Self { maps: 49, weight: 7 },
+            _ => Self { maps: 52, weight: 8 },
+        }
     }
+}
+
+/// A processor's first error, one weight up, answers the kernel's term of the weight above that.
+pub(super) fn highest_weight(order: usize) -> usize {
+    (order + 2).min(algebra::MAX_WEIGHT - 2)
 }
 
 /// exp P for a kernel, to the weight of `basis`.
 pub(super) fn ideal<S: Scalar>(method: &Method, basis: &Basis<S>) -> Series<S> {
-    let analysis = Analysis::<S>::new(method.kernel(), basis.weight() + 1);
+    let analysis =
+        Analysis::in_basis(&Basis::of(basis.parts, basis.weight() + 1), &numbers(method.kernel()));
     let mut p = Series::zero(basis.weight());
     for n in 2..=basis.weight() {
         for (&term, element) in analysis.processor(n).iter().zip(basis.elements(n)) {
@@ -43,7 +54,8 @@ pub(super) fn ideal<S: Scalar>(method: &Method, basis: &Basis<S>) -> Series<S> {
 /// How much a descent prizes short maps, which keep all higher weights small.
 const RESTRAINT: f64 = 0.5;
 
-/// The equations are the weights up to `exact`. The errors are the next weight and the β.
+/// The unknowns β are the sizes of the parts. The equations are the weights up to `exact`, and the
+/// errors are the next weight and the β.
 struct Matching {
     basis: Basis<f64>,
     ideal: Series<f64>,
@@ -62,23 +74,22 @@ impl Matching {
     }
 
     fn mismatch(&self, betas: &[f64], weights: RangeInclusive<usize>) -> Vec<f64> {
-        let mut series = Series::composition(betas, *weights.end());
+        let mut series = self.basis.parts.composition(betas, *weights.end());
         series.add_scaled(-1.0, &self.ideal);
         self.read(&series, weights)
     }
 
     /// Column i is (the maps before i) × (the derivative of map i) × (the maps after i).
     fn slopes(&self, betas: &[f64], weights: RangeInclusive<usize>) -> Matrix<f64> {
-        let top = *weights.end();
-        let maps: Vec<_> =
-            (0..betas.len()).map(|i| Series::basic(Side::at(i), betas[i], top)).collect();
+        let (top, parts) = (*weights.end(), self.basis.parts);
+        let maps: Vec<_> = (0..betas.len()).map(|i| parts.series(i, betas[i], top)).collect();
         let mut afters = vec![Series::one(top)];
         for (done, map) in maps[1..].iter().rev().enumerate() {
             afters.push(map * &afters[done]);
         }
         let (mut before, mut columns) = (Series::one(top), Vec::new());
         for (i, after) in afters.iter().rev().enumerate() {
-            let derivative = Series::basic_derivative(Side::at(i), betas[i], top);
+            let derivative = parts.derivative(i, betas[i], top);
             columns.push(self.read(&(&(&before * &derivative) * after), weights.clone()));
             before = &before * &maps[i];
         }
@@ -121,14 +132,15 @@ impl Problem for Matching {
     }
 }
 
-/// A search for the processor of a kernel of effective order 4 or 6.
+/// A search for the processor of a kernel of effective order 4, 6 or 8. At order 8, a kernel of
+/// Strang steps gets a processor of Strang steps, each of which is two maps.
 ///
 /// Spare coefficients go to lessen the processor's error at the first weight that is not exact.
 /// Solutions rank by that error and their 1-norm. No differential equation takes part.
 pub struct ProcessorSearch {
     method: Method,
     matching: Matching,
-    maps: usize,
+    unknowns: usize,
     spare: usize,
     random: Random,
     attempts: usize,
@@ -146,20 +158,23 @@ impl ProcessorSearch {
     /// A search for the kernel of `method`, whose own processor is ignored.
     pub fn new(method: &Method, shape: Shape, seed: u64) -> Result<Self, Error> {
         let order = method.order();
-        if !matches!(order, 4 | 6) {
+        if !matches!(order, 4 | 6 | 8) {
             return Err(Error::UnsolvableOrder(order));
         }
-        within("exact weights", shape.weight, order..=order + 2)?;
-        let basis = Basis::new(shape.weight + 1);
-        let equations = (1..=shape.weight).map(|n| basis.elements(n).len()).sum();
-        within("maps", shape.maps, equations..=MAX_MAPS)?;
+        within("exact weights", shape.weight, order..=highest_weight(order))?;
         let method = Method::unchecked(order, method.half_kernel(), &[])?;
+        let parts = Parts::suiting(order, method.kernel());
+        let basis = Basis::of(parts, shape.weight + 1);
+        let equations: usize = (1..=shape.weight).map(|n| basis.elements(n).len()).sum();
+        within("maps", shape.maps, parts.maps() * equations..=MAX_MAPS)?;
         algebra::verify_kernel(&method)?;
 
-        let unit = numbers::<f64>(method.kernel()).iter().fold(0.0, |most, a| a.abs().max(most));
+        let sizes = parts.sizes(&numbers::<f64>(method.kernel()));
+        let unit = sizes.iter().fold(0.0, |most, size| size.abs().max(most));
         let matching = Matching { ideal: ideal(&method, &basis), basis, exact: shape.weight, unit };
-        let (maps, spare) = (shape.maps, shape.maps - equations);
-        Ok(Self { method, matching, maps, spare, random: Random(seed), attempts: 0, leader: None })
+        let unknowns = shape.maps / parts.maps();
+        let (spare, random) = (unknowns - equations, Random(seed));
+        Ok(Self { method, matching, unknowns, spare, random, attempts: 0, leader: None })
     }
 
     /// One more start: at random, or every other time near the best so far.
@@ -168,10 +183,10 @@ impl ProcessorSearch {
         let near = self.leader.as_ref().filter(|_| self.attempts.is_multiple_of(2));
         let reach = if near.is_some() { 0.3 } else { 1.0 } * self.matching.unit;
         let spread = reach * (1.0 + 0.6 * self.random.signed());
-        let start = (0..self.maps)
+        let start = (0..self.unknowns)
             .map(|i| near.map_or(0.0, |leader| leader.betas[i]) + spread * self.random.signed())
             .collect();
-        let found = match solve(&self.matching, start, 1.0, 12 * self.maps.min(50)) {
+        let found = match solve(&self.matching, start, 1.0, 12 * self.unknowns.min(50)) {
             Ok(betas) => {
                 let betas = descend(&self.matching, betas, 5 * self.spare.min(12));
                 Leader { rank: (false, self.matching.score(&betas)), betas }
@@ -189,6 +204,7 @@ impl ProcessorSearch {
         // P is even in h, so −β is as good a solution as β. Take the one that starts backwards.
         let sign = -leader.betas[0].signum();
         let betas: Vec<f64> = leader.betas.iter().map(|beta| sign * beta).collect();
+        let betas = self.matching.basis.parts.alphas(&betas);
         Some(Method { processor: coefficients(&betas).ok()?, ..self.method.clone() })
     }
 }
