@@ -1,6 +1,7 @@
 //! What a fate and a step of its own cost each state: `cargo bench --bench fates`.
 
-use splitting::{Fate, Real, processed_method};
+use splitting::{Crossing, Fate, Real, processed_method};
+use splitting_lab::fast_ions::{self, Ion, Job};
 use splitting_lab::kepler::{self, Body, pericentre};
 use splitting_lab::ordinary::plain;
 use splitting_lab::timing::{heading, on, one_by_one, print, ratios_of};
@@ -56,6 +57,21 @@ fn walls(h: f64, steps: u64, alpha: f64) {
     print("Hénon–Heiles, plain psi_8_4, none stops", ratios_of(9, &until, &all));
 }
 
+fn tokamak() {
+    let job = Job::new(None).unwrap();
+    let (ions, h): (Vec<_>, _) =
+        ((0..256).map(|index| job.birth(index)).collect(), job.step_size());
+    let wall = |ion: &Ion| job.field.wall(ion[0]);
+    let alone = on(&ions, |ions| {
+        for ion in ions {
+            let mut run = fast_ions::step::start(*ion, h, &job).unwrap();
+            black_box(run.next_event(1e3 * h, Crossing::Rising, wall).unwrap());
+        }
+    });
+    let swarm = on(&ions, |ions| drop(fast_ions::step::ensemble_until(ions, h, 1_000, wall, &job)));
+    print("alphas on a spline of 129 × 129, psi_8_4", ratios_of(15, &alone, &swarm));
+}
+
 fn eccentric(h: f64) {
     let bodies: Vec<_> =
         (0..512).map(|n| pericentre(0.99 * f64::from(n * 37 % 512) / 511.0)).collect();
@@ -79,4 +95,6 @@ fn main() {
     }
     println!("the speed of ensemble_adaptive over one run at a time, e from 0 to 0.99, 10 periods");
     eccentric(h);
+    println!("the speed of ensemble_until over one run at a time");
+    tokamak();
 }

@@ -3,7 +3,7 @@
 use splitting::{Crossing, Real, processed_method};
 use splitting_lab::lorentz::{self, START};
 use splitting_lab::timing::{heading, print, ratios_of};
-use splitting_lab::{distance, kepler};
+use splitting_lab::{distance, galaxy, kepler};
 use std::hint::black_box;
 
 /// The time of `more` over that of `plain`.
@@ -66,19 +66,9 @@ fn on_body<T: Real>(y: &mut [T; 6], h: T, flow: impl Fn(&mut kepler::Body<T>, T)
     *y = [x[0], x[1], x[2], v[0], v[1], v[2]];
 }
 
-/// The Milky Way, roughly: a Miyamoto–Nagai disc, a Hernquist bulge and an NFW halo.
 #[inline(always)]
-fn galaxy<T: Real>([x, y, z, u, v, w]: &mut [T; 6], h: T) {
-    let [disc, bulge, halo, width, height, core, scale, one] =
-        [0.75, 0.06, 4.9, 0.375, 0.035, 0.06, 2.0, 1.0].map(T::from_f64);
-    let (planar, layer) = (*x * *x + *y * *y, (*z * *z + height * height).sqrt());
-    let (r, far) = ((planar + *z * *z).sqrt(), planar + (width + layer) * (width + layer));
-    let flat = disc / (far * far.sqrt());
-    let enclosed = halo * ((one + r / scale).ln() - r / (scale + r));
-    let round = bulge / (r * (r + core) * (r + core)) + enclosed / (r * r * r);
-    *u -= h * (flat + round) * *x;
-    *v -= h * (flat + round) * *y;
-    *w -= h * (flat * (width + layer) / layer + round) * *z;
+fn galaxy(y: &mut [f64; 6], h: f64) {
+    galaxy::kick(y, h, &galaxy::MILKY_WAY);
 }
 
 const STEPS: u64 = 3_000;
@@ -100,7 +90,7 @@ fn orbits() -> Vec<[f64; 6]> {
 macro_rules! outputs {
     ($($method:ident $force:ident),*) => {$({
         #[processed_method($method, flows = [fly, $force], ensemble)]
-        fn step<T: Real>(y: &mut [T; 6], h: T);
+        fn step(y: &mut [f64; 6], h: f64);
 
         let (swarm, h) = (orbits(), 0.1);
         let start = |h| step::start_ensemble(swarm.clone(), h).unwrap();

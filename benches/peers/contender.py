@@ -4,17 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+OURS = "splitting"
+
 # The least and the most steps of a sweep.
 STEPS = {
-    "system": (4_000, 2_000_000),
-    "systems": (4_000, 2_000_000),
-    "eight": (8_000, 1_000_000),
-    "compact": (600, 200_000),
-    "twelve": (600, 200_000),
-    "asteroids": (40, 10_000),
-    "pythagorean": (60, 5_000),
+    "particle": (120, 20_000),
+    "swarm": (120, 20_000),
+    "giants": (1_500, 2_000_000),
+    "eight": (5_000, 1_000_000),
+    "compact": (400, 200_000),
+    "twelve": (400, 200_000),
+    "asteroids": (20, 10_000),
+    "pythagorean": (30, 5_000),
+    "comet": (200, 30_000),
     "tokamak": (1_000, 40_000),
-    "comet": (400, 30_000),
+    "centres": (300, 40_000),
 }
 
 
@@ -36,11 +40,11 @@ class Contender:
     run: Callable[[float], Result]
 
 
-def steps(least: int, most: int) -> tuple[float, ...]:
-    """Numbers of steps, each 8% above the last."""
+def steps(least: int, most: int, growth: float = 1.1) -> tuple[float, ...]:
+    """Numbers of steps in equal ratios."""
     counts = [float(least)]
     while counts[-1] < most:
-        counts.append(float(round(counts[-1] * 1.08)))
+        counts.append(float(round(counts[-1] * growth)))
     return tuple(counts)
 
 

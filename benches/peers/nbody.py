@@ -19,6 +19,7 @@ Method = tuple[str, str, Settings]
 
 FAST: Settings = {"safe_mode": 0}
 IAS15: Method = ("IAS15", "ias15", {})
+WHFAST512: Method = ("corrector 17", "whfast512", {"corrector": 17})
 METHODS: list[Method] = [
     ("WHFast, corrector 17", "whfast", FAST | {"corrector": 17}),
     ("WHFast, lazy kernel", "whfast", FAST | {"corrector": 17, "kernel": "lazy"}),
@@ -34,15 +35,15 @@ def error(problem: str, gaps: NDArray[np.float64]) -> float:
     """As the Rust side measures it."""
     if problem == "asteroids":
         return float(np.median(np.linalg.norm(gaps[5:, :3], axis=1)))
-    return float(np.linalg.norm(gaps[:, :3] if problem in ("eight", "compact", "twelve") else gaps))
+    return float(np.linalg.norm(gaps if problem in ("pythagorean", "comet") else gaps[:, :3]))
 
 
 def solve(problem: str, data: dict[str, Any], method: Method, effort: float) -> Result:
     """The effort is the number of steps, or the tolerance of IAS15."""
     _, integrator, settings = method
-    simulation, copies = rebound.Simulation(), int(settings.get("N_systems", 1))
+    simulation = rebound.Simulation()
     start = np.reshape(data["start"], (-1, 6))
-    for mass, row in copies * list(zip(data["masses"], start, strict=True)):
+    for mass, row in zip(data["masses"], start, strict=True):
         simulation.add(m=mass, **dict(zip(("x", "y", "z", "vx", "vy", "vz"), row, strict=True)))
     if 0.0 in data["masses"]:
         simulation.N_active = data["masses"].index(0.0)
@@ -68,8 +69,8 @@ def solve(problem: str, data: dict[str, Any], method: Method, effort: float) -> 
     seconds = time.perf_counter() - clock
     end = np.zeros((simulation.N, 6))
     simulation.serialize_particle_data(xyzvxvyvz=end)
-    gaps = end[: len(start)] - np.reshape(data["exact"], (-1, 6))
-    return Result(seconds / copies, error(problem, gaps))
+    gaps = end - np.reshape(data["exact"], (-1, 6))
+    return Result(seconds, error(problem, gaps))
 
 
 def unperturbed(comet: dict[str, Any]) -> dict[str, Any]:
@@ -85,15 +86,15 @@ def unperturbed(comet: dict[str, Any]) -> dict[str, Any]:
 
 
 def contenders(problems: dict[str, dict[str, Any]]) -> list[Contender]:
-    """REBOUND runs many systems one after another, but for WHFast512, which holds two at once."""
+    """WHFast512 is a family of its own, as it needs AVX-512 and holds at most eight planets."""
     found = []
     for problem, data in (problems | {"comet": unperturbed(problems["comet"])}).items():
         methods = [IAS15] if problem in ("pythagorean", "comet") else list(METHODS)
-        if rebound.avx512_available and problem in ("system", "systems", "eight", "compact"):
-            copies = 2 if problem == "systems" else 1
-            methods.append(("WHFast512", "whfast512", {"corrector": 17, "N_systems": copies}))
+        if rebound.avx512_available and problem in ("giants", "eight", "compact"):
+            methods.append(WHFAST512)
         for method in methods:
-            efforts = tolerances(-2, -11) if method == IAS15 else steps(*STEPS[problem])
+            efforts = tolerances(-1, -11)[::2] if method == IAS15 else steps(*STEPS[problem])
             run = partial(solve, problem, data, method)
-            found.append(Contender(problem, "REBOUND", method[0], efforts, run))
+            family = "WHFast512" if method == WHFAST512 else "REBOUND"
+            found.append(Contender(problem, family, method[0], efforts, run))
     return found

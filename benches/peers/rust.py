@@ -32,28 +32,18 @@ class Server:
 
     def contenders(self) -> list[Contender]:
         return [
-            Contender(
-                problem,
-                family(name),
-                name,
-                efforts(problem, name),
-                partial(self.ask, number),
-            )
-            for number, (problem, name) in enumerate(self.header["contenders"])
+            Contender(problem, family, name, efforts(problem, family), partial(self.ask, number))
+            for number, (problem, family, name) in enumerate(self.header["contenders"])
         ]
 
 
-def family(name: str) -> str:
-    if name.endswith("AVX2"):
-        return "ours, AVX2"
-    return name if name in ("DOP853", "Boris") else "splitting"
-
-
-def efforts(problem: str, name: str) -> tuple[float, ...]:
+def efforts(problem: str, family: str) -> tuple[float, ...]:
     if problem == "energy":
         return ENERGY_SPANS
-    if name == "DOP853":
-        return tolerances(-6, -14)
-    if name == "Boris":
-        return steps(40_000, 1_000_000)
-    return steps(*STEPS.get(problem, (120, 20_000)))
+    if problem == "stars":
+        return tuple(1_000.0 * to_an_output for to_an_output in (1, 2, 3, 4, 6, 8))
+    if family == "DOP853":
+        return tolerances(-5, -15)
+    if family == "Boris" and problem != "centres":
+        return steps(100_000, 12_000_000, growth=2)
+    return steps(*STEPS[problem])

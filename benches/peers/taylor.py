@@ -67,12 +67,12 @@ def energy_drift(data: dict[str, Any], span: float) -> Result:
 
 
 def contenders(data: dict[str, Any]) -> list[Contender]:
-    efforts = tolerances(-4, -12)
+    efforts = tolerances(-4, -15)[::2]
     return [
-        Contender("particle", "heyoka", "heyoka", efforts, partial(solve, data, 1)),
-        Contender("swarm", "heyoka", "heyoka, batch of 8", efforts, partial(solve, data, 8)),
-        Contender("swarm", "heyoka", "heyoka, batch of 16", efforts, partial(solve, data, 16)),
-        Contender("energy", "heyoka", "heyoka", ENERGY_SPANS, partial(energy_drift, data)),
+        Contender("particle", "heyoka", "scalar", efforts, partial(solve, data, 1)),
+        Contender("swarm", "heyoka", "batch of 8", efforts, partial(solve, data, 8)),
+        Contender("swarm", "heyoka", "batch of 16", efforts, partial(solve, data, 16)),
+        Contender("energy", "heyoka", "scalar", ENERGY_SPANS, partial(energy_drift, data)),
     ]
 
 
@@ -101,8 +101,8 @@ def solve_gravity(problem: str, data: dict[str, Any], tolerance: float) -> Resul
 
 
 def gravity_contenders(problems: dict[str, dict[str, Any]]) -> list[Contender]:
-    efforts = tolerances(-9, -16)[::2]
+    efforts = tolerances(-5, -16)[::2]
     return [
-        Contender(name, "heyoka", "heyoka", efforts, partial(solve_gravity, name, problems[name]))
+        Contender(name, "heyoka", "scalar", efforts, partial(solve_gravity, name, problems[name]))
         for name in ("pythagorean", "comet")
     ]

@@ -48,7 +48,7 @@ def solve(data: dict[str, Any], degree: int, cells: int, tolerance: float) -> Re
 
 
 def contenders(data: dict[str, Any]) -> list[Contender]:
-    efforts = tolerances(-6, -14)[::2]
+    efforts = tolerances(-7, -14)[::3]
     return [
         Contender(
             "tokamak", "SIMSOPT", f"degree {degree}", efforts, partial(solve, data, degree, cells)

@@ -1,11 +1,11 @@
 //! Our side on `splitting-physics`, with bodies that are known only at run time.
 
-use super::{Trial, timed};
+use super::{Contender, OURS, Trial, median, timed};
 use splitting::{InstructionSet, processed_method};
 use splitting_lab::comet::{self, logarithmic::Comet};
-use splitting_lab::distance;
 use splitting_lab::planets::{self, EIGHT, EIGHT_END, EIGHT_SPAN, PYTHAGOREAN, PYTHAGOREAN_END};
-use splitting_physics::gravity::{Body, Encounter, Limits, System};
+use splitting_lab::{distance, kepler, solar_system};
+use splitting_physics::gravity::{Body, Encounter, Limits, Orbit, System};
 use std::sync::LazyLock;
 
 /// A start, a time, and the end then.
@@ -34,18 +34,21 @@ impl Problem {
             timed(&mut system, |system| integrate(&mut system[0], self.span / steps, steps as u64));
         let bodies = system[0].indices().into_iter().zip(system[0].bodies());
         let particles = bodies.filter(|(_, body)| body.mass == 0.0);
-        let mut errors: Vec<_> =
-            particles.map(|(index, body)| distance(&body.x, &self.end[index].x)).collect();
-        errors.sort_by(f64::total_cmp);
-        let median = errors.get(errors.len() / 2).copied();
+        let median = median(particles.map(|(index, body)| distance(&body.x, &self.end[index].x)));
         (seconds, median.unwrap_or_else(|| planets::position_error(&system[0].bodies(), &self.end)))
     }
 }
 
-const NAMES: [&str; 4] = ["eight", "compact", "twelve", "asteroids"];
+const NAMES: [&str; 5] = ["giants", "eight", "compact", "twelve", "asteroids"];
 
-static PROBLEMS: LazyLock<[Problem; 4]> = LazyLock::new(|| {
+static PROBLEMS: LazyLock<[Problem; 5]> = LazyLock::new(|| {
+    let with_masses = |orbits: [Orbit; 5]| {
+        let masses = [1.0].into_iter().chain(solar_system::MASSES);
+        masses.zip(orbits).map(|(mass, Orbit { x, v })| Body { mass, x, v }).collect()
+    };
+    let [start, end] = [solar_system::START, solar_system::EXACT].map(with_masses);
     [
+        Problem { start, span: solar_system::SPAN, end },
         Problem { start: EIGHT.into(), span: EIGHT_SPAN, end: EIGHT_END.into() },
         Problem::new(planets::chain(7, 2e-5, 1.35), 2_000.0, 20_000),
         Problem::new(planets::chain(12, 1e-5, 1.5), 2_000.0, 20_000),
@@ -57,19 +60,23 @@ macro_rules! systems {
     ($($method:ident),*) => {[$({
         #[processed_method($method, flows = [System::kepler, System::interaction])]
         fn step(system: &mut System, h: f64);
-        fn both<const P: usize>() -> [(&'static str, &'static str, Trial); 2] {
+        fn both<const P: usize>() -> [Contender; 2] {
             let narrow: Trial = |n| InstructionSet::Avx2.limit(|| PROBLEMS[P].solve(n, step::integrate));
             [
-                (NAMES[P], stringify!($method), |n| PROBLEMS[P].solve(n, step::integrate)),
-                (NAMES[P], concat!(stringify!($method), ", AVX2"), narrow),
+                (NAMES[P], OURS, stringify!($method), |n| PROBLEMS[P].solve(n, step::integrate)),
+                (NAMES[P], "ours on AVX2", stringify!($method), narrow),
             ]
         }
-        [both::<0>(), both::<1>(), both::<2>(), both::<3>()].concat()
+        [both::<0>(), both::<1>(), both::<2>(), both::<3>(), both::<4>()].concat()
     }),*].concat()};
 }
 
 fn flat(bodies: &[Body]) -> Vec<f64> {
     bodies.iter().flat_map(|body| [body.x, body.v].concat()).collect()
+}
+
+fn comet_error(end: Orbit) -> f64 {
+    distance(&[end.x, end.v].concat(), &[comet::END.x, comet::END.v].concat())
 }
 
 /// The effort is about the number of steps.
@@ -79,6 +86,8 @@ macro_rules! encounters {
         fn three(bodies: &mut Encounter, h: f64);
         #[processed_method($method, flows = [Comet::drift, Comet::kick], time = Comet::time)]
         fn one(comet: &mut Comet, h: f64);
+        #[processed_method($method, flows = [kepler::drift, comet::kick], timescale = kepler::timescale)]
+        fn following(comet: &mut Orbit, h: f64);
         let pythagorean: Trial = |n| {
             let mut end = [Encounter::new(&PYTHAGOREAN).unwrap()];
             let seconds = timed(&mut end, |y| {
@@ -91,22 +100,31 @@ macro_rules! encounters {
             let seconds = timed(&mut end, |y| {
                 y[0] = one::start_adaptive(y[0], comet::SPAN / n).unwrap().state_at(comet::SPAN).unwrap();
             });
-            let [ours, exact] = [end[0].body, comet::END].map(|body| [body.x, body.v].concat());
-            (seconds, distance(&ours, &exact))
+            (seconds, comet_error(end[0].body))
         };
-        [("pythagorean", stringify!($method), pythagorean), ("comet", stringify!($method), eccentric)]
+        let paced: Trial = |n| {
+            let mut end = [comet::START];
+            let seconds = timed(&mut end, |y| {
+                y[0] = following::start_adaptive(y[0], 1e3 / n).and_then(|mut run| run.state_at(comet::SPAN)).unwrap_or(y[0]);
+            });
+            (seconds, comet_error(end[0]))
+        };
+        [
+            ("pythagorean", OURS, stringify!($method), pythagorean),
+            ("comet", OURS, stringify!($method), eccentric),
+            ("comet", "ours by timescale", stringify!($method), paced),
+        ]
     }),*].concat()};
 }
 
-pub fn contenders() -> Vec<(&'static str, &'static str, Trial)> {
+pub fn contenders() -> Vec<Contender> {
     [systems!(wisdom_holman, wh_7_4, aba_1064), encounters!(bcm_13_8, kahan_li_17_8, bcm_23_10)]
         .concat()
 }
 
 /// Each problem's masses, span, start and end.
 pub fn data() -> serde_json::Map<String, serde_json::Value> {
-    let test_particle =
-        |body: splitting_physics::gravity::Orbit| [Body { mass: 0.0, x: body.x, v: body.v }];
+    let test_particle = |body: Orbit| [Body { mass: 0.0, x: body.x, v: body.v }];
     let comet = [comet::START, comet::END].map(test_particle);
     let problems =
         PROBLEMS.iter().map(|problem| (&problem.start[..], problem.span, &problem.end[..]));

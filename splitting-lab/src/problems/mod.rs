@@ -1,6 +1,7 @@
 pub mod black_hole;
 pub mod comet;
 pub mod fast_ions;
+pub mod galaxy;
 pub mod henon_heiles;
 pub mod kepler;
 pub mod lorentz;

@@ -1,6 +1,10 @@
 //! Dormand and Prince's method of order 8, from `ode_solvers`: a solution that owes nothing to
 //! splitting.
 
+mod unrolled;
+
+pub use unrolled::unrolled;
+
 use ode_solvers::dop_shared::OutputType;
 use ode_solvers::{Dop853, SVector, System};
 
