@@ -93,16 +93,21 @@ pub fn file(path: &Path) -> Result<Vec<Coefficient>> {
         let mut bytes = Vec::new();
         source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "it is above the limit of 1 MB");
-        // A byte-order mark chooses the encoding. Bytes of a legacy code page become U+FFFD, which
-        // is harmless in a title or a comment, and an error in a number.
-        let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-        ensure!(
-            !text.contains('\0'),
-            "it is not text, or is UTF-16 with no byte-order mark\nsave it as UTF-8"
-        );
-        text::parse(&text)
+        decode(&bytes)
     };
     read().with_context(|| format!("cannot read {path:?}"))
+}
+
+/// The coefficients in the bytes of a file.
+pub fn decode(bytes: &[u8]) -> Result<Vec<Coefficient>> {
+    // A byte-order mark chooses the encoding. Bytes of a legacy code page become U+FFFD, which
+    // is harmless in a title or a comment, and an error in a number.
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
+    ensure!(
+        !text.contains('\0'),
+        "it is not text, or is UTF-16 with no byte-order mark\nsave it as UTF-8"
+    );
+    text::parse(&text)
 }
 
 fn within_limit(count: usize) -> Result<(), Error> {

@@ -4,8 +4,7 @@
 
 use splitting::Real;
 
-/// The paper's start.
-pub const START: [f64; 6] = [0.0, -1.0, 0.0, 0.1, 0.01, 0.0];
+pub use super::ordinary::example::START;
 
 /// The paper's final time.
 pub const SPAN: f64 = 200.0;

@@ -1,36 +1,14 @@
 //! The charged particle of [`lorentz`](crate::lorentz), in the ways that people write ordinary Rust.
 
+#[path = "../../../examples/lorentz/flows.rs"]
+pub(super) mod example;
+
 /// In plain `f64`, with the bits of the generic flows.
 #[splitting::flows]
 pub mod plain {
+    pub use super::example::{drift, kick, rotate};
+    pub(super) use super::example::{radius, turn};
     use splitting::math;
-
-    pub(super) fn radius(y: &[f64; 6]) -> f64 {
-        (y[0] * y[0] + y[1] * y[1]).sqrt()
-    }
-
-    /// ẋ = v.
-    pub fn drift(y: &mut [f64; 6], h: f64, _alpha: f64) {
-        for axis in 0..3 {
-            y[axis] += h * y[axis + 3];
-        }
-    }
-
-    /// v̇ = qE/m.
-    pub fn kick(y: &mut [f64; 6], h: f64, alpha: f64) {
-        let pull = -alpha / ((y[0] * y[0] + y[1] * y[1]) * radius(y));
-        y[3] += h * (pull * y[0]);
-        y[4] += h * (pull * y[1]);
-    }
-
-    pub(super) fn turn(y: &mut [f64; 6], (sin, cos): (f64, f64)) {
-        (y[3], y[4]) = (cos * y[3] - sin * y[4], sin * y[3] + cos * y[4]);
-    }
-
-    /// v turns about e_z at the cyclotron frequency r.
-    pub fn rotate(y: &mut [f64; 6], h: f64, _alpha: f64) {
-        turn(y, math::sin_cos(h * radius(y)));
-    }
 
     /// [`rotate`], for steps that turn v by less than 0.78.
     pub fn rotate_a_little(y: &mut [f64; 6], h: f64, _alpha: f64) {
