@@ -78,14 +78,8 @@ mod manual {
     struct Runs;
     #[doc = include_str!("../docs/ensembles.md")]
     struct Ensembles;
-    #[doc = include_str!("../docs/fates.md")]
-    struct Fates;
     #[doc = include_str!("../docs/adaptive.md")]
     struct Adaptive;
-    #[doc = include_str!("../docs/gravity.md")]
-    struct Gravity;
-    #[doc = include_str!("../docs/plasma.md")]
-    struct Plasma;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/checking.md")]

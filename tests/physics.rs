@@ -39,12 +39,11 @@ fn two_streams_grow_as_linear_theory_says_and_a_step_allocates_nothing() {
 
     let (mut plasma, mut poisson) = (Plasma::two_beams(2_048), Poisson::default());
     let (start, mut logs) = (plasma.energy_and_wave(&mut poisson).0, Vec::new());
+    // With more threads, a slow moment would wake them, and rayon's queue allocates.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for time in (1..=100).map(f64::from) {
-        assert_eq!(
-            allocation_counter::measure(|| step::integrate(&mut plasma, 0.1, 10, &mut poisson))
-                .count_total,
-            0
-        );
+        let steps = || step::integrate(&mut plasma, 0.1, 10, &mut poisson);
+        assert_eq!(pool.install(|| allocation_counter::measure(steps)).count_total, 0);
         let (energy, wave) = plasma.energy_and_wave(&mut poisson);
         assert!((energy / start - 1.0).abs() < 1e-4);
         logs.push((time, wave.ln()));

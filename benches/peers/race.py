@@ -7,13 +7,14 @@ timed in turns with those of the others, and the time is interpolated in the log
 
 import math
 import statistics
+import time
 from typing import NamedTuple
 
 from contender import Contender, Result
 
 Sweep = list[tuple[float, Result]]
 
-ROUNDS = 7
+ROUNDS = 5
 # Seconds for one particle or system, beyond which a sweep gives up.
 SLOWEST = 1.0
 # A contender whose sweep was so many times slower than the best of its family is not timed again.
@@ -30,13 +31,18 @@ class Bracket(NamedTuple):
         return math.pow(seconds[0], 1 - self.share) * math.pow(seconds[1], self.share)
 
 
+def warm(contender: Contender, effort: float) -> Result:
+    """A short run is done twice, or it would be timed with cold caches."""
+    clock = time.perf_counter()
+    result = contender.run(effort)
+    return contender.run(effort) if time.perf_counter() - clock < 0.02 else result
+
+
 def sweep(contender: Contender, targets: tuple[float, ...]) -> Sweep:
     """Ends three efforts past the tightest target, or where the contender is far too slow."""
     points: Sweep = []
     for effort in contender.efforts:
-        result = contender.run(effort)
-        if result.seconds < 1e-3:
-            result = min(result, contender.run(effort), contender.run(effort))
+        result = warm(contender, effort)
         points.append((effort, result))
         met = sum(1 for _, done in points[-3:] if targets and done.error <= min(targets))
         if met == 3 or (targets and result.seconds > SLOWEST):
@@ -76,9 +82,7 @@ def race(sweeps: dict[Contender, Sweep], target: float) -> dict[str, tuple[str, 
     for _ in range(ROUNDS):
         for who, seconds in times.items():
             efforts = [effort for effort, _ in found[who].points]
-            if guess[who] < 1e-3:
-                who.run(efforts[0])  # A short run would otherwise be timed with cold caches.
-            seconds.append(found[who].between([who.run(effort).seconds for effort in efforts]))
+            seconds.append(found[who].between([warm(who, effort).seconds for effort in efforts]))
     medians = {who: statistics.median(seconds) for who, seconds in times.items()}
     slowest_first = sorted(medians, key=medians.__getitem__, reverse=True)
     return {who.family: (who.name, medians[who]) for who in slowest_first}

@@ -12,6 +12,24 @@ use core::fmt;
 ///
 /// With the feature `serde` it can be stored in any format, if the state can. It holds neither the
 /// extra parameters nor [`Run::watch_finite`].
+///
+/// # Stored format, version 2
+///
+/// | Field | Holds |
+/// | --- | --- |
+/// | `version` | 2 |
+/// | `method` | The method's name |
+/// | `checksum` | FNV-1a of the text of `payload`, in 16 hexadecimal digits |
+/// | `payload` | Base64 of a CBOR map: `fingerprint`, `flows`, `origin`, `duration`, `steps`, `now`, `floats`, `events`, `crowd`, `pace`, `h`, `inner` |
+///
+/// `fingerprint` hashes the coefficients, the kinds of the flows and the preprocessor. `flows`
+/// hashes their names. `floats` counts the `f32` and the `f64` in `h` and `inner`, the state
+/// between kernels. `events` has each function's latest event, and `crowd` counts those within a
+/// step. `pace` is an adaptive run's 1/z and physical time. CBOR keeps every bit of a float, which
+/// JSON readers often do not.
+///
+/// Version 1 lacks `floats`, `events`, `crowd` and `pace`. It opens as it is, and is refused only
+/// for a type that would lose bits. Later releases will read both.
 #[derive(Clone)]
 pub struct Checkpoint<S, H = f64> {
     pub(super) method: Name,

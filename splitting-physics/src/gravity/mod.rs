@@ -1,11 +1,13 @@
 //! Newtonian point masses, with G = 1.
 //!
-//! | You have | Use |
-//! | --- | --- |
-//! | Planets and test particles about a star | [`System`] |
-//! | A few bodies in close encounters | [`Encounter`] |
-//! | Many bodies of like mass | [`Cluster`] |
-//! | One body about a fixed centre | [`Orbit`], [`Elements`] |
+//! | You have | State | Flows | Method |
+//! | --- | --- | --- | --- |
+//! | Planets and test particles about a star | [`System`] | `kepler`, `interaction` | `wisdom_holman`; `wh_7_4` for errors below 1e-7 |
+//! | A few bodies in close encounters | [`Encounter`] | `drift`, `kick`, with `time` | `kahan_li_17_8`, `bcm_13_8` |
+//! | Many bodies of like mass | [`Cluster`] | `drift`, `kick` | `rkn_11_6` |
+//! | One body about a fixed centre | [`Orbit`], [`Elements`] | `advance`, exact for any conic | |
+//!
+//! With the feature `serde`, all can be in a stored checkpoint.
 //!
 //! ```
 //! use splitting::processed_method;

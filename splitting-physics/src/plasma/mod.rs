@@ -1,31 +1,41 @@
 //! Charged particles in given fields. Any consistent units will do, and an [`Equilibrium`] is in SI.
 //!
-//! These are the parts of flows. Your flow looks up the field, and calls one:
+//! These are the parts of flows. Your flow looks up the field, and calls one.
+//!
+//! | You need | Call | List the flow as |
+//! | --- | --- | --- |
+//! | The exact turn in B | [`rotate`], or [`rotate_generic`] | Exact |
+//! | The textbook Boris push | [`boris`] | Last in `strang`, and otherwise a pair |
+//! | Relativistic motion in laboratory time | [`relativistic::drift`], [`relativistic::push`] | Exact, and the pair `(push, push)` |
+//! | The same in proper time | [`relativistic::proper_drift`], [`relativistic::proper_push`] | Exact, with `time` for a run in laboratory time |
+//! | Pitch-angle collisions | [`scatter`] | Around another method's step, as below |
+//!
+//! Both relativistic pushes take E and B together, so a particle that drifts with E × B feels no
+//! force at any step.
 //!
 //! ```
 //! use splitting::processed_method;
-//! use splitting_physics::plasma::{Equilibrium, rotate};
+//! use splitting_physics::plasma::{Random, rotate, scatter};
 //!
-//! /// The position and the velocity.
-//! type Deuteron = [[f64; 3]; 2];
+//! #[derive(Clone)]
+//! struct Ion { x: [f64; 3], v: [f64; 3], random: Random }
 //!
-//! #[splitting::flows]
-//! fn drift([x, v]: &mut Deuteron, h: f64, _: &Equilibrium) {
-//!     (0..3).for_each(|axis| x[axis] += h * v[axis]);
-//! }
+//! fn drift(ion: &mut Ion, h: f64) { (0..3).for_each(|axis| ion.x[axis] += h * ion.v[axis]) }
+//! fn turn(ion: &mut Ion, h: f64) { rotate(&mut ion.v, h, 1.0, [0.0, 0.0, 2.0]) }
+//! fn collide(ion: &mut Ion, h: f64) { scatter(&mut ion.v, h, 0.01, &mut ion.random) }
 //!
-//! #[splitting::flows]
-//! fn turn([x, v]: &mut Deuteron, h: f64, field: &Equilibrium) {
-//!     rotate(v, h, 4.79e7, field.magnetic(*x));
-//! }
+//! // Each collision starts the method afresh, so one with no processor is the cheapest.
+//! #[processed_method(bm_6_4, flows = [drift, turn])]
+//! fn orbit(ion: &mut Ion, h: f64);
 //!
-//! #[processed_method(psi_10_6, flows = [drift, turn], ensemble)]
-//! fn step(ion: &mut Deuteron, h: f64, field: &Equilibrium);
+//! #[processed_method(lie_trotter, flows = [orbit, collide], ensemble)]
+//! fn step(ion: &mut Ion, h: f64);
 //!
-//! fn lost(ions: &mut [Deuteron], field: &Equilibrium) -> usize {
-//!     let fates = step::ensemble_until(ions, 1e-8, 10_000, |[x, _]| field.wall(*x), field);
-//!     fates.iter().filter(|fate| matches!(fate, splitting::Fate::Stopped { .. })).count()
-//! }
+//! let ion = |index| Ion { x: [0.0; 3], v: [0.0, 0.0, 1.0], random: Random::new(7, index) };
+//! let mut beam: Vec<_> = (0..400).map(ion).collect();
+//! step::ensemble(&mut beam, 0.5, 40);
+//! let pitch = beam.iter().map(|ion| ion.v[2]).sum::<f64>() / 400.0;
+//! assert!((pitch - (-0.2_f64).exp()).abs() < 0.03);
 //! ```
 
 mod collisions;

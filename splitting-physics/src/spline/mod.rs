@@ -2,7 +2,9 @@
 //!
 //! A method's order is capped by the smoothness of its field. Methods of orders 4 to 8 all reach
 //! about 2 on a bilinear field, and about 3 on the gradient of a cubic spline. The gradient of a
-//! quintic one allows order 6.
+//! quintic one allows order 6, down to errors where the jumps of its fifth derivative take over,
+//! which fall as h⁵. On two public equilibria `psi_10_6` showed orders from 5.0 to 6.5, while its
+//! error fell from 4e-4 m to 4e-11 m or less.
 //!
 //! ```
 //! use splitting_physics::spline::{Axis, Spline};
@@ -107,8 +109,8 @@ struct Scale {
 /// The spline through values on a grid of `D` = 1, 2 or 3 axes. Outside the grid it is NaN.
 ///
 /// It is exact for polynomials of degree 5, up to the edges. Its look-ups have no branch. In one
-/// and two dimensions they vectorise in a plain flow. One in three reads 216 numbers, which is more
-/// than the compiler will put on lanes.
+/// and two dimensions they vectorise in a plain flow, one of each to a stage. One in three reads
+/// 216 numbers, which is more than the compiler will put on lanes.
 #[derive(Clone, Debug)]
 pub struct Spline<const D: usize> {
     scales: [Scale; D],

@@ -128,6 +128,23 @@ type Started<M> = Result<Run<M>, RunError>;
 /// `ensemble` is `step::bind_ensemble(extra..)`. The run's state has each of `states` in its place,
 /// with its fate once it has one. To resume it, start it with no states and call [`Run::or_resume`].
 ///
+/// ```
+/// # fn drift([x, v]: &mut [f64; 2], h: f64) { *x += h * *v }
+/// # fn kick([x, v]: &mut [f64; 2], h: f64) { *v -= h * *x }
+/// #[splitting::processed_method(psi_8_4, flows = [drift, kick], ensemble)]
+/// fn step(y: &mut [f64; 2], h: f64);
+///
+/// let (springs, wall) = (vec![[0.0, 0.9], [0.0, 1.001]], |y: &[f64; 2]| y[0] - 1.0);
+/// let mut run = splitting::start_ensemble_until(step::bind_ensemble(), springs, 0.2, wall)?;
+/// run.advance_with(50, |done| {
+///     println!("{done} of 50 steps");
+///     std::ops::ControlFlow::Continue(())
+/// })?;
+/// let swarm = run.state_at(20.0)?;
+/// assert!(swarm[0].fate.is_none() && swarm[1].fate.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If the step is zero or not finite.

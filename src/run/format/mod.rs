@@ -1,4 +1,4 @@
-//! The stored form of a checkpoint, version 2. `docs/runs.md` describes it.
+//! The stored form of a checkpoint, version 2. [`Checkpoint`] describes it.
 //!
 //! The numbers travel as CBOR inside the user's format. So they keep their bits where that format
 //! would not: `serde_json` by default reads some floats one ulp off, and writes NaN as `null`.

@@ -17,9 +17,13 @@ use std::fmt;
 /// in that order. The bodies lie on vector lanes, and from 16,384 test particles on threads too.
 /// The result has the same bits on all.
 ///
-/// The planets are in Jacobi's coordinates, ordered by the size of their orbits at the start. Each
-/// test particle orbits the star and the planets inside its own. The step is constant, so a close
-/// encounter is not followed: remove test particles before one, with [`Limits`].
+/// The planets are in Jacobi's coordinates, ordered by the size of their orbits at the start. In
+/// democratic heliocentric ones the star's own motion would make the perturbation far larger. Each
+/// test particle orbits the star and the planets inside its own orbit. A kick takes time in
+/// proportion to the planets times all bodies.
+///
+/// The step is constant, so a close encounter is not followed: remove test particles before one,
+/// with [`Limits`].
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
@@ -96,6 +100,8 @@ impl System {
     }
 
     /// Removes each test particle at the first kick after time 0 at which it is beyond `limits`.
+    ///
+    /// A particle can pass through a small limit between two kicks.
     ///
     /// A processor steps a little ahead. So a state that is read may lack a particle whose removal
     /// is dated a few steps later.
@@ -202,7 +208,8 @@ impl System {
     /// A force of your own, for a time `h`. Call it in a flow, after [`interaction`](Self::interaction).
     ///
     /// `accelerations` gets the [`bodies`](Self::bodies), and a zero to overwrite for each. If it
-    /// depends on positions and the [`time`](Self::time) alone, that flow is exact.
+    /// depends on positions and the [`time`](Self::time) alone, that flow is exact. Going through
+    /// that list is several times slower than the flows here.
     pub fn accelerate(&mut self, h: f64, accelerations: impl FnOnce(&[Body], &mut [[f64; 3]])) {
         let (bodies, indices) = (self.bodies(), self.indices());
         let mut all = vec![[0.0; 3]; bodies.len()];

@@ -84,6 +84,9 @@ impl std::error::Error for Error {}
 ///
 /// The poloidal field is taken from a quintic spline of ψ, so B is free of divergence. The toroidal
 /// field is F(ψ)/R, and beyond ψ of the boundary F keeps its last value. Outside the grid B is NaN.
+///
+/// F has a kink at the plasma's boundary, which lowers the order for an orbit that crosses it.
+/// Below an X-point, where the flux is under 1 again, F is that of the plasma.
 #[derive(Clone, Debug)]
 pub struct Equilibrium {
     /// The normalised flux, over Z and R.
@@ -99,13 +102,18 @@ pub struct Equilibrium {
 }
 
 impl Equilibrium {
-    /// From the text of a file. The sign of ψ and its factor of 2π are settled by Ampère's law on
-    /// the plasma's boundary, or else on the limiter.
+    /// From the text of a file. Writers differ in the sign of ψ, and by 2π. Ampère's law on the
+    /// plasma's boundary, or else on the limiter, must give the file's current within 15% for one
+    /// of the four [`Convention`]s.
+    ///
+    /// It reads numbers that run together, D exponents, exponents of three digits with or without
+    /// their letter, any title, sizes that run together, any line ends, a byte-order mark, and
+    /// extra data at the end.
     ///
     /// # Errors
     ///
-    /// If the file is cut or inconsistent, has over 4,097 nodes along an axis or 10,000 points in a
-    /// curve, or does not settle its convention.
+    /// If the file is cut or inconsistent, has under 6 or over 4,097 nodes along an axis or over
+    /// 10,000 points in a curve, or does not settle its convention.
     pub fn from_geqdsk(text: &str) -> Result<Self, Error> {
         Self::new(geqdsk::read(text)?, None)
     }
@@ -196,7 +204,7 @@ impl Equilibrium {
         self.wall.distance([(x * x + y * y).sqrt(), z])
     }
 
-    /// R and Z of the limiter's corners. If the file has none, it is a box just inside the grid.
+    /// R and Z of the limiter's corners. If the file has none, it is a box 1% inside the grid.
     pub fn limiter(&self) -> &[[f64; 2]] {
         self.wall.corners()
     }
