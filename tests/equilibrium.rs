@@ -89,6 +89,7 @@ fn files_are_read_as_they_are_really_written() {
             .replace("-16", "E-16")
             .replace("-17", "E-17"),
         printed(|number| fortran(number).trim().into()),
+        printed(|number| fortran(number).trim().replace("E+", "+0").replace("E-", "-0")),
         printed(|number| format!("\t{number:.12}")),
         format!("\u{feff}{}", usual.replace('\n', "\r\n")),
         usual.replace('\n', "\r"),
@@ -151,6 +152,8 @@ fn a_refusal_has_the_line_and_the_cause() {
         ),
         (replaced(43, "40 99999999"), "line 43: a curve is above the limit"),
         (file(|blocks| blocks[0][0] = -1.0), "line 2: the grid's width"),
+        (file(|blocks| blocks[0][1] = 0.0), "line 2: the grid's width"),
+        (file(|blocks| blocks[0][3] = -1.0), "line 2: the grid's width"),
         (file(|blocks| blocks[0][8] = 0.0), "line 3: ψ is the same"),
         (file(|blocks| blocks[0][5] = 4.0), "line 3: the axis does not fit"),
         (file(|blocks| blocks[8][0] = -1.0), "has a point at R = -1"),

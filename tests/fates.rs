@@ -275,3 +275,24 @@ fn lost_alphas_stop_at_their_first_excursion() {
         epsilon = 1e-10
     );
 }
+
+#[test]
+fn the_work_of_many_searches_is_done_on_lanes() {
+    fn counted<T: Real>(y: &mut [T; 2], h: T, calls: &[AtomicU64; 2]) {
+        calls[usize::from(size_of::<T>() > 8)].fetch_add(1, Relaxed);
+        kick(y, h);
+    }
+    fn moved<T: Real>(y: &mut [T; 2], h: T, _: &[AtomicU64; 2]) {
+        drift(y, h);
+    }
+    #[processed_method(psi_8_4, flows = [moved, counted], ensemble)]
+    fn step<T: Real>(y: &mut [T; 2], h: T, calls: &[AtomicU64; 2]);
+
+    let (alone, together) = Default::default();
+    step::start([0.0, 2.0], H, &alone).unwrap().next_event(9.0, Crossing::Rising, wall).unwrap();
+    step::ensemble_until(&mut [[0.0, 2.0]; 64], H, STEPS, wall, &together);
+    // The baseline's lanes hold four states.
+    let [[one, _], [scalar, on_lanes]] =
+        [alone, together].map(|calls| calls.map(AtomicU64::into_inner));
+    assert!(scalar == 0 && on_lanes <= 16 * one, "{one} {scalar} {on_lanes}");
+}

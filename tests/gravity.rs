@@ -313,3 +313,19 @@ fn a_method_of_ones_own_for_a_small_perturbation_is_proved_and_runs() {
         ) < 1e-9
     );
 }
+
+#[test]
+fn each_state_has_the_energy_that_is_worked_out_by_hand() {
+    let body = |mass, x, v| Body { mass, x: [x, 0.0, 0.0], v: [0.0, v, 0.0] };
+    let bodies =
+        [body(8.0, 1.0, 0.5), body(2.0, 5.0, -1.0), body(0.0, 3.0, 2.0), body(1.0, -3.0, 3.0)];
+    let kinetic = 1.0 + 1.0 + 4.5;
+    let energies = [
+        System::new(&bodies).unwrap().energy(),
+        Encounter::new(&bodies).unwrap().energy(),
+        Cluster::new(&bodies, 0.0).unwrap().energy(),
+    ];
+    assert_abs_diff_eq!(energies[..], [kinetic - 4.0 - 2.0 - 0.25; 3], epsilon = 1e-14);
+    let softened = kinetic - 24.0 / 5.0 - 2.0 / 73_f64.sqrt();
+    assert_abs_diff_eq!(Cluster::new(&bodies, 3.0).unwrap().energy(), softened, epsilon = 1e-14);
+}

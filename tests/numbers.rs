@@ -174,6 +174,10 @@ fn mul_add_is_rounded_once() {
     let [tiny, one] = [1e-17, 1.0].map(Compensated::new);
     let sum = (0..1_000).fold(one, |sum, _| tiny.mul_add(one, sum));
     assert_eq!(sum.value(), 1.0 + 1e-14, "and it is still compensated");
+
+    // With the product the larger part, the 3 is kept too: with 63 more it is over half an ulp.
+    let [large, three, more] = [1e9, 3.0, 63.0].map(Compensated::new);
+    assert_eq!((large.mul_add(large, three) + more).value(), 1e18 + 128.0);
 }
 
 #[test]

@@ -126,6 +126,17 @@ fn what_has_no_orbit_or_no_elements_is_refused() {
     ] {
         assert!(elements(bad).orbit(1.0).unwrap_err().to_string().contains(cause));
     }
+    for (place, bad) in (0..6).flat_map(|place| [(place, f64::NAN), (place, f64::INFINITY)]) {
+        let mut numbers = [1.0, 0.5, 0.0, 0.0, 0.0, 0.0];
+        numbers[place] = bad;
+        assert!(elements(numbers).orbit(1.0).unwrap_err().to_string().contains("finite"));
+    }
+    let circle = Elements::circular(1.0);
+    for mass in [0.0, -1.0, f64::INFINITY, f64::NAN] {
+        assert!(
+            circle.orbit(mass).is_err() && Elements::of(&circle.orbit(1.0).unwrap(), mass).is_err()
+        );
+    }
     let radial = Elements::of(&Orbit { x: [1.0, 0.0, 0.0], v: [2.0, 0.0, 0.0] }, 1.0);
     assert!(matches!(radial, Err(Error::Invalid(cause)) if cause.contains("angular momentum")));
     assert!(elements([1.0, 1.0, 0.0, 0.0, 0.0, 0.0]).at_mean_anomaly(1.0).is_err());

@@ -194,3 +194,12 @@ fn collisions_depend_on_the_seed_and_the_index_alone() {
         assert_eq!(ions, expected);
     }
 }
+
+/// A stream is in users' checkpoints, so it must stay the same.
+#[test]
+fn the_random_stream_is_splitmix64() {
+    let mut random = Random::new(0, 0);
+    for published in [0xe220_a839_7b1d_cdaf_u64, 0x6e78_9e6a_a1b9_65f4, 0x06c4_5d18_8009_454f] {
+        assert_eq!(random.uniform(), (published >> 12) as f64 / (1_u64 << 52) as f64);
+    }
+}

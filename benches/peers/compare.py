@@ -35,7 +35,7 @@ OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "
 def tabulate(sweeps: dict[Contender, Sweep], targets: tuple[float, ...]) -> None:
     """A column for each target: our time, and each other family's as a multiple of it."""
     races = [race(sweeps, target) for target in targets]
-    print(" " * 18 + "".join(f"{target:<34.0e}" for target in targets))
+    print(" " * 21 + "".join(f"{target:<34.0e}" for target in targets))
     for family in dict.fromkeys(who.family for who in sweeps):
         cells = []
         for best in races:
@@ -44,7 +44,7 @@ def tabulate(sweeps: dict[Contender, Sweep], targets: tuple[float, ...]) -> None
             cells.append(
                 f"{1e6 * seconds:.4g} µs {name}" if family == OURS else f"{ratio:.2f} {name}"
             )
-        print(f"  {family:<16}" + "".join(f"{cell:<34}" for cell in cells), flush=True)
+        print(f"  {family:<19}" + "".join(f"{cell:<34}" for cell in cells), flush=True)
 
 
 def leaders(sweeps: dict[Contender, Sweep], targets: tuple[float, ...]) -> dict[Contender, Sweep]:

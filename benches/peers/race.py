@@ -19,6 +19,8 @@ ROUNDS = 5
 SLOWEST = 1.0
 # A contender whose sweep was so many times slower than the best of its family is not timed again.
 HOPELESS = 1.6
+# One that was so many times slower than the best of all keeps the single timing of its sweep.
+OUTCLASSED = 50
 
 
 class Bracket(NamedTuple):
@@ -81,6 +83,9 @@ def race(sweeps: dict[Contender, Sweep], target: float) -> dict[str, tuple[str, 
     times: dict[Contender, list[float]] = {who: [] for who in found}
     for _ in range(ROUNDS):
         for who, seconds in times.items():
+            if guess[who] > OUTCLASSED * min(guess.values()):
+                seconds.append(guess[who])
+                continue
             efforts = [effort for effort, _ in found[who].points]
             seconds.append(found[who].between([warm(who, effort).seconds for effort in efforts]))
     medians = {who: statistics.median(seconds) for who, seconds in times.items()}

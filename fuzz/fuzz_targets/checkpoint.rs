@@ -48,7 +48,10 @@ where
         let _ = run.next_event(3.0, Crossing::Either, &read);
         let saved = json!(run.checkpoint());
         let bytes = BASE64_STANDARD.decode(saved["payload"].as_str().unwrap()).unwrap();
-        let _ = std::fs::write(format!("corpus/checkpoint/seed-{kind}"), [&[kind], &bytes[..]].concat());
+        let _ = std::fs::write(
+            format!("corpus/checkpoint/seed-{kind}"),
+            [&[kind], &bytes[..]].concat(),
+        );
     }
     if serde_json::from_value(envelope(payload)).is_ok_and(|saved| run.restore(saved).is_ok()) {
         let (before, _) = (run.time(), run.advance(2));
@@ -80,7 +83,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             go_on(kind, run, payload, |system| system.energy() + system.indices().len() as f64);
         }
         4 => {
-            let run = cluster::start(Cluster::new(&bodies).unwrap(), 0.1).unwrap();
+            let run = cluster::start(Cluster::new(&bodies, 0.0).unwrap(), 0.1).unwrap();
             go_on(kind, run, payload, |cluster| cluster.bodies().len() as f64);
         }
         _ => {

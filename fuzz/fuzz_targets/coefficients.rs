@@ -10,6 +10,9 @@ mod input;
 
 use splitting_core::{Method, algebra};
 
+/// The reader tells of the titles that it skips.
+fn tell(_: &str) {}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(list) = input::decode(bytes)
         && let Ok(method) = Method::unchecked(4, &list, &list)

@@ -64,3 +64,19 @@ fn alternating<T: Real>(z: T, c: [f64; 8]) -> T {
     let high = (number(c[4]) - z * number(c[5])) + square * (number(c[6]) - z * number(c[7]));
     low + square * square * high
 }
+
+/// The solver of Kepler's equation would mend a wrong term by iterating, and only be slower.
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_reversion_solves_its_equation_to_fourth_order() {
+        for [a, b, z] in [[1.0, 0.0, 0.0], [0.0, 1.0, 3.0], [1.0, -0.7, 0.0], [-0.5, 0.3, 4.0]] {
+            let small = 1e-3_f64;
+            let (a, b, z) = (a * small, b * small * small, z * small * small);
+            let w = 1.0 + super::reversion(a, b, z);
+            let left =
+                w + a * w * w * (1.0 - z * w * w / 12.0) + b * w.powi(3) * (1.0 - z * w * w / 20.0);
+            assert!((left - 1.0).abs() < 120.0 * small.powi(5), "{a} {b} {z}: {}", left - 1.0);
+        }
+    }
+}

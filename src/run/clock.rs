@@ -119,3 +119,23 @@ impl Clock {
         Ok(total - self.steps)
     }
 }
+
+#[cfg(all(test, feature = "serde"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stored_time_lies_within_a_step_and_rounding_of_its_point() {
+        let is_taken = |steps, now| Clock::stored(8.0, 0.5, steps, now).is_some();
+        assert!(is_taken(4, 10.0) && is_taken(4, 10.5_f64.next_up()));
+        assert!(!is_taken(4, 10.500_000_1) && !is_taken(4, 9.4) && !is_taken(4, f64::INFINITY));
+        assert!(!is_taken(MAX_STEPS + 2, 8.0 + 0.5 * MAX_STEPS as f64));
+    }
+
+    #[test]
+    fn a_narrow_step_blurs_only_the_time_since_the_last_point() {
+        let clock = Clock::new::<()>(8.0, 0.5_f32).unwrap().after(4);
+        assert_eq!(clock.resolution(10.0), 10.0 * f64::EPSILON);
+        assert_eq!(clock.resolution(10.25), 0.25 * f64::from(f32::EPSILON));
+    }
+}

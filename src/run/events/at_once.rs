@@ -161,7 +161,7 @@ impl<M: Stepper> Run<M> {
     }
 }
 
-fn complete<T>(work: impl Future<Output = T>) -> T {
+pub(super) fn complete<T>(work: impl Future<Output = T>) -> T {
     match core::pin::pin!(work).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(result) => result,
         Poll::Pending => unreachable!("a run's work never waits"),

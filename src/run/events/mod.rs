@@ -9,6 +9,8 @@ mod at_once;
 mod handled;
 mod scan;
 mod search;
+#[cfg(test)]
+mod tests;
 mod trend;
 mod walker;
 

@@ -148,3 +148,49 @@ fn larger(a: f64, b: f64) -> f64 {
 fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Trend;
+
+    /// After the rough values 23, 22, 20, which bend by 1, and the true value `truth`.
+    fn falling(truth: f64) -> Trend {
+        let mut trend = Trend::UNKNOWN;
+        assert!([23.0, 22.0, 20.0].iter().all(|&rough| !trend.is_clear(rough)));
+        trend.correct(truth);
+        trend
+    }
+
+    #[test]
+    fn a_step_is_clear_if_its_change_its_bend_and_the_gap_all_fit_before_zero() {
+        // At 12 the change is 8 and the bend 6. At 13 they are 7 and 5, and the gap is 1.5 times 0.5.
+        assert!(!falling(20.0).is_clear(12.0) && falling(19.5).is_clear(13.0));
+        assert!(!falling(19.25).is_clear(13.0) && !falling(-20.0).is_clear(19.0));
+        // Of 10, half the change and the bend are explained, and the rest counts four times.
+        assert_eq!([falling(30.0).gap, falling(f64::INFINITY).gap], [34.0, 0.0]);
+    }
+
+    #[test]
+    fn the_gap_fades_and_is_measured_again_at_a_quarter_of_the_distance() {
+        let mut trend = falling(21.0);
+        trend.correct(20.0);
+        assert_eq!(trend.gap, 1.35);
+        let mut values = (10..=79).rev().map(|quarters| 0.25 * f64::from(quarters));
+        assert_eq!(values.find(|&rough| !trend.is_clear(rough)), Some(4.75));
+
+        let mut rising = falling(20.0);
+        rising.is_clear(40.0);
+        rising.correct(40.0);
+        assert_eq!(rising.closest, 20.0);
+    }
+
+    #[test]
+    fn a_true_value_bears_out_the_steps_if_it_is_off_by_less_than_their_least() {
+        let mut trend = falling(20.0);
+        assert!(trend.is_clear(18.0));
+        assert_eq!(
+            [37.5, 38.0, 0.5, -0.5].map(|truth| trend.bears_out(truth)),
+            [true, false, true, false]
+        );
+    }
+}
