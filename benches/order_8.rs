@@ -1,18 +1,22 @@
 //! The kernels that `splitting search --order 8` finds, beside `bcm_13_8`:
 //! `cargo bench --bench order_8`. It counts stages, and times nothing.
 
+use splitting_core::algebra::Analysis;
 use splitting_core::solve::{KernelSearch, ProcessorSearch, Shape};
 use splitting_core::{FlowKind, Method};
 use splitting_lab::{black_hole, distance, henon_heiles, kepler, lorentz, rotor, solovev, sweep};
 
 const ERRORS: [f64; 3] = [1e-6, 1e-8, 1e-10];
 
+/// The state at the end, for a method and a cost s/h.
+type End = Box<dyn Fn(&Method, f64) -> Vec<f64>>;
+
 struct Problem {
     name: &'static str,
     span: f64,
     /// A cost s/h that is too low for the loosest error.
     cheap: f64,
-    end: Box<dyn Fn(&Method, f64) -> Vec<f64>>,
+    end: End,
 }
 
 impl Problem {
@@ -82,12 +86,9 @@ fn problems() -> [Problem; 7] {
             vec![rotor::drift, rotor::kick],
             Vec::from,
         ),
-        Problem::new(
-            ("tokamak", 2e-5, 8e8),
-            solovev::CONFINED,
-            vec![solovev::drift, solovev::rotate],
-            |[x, _]| x.into(),
-        ),
+        Problem::new(("tokamak", 2e-5, 8e8), solovev::CONFINED, solovev::FLOWS.into(), |[x, _]| {
+            x.into()
+        }),
     ]
 }
 
@@ -103,8 +104,7 @@ fn searched(stages: usize) -> Method {
 fn main() {
     let (problems, rival) = (problems(), sweep::method("bcm_13_8"));
     for method in [11, 15, 17, 19].map(searched) {
-        let error =
-            splitting_core::algebra::Analysis::<f64>::new(method.kernel(), 9).effective_error(9);
+        let error = Analysis::<f64>::new(method.kernel(), 9).effective_error(9);
         println!(
             "s = {}, E_ef = {error:.3}: the speed over bcm_13_8 at {ERRORS:?}",
             method.stages()

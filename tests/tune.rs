@@ -3,13 +3,16 @@
 use splitting::{TuneError, Tuner, Tuning, processed_method};
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
 use splitting_lab::black_hole::{self, FLOWS};
-use splitting_lab::lorentz::{self, drift, kick, rotate};
-use splitting_lab::{distance, sweep};
-
-#[processed_method(strang, flows = [drift, kick, rotate])]
-fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
+use splitting_lab::{distance, lorentz, sweep};
 
 /// The shared crate's own copy of a flow, which is optimised even in a test build.
+fn part<const N: usize>(y: &mut [f64; 6], h: f64, alpha: f64) {
+    lorentz::FLOWS[N](y, h, alpha);
+}
+
+#[processed_method(strang, flows = [part::<0>, part::<1>, part::<2>])]
+fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
+
 fn flow<const N: usize>(y: &mut [f64; 4], h: f64) {
     FLOWS[N](y, h);
 }
@@ -78,7 +81,7 @@ fn the_choice_for_the_lorentz_problem_is_nearly_the_cheapest() {
         assert_eq!((tuning.orders_tried, tuning.sampled), (6, false));
         assert_nearly_cheapest(
             &tuning,
-            &["drift", "kick", "rotate"],
+            &["part::<0>", "part::<1>", "part::<2>"],
             tolerance,
             |schedule, order, steps| {
                 let mut y = lorentz::START;
@@ -151,7 +154,10 @@ fn bad_arguments_are_refused_at_once() {
 #[test]
 fn in_si_units_the_scales_are_named_and_their_remedy_works() {
     use splitting_lab::solovev::{self, Alpha, CONFINED};
-    #[processed_method(psi_8_4, flows = [solovev::drift, solovev::rotate])]
+    fn part<const N: usize>(y: &mut Alpha, h: f64) {
+        solovev::FLOWS[N](y, h);
+    }
+    #[processed_method(psi_8_4, flows = [part::<0>, part::<1>])]
     fn step(y: &mut Alpha, h: f64);
 
     let error = Tuner::new(2e-7, 1e-7).run(step::bind(), &CONFINED).unwrap_err();

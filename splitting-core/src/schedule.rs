@@ -153,8 +153,12 @@ impl Schedule {
         }
         let [enter, interior, seam, leave] = [&self.enter, &self.interior, &self.seam, &self.leave]
             .map(|calls| calls.iter().map(|call| (*call, h * call.coefficient.to_f64())).collect());
-        let mut walk =
-            |calls: &Vec<(Call, f64)>| calls.iter().try_for_each(|(call, time)| flow(call, *time));
+        let mut walk = |calls: &Vec<(Call, f64)>| {
+            for (call, time) in calls {
+                flow(call, *time)?;
+            }
+            Ok(())
+        };
         walk(&enter)?;
         walk(&interior)?;
         for _ in 1..steps {

@@ -178,9 +178,12 @@ where
 {
     fn end(&mut self, plan: &Plan, steps: u64) -> Result<Point, I::Error> {
         let mut state = self.start.clone();
+        let order = plan.order.as_slice();
         plan.schedule.try_integrate(self.span / steps as f64, steps, |call, h| {
-            let flow = plan.order[call.flow];
-            let part = if call.side == Side::Map { Part::Map(flow) } else { Part::Adjoint(flow) };
+            let part = match call.side {
+                Side::Map => Part::Map(order[call.flow]),
+                Side::Adjoint => Part::Adjoint(order[call.flow]),
+            };
             self.integrator.apply(state.borrow_mut(), Real::from_f64(h), part)
         })?;
         Ok(Point::of(&state))

@@ -62,6 +62,9 @@ pub fn rotate([x, v]: &mut Alpha, h: f64) {
     plasma::rotate(v, h, CHARGE_OVER_MASS, magnetic(*x));
 }
 
+/// The two flows, for a sweep at run time.
+pub static FLOWS: [fn(&mut Alpha, f64); 2] = [drift, rotate];
+
 /// B.
 #[inline(always)]
 pub fn magnetic([x, y, z]: [f64; 3]) -> [f64; 3] {

@@ -37,8 +37,9 @@ fn first(
 #[test]
 fn a_root_takes_as_few_values_as_its_smoothness_allows() {
     // Secants have the order 1.6, and bisection needs 52 halvings.
-    let cases: [(fn(f64) -> f64, f64, u32); 5] = [
-        (|t| 3.0 * t - 4.0, 4.0 / 3.0, 5),
+    let line: fn(f64) -> f64 = |t| 3.0 * t - 4.0;
+    let cases = [
+        (line, 4.0 / 3.0, 5),
         (|t| t * t - 2.0, core::f64::consts::SQRT_2, 9),
         (|t| -t.cos(), core::f64::consts::FRAC_PI_2, 7),
         (|t| (8.0 * (t - 1.3)).exp_m1(), 1.3, 16),

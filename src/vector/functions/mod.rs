@@ -22,6 +22,7 @@ pub fn constant<V: Vector>(value: f64) -> V {
 }
 
 /// 2ⁿ, for a normal number.
+#[inline(always)]
 const fn two_to(n: i32) -> f64 {
     f64::from_bits(((n + 1023) as u64) << 52)
 }
