@@ -4,7 +4,8 @@ use splitting::{InstructionSet, Real, processed_method};
 use splitting_lab::by_hand::{self, Merged};
 use splitting_lab::lorentz::{self, START, drift, kick, rotate};
 use splitting_lab::timing::{heading, on, one_by_one, print, ratios, row};
-use splitting_lab::{rotor, solar_system as solar, two_stream};
+use splitting_lab::{planets, rotor, solar_system as solar, two_stream};
+use splitting_physics::gravity::System;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -16,6 +17,9 @@ fn trigonometric<T: Real>(y: &mut [T; 2], h: T);
 
 #[processed_method(aba_1064, flows = [solar::kepler, solar::perturbation])]
 fn planetary(planets: &mut solar::Planets<f64>, h: f64);
+
+#[processed_method(wisdom_holman, flows = [System::kepler, System::interaction])]
+fn belt(system: &mut System, h: f64);
 
 #[processed_method(rkn_6_4, flows = [two_stream::drift, two_stream::kick])]
 fn plasma(plasma: &mut two_stream::Plasma, h: f64, poisson: &mut two_stream::Poisson);
@@ -154,6 +158,12 @@ fn scaling(h: f64, alpha: f64) {
     for particles in [10_000, 100_000, 1_000_000, 10_000_000] {
         let mut swarm = lorentz::swarm(particles);
         println!("{}", measured(particles, || step::ensemble(&mut swarm, h, 20, alpha)));
+    }
+    println!("asteroids: a new system, and 20 steps");
+    for particles in [10_000, 100_000, 1_000_000] {
+        let bodies = planets::asteroids(particles);
+        let work = || belt::integrate(&mut System::new(&bodies).unwrap(), h, 20);
+        println!("{}", measured(particles as usize, work));
     }
     println!("two streams: a new plasma, and 10 steps");
     for particles in [100_000, 300_000, 1_000_000] {

@@ -140,9 +140,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         );
     }
     let cases: Vec<Case> = (1..50).map(|n| case(0.002 * f64::from(n))).collect();
-    let panels = comparison("exact flows", &[0, 1, 2], &cases);
-    plot::save("lorentz_efficiency", &panels[1..2])?;
-    plot::save("lorentz_flows", &panels)?;
+    plot::save("lorentz_flows", &comparison("exact flows", &[0, 1, 2], &cases))?;
     plot::save("lorentz_euler", &comparison("Euler", &[], &cases))?;
     plot::save("lorentz_orders", &[orders_of_flows(&cases), invariants()?])
 }
