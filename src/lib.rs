@@ -59,10 +59,58 @@ pub use real::{Compensated, Mask, Real};
 pub use run::{Checkpoint, Crossing, Event, Run, RunError, Stepper};
 #[cfg(feature = "std")]
 pub use run::{Fate, Tracked, ensemble_events, start_ensemble_until};
-pub use splitting_macros::{Coordinates, State, flows};
+pub use splitting_macros::{Coordinates, State};
 pub use state::State;
 pub use step_size::StepSize;
 pub use vector::{Element, InstructionSet, LaneWork, Packet, on_lanes};
+
+/// A swarm of ordinary code, with `nalgebra`, a table, a branch and an integer:
+///
+/// ```
+/// use nalgebra::Vector3;
+/// use splitting::{processed_method, time_lanes};
+///
+/// /// What differs between particles lives in the state. The extra parameters are shared.
+/// #[derive(Clone, Copy)]
+/// pub struct Ion {
+///     x: Vector3<f64>,
+///     v: Vector3<f64>,
+///     id: u64,
+/// }
+///
+/// #[splitting::flows]
+/// mod physics {
+///     use super::Ion;
+///     use splitting::math;
+///
+///     pub fn drift(ion: &mut Ion, h: f64, _: &[f64]) {
+///         ion.x += h * ion.v;
+///     }
+///
+///     /// A force towards the centre, whose strength is a table over the radius.
+///     pub fn kick(ion: &mut Ion, h: f64, table: &[f64]) {
+///         let radius = ion.x.norm();
+///         let [inner, outer] = math::lookup(table, radius);
+///         if radius > 0.0 {
+///             ion.v -= h * (inner + (radius - radius.floor()) * (outer - inner)) / radius * ion.x;
+///         }
+///     }
+/// }
+///
+/// #[processed_method(psi_8_4, flows = [physics::drift, physics::kick], ensemble)]
+/// fn step(ion: &mut Ion, h: f64, table: &[f64]);
+///
+/// fn main() {
+///     let table = [0.0, 1.0, 2.0, 3.0];
+///     let ion = |id| Ion { x: Vector3::x(), v: 0.01 * id as f64 * Vector3::y(), id };
+///     let mut ions: Vec<_> = (0..200).map(ion).collect();
+///     println!("{}", time_lanes(step::bind_ensemble(&table), &ions, 0.1));
+///
+///     step::ensemble(&mut ions, 0.1, 100, &table);
+///     assert!((ions[7].x.x - 10_f64.cos()).abs() < 1e-6 && ions[7].id == 7);
+/// }
+/// ```
+pub use splitting_macros::flows;
 
 #[doc = include_str!("../docs/attribute.md")]
 pub use splitting_macros::processed_method;
@@ -76,14 +124,10 @@ mod manual {
     struct Guide;
     #[doc = include_str!("../docs/runs.md")]
     struct Runs;
-    #[doc = include_str!("../docs/ensembles.md")]
-    struct Ensembles;
     #[doc = include_str!("../docs/adaptive.md")]
     struct Adaptive;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
-    #[doc = include_str!("../docs/checking.md")]
-    struct Checking;
     #[doc = include_str!("../docs/workshop.md")]
     struct Workshop;
 }

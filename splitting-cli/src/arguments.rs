@@ -3,6 +3,21 @@
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
+const FILES: &str = "\
+A file holds one list of coefficients, in at most 1 MB. It may have:
+  - a table with one column of coefficients, beside row numbers, names or notes
+  - commas, semicolons, spaces, new lines, brackets and quotes
+  - comments after #, //, % or !, and title lines before the data
+  - labels such as `a(3) =` and `\\alpha_3 =`, and an array's declaration
+  - the Unicode minus, 1.5d-3, 0.5_dp and 2/3
+  - CRLF, and UTF-8 or UTF-16 with a byte-order mark
+
+Refused, with the line and the cause:
+  - two columns of coefficients, a second list, `a1 = a2 = ..`, and rows or labels out of order
+  - decimal commas, empty cells, NaN, and words after the data has begun
+  - a lone `-`, and whole numbers, which may be row numbers or groups of digits
+  - UTF-16 without a byte-order mark";
+
 /// Lists, checks and derives composition methods for `#[processed_method]`.
 #[derive(Parser)]
 #[command(name = "splitting", version)]
@@ -28,8 +43,10 @@ pub enum Command {
         name: String,
     },
     /// Find the order of coefficients, prove a claimed one, or extend their digits
+    #[command(after_long_help = FILES)]
     Check(Check),
     /// Derive a processor for a kernel of effective order 4, 6 or 8
+    #[command(after_long_help = FILES)]
     Derive(Derive),
     /// Search for a kernel of effective order 4, 6 or 8, and derive its processor
     Search(Search),

@@ -2,6 +2,15 @@
 //!
 //! Weight n has Yₙ, then the brackets [Yₖ, E] with E in the basis of weight n − k, by k and then by
 //! E, each kept if it is independent of those before. Up to weight 7 that is the paper's table.
+//!
+//! The paper gives no basis of weight 9. In this one, E_ef⁽⁹⁾ is within 0.0002 of the printed value
+//! for 11 of its 14 kernels. The other three have the largest k₃,₂:
+//!
+//! | Kernel | Printed | Here |
+//! | --- | --- | --- |
+//! | `psi_4_4` | 1.8304 | 1.8162 |
+//! | `psi_5_6` | 6.2573 | 5.8974 |
+//! | `psi_6_6` | 3.6818 | 3.6812 |
 
 use super::{Parts, Scalar, Series, dot};
 use std::ops::Range;
