@@ -35,6 +35,12 @@ pub fn rotate(y: &mut [f64; 6], h: f64, _alpha: f64) {
     turn(y, math::sin_cos(h * radius(y)));
 }
 
+/// [`rotate`], faster, for stages that turn v by less than 0.78.
+#[flows]
+pub fn rotate_a_little(y: &mut [f64; 6], h: f64, _alpha: f64) {
+    turn(y, math::sin_cos_near_zero(h * radius(y)));
+}
+
 /// Turns v about e_z.
 #[flows]
 pub fn turn(y: &mut [f64; 6], (sin, cos): (f64, f64)) {

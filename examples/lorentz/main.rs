@@ -4,7 +4,7 @@
 
 mod flows;
 
-use flows::{START, drift, kick, rotate};
+use flows::{START, drift, kick, rotate, rotate_a_little};
 use plotters::prelude::*;
 use splitting::{processed_method, time_lanes};
 use std::error::Error;
@@ -16,7 +16,7 @@ const SPAN: f64 = 200.0;
 /// x and y at the end, by extrapolation on the unsplit equations at 32 digits.
 const EXACT: [f64; 2] = [0.06655192159993985, 0.5747391745320166];
 
-#[processed_method(psi_8_4, flows = [drift, kick, rotate], ensemble)]
+#[processed_method(psi_8_4, flows = [drift, kick, rotate_a_little], ensemble)]
 fn step(y: &mut [f64; 6], h: f64, alpha: f64);
 
 macro_rules! compare {

@@ -4,16 +4,9 @@
 pub(super) mod example;
 
 /// In plain `f64`, with the bits of the generic flows.
-#[splitting::flows]
 pub mod plain {
-    pub use super::example::{drift, kick, rotate};
+    pub use super::example::{drift, kick, rotate, rotate_a_little};
     pub(super) use super::example::{radius, turn};
-    use splitting::math;
-
-    /// [`rotate`], for steps that turn v by less than 0.78.
-    pub fn rotate_a_little(y: &mut [f64; 6], h: f64, _alpha: f64) {
-        turn(y, math::sin_cos_near_zero(h * radius(y)));
-    }
 }
 
 /// On `nalgebra`'s vectors, with an integer and an `if`.
