@@ -19,21 +19,28 @@ pub struct LaneMask<V: Vector, const K: usize>([V::Mask; K]);
 ///
 /// Each operation enables its own instructions. Inlined into an ensemble, that costs nothing.
 /// In a flow that was not inlined, it makes one call an operation and not one a vector.
+///
+/// It has no loop, not even that of `[first; K]`. One for each operation of a long flow would take
+/// the compiler far longer than all the rest.
 macro_rules! each {
-    (@more $all:ident, |$i:ident| $body:expr, $($index:literal)*) => {$(
-        if const { K > $index } {
-            let $i = $index % K;
-            $all[$i] = $body;
-        }
-    )*};
+    (@all $first:ident, |$i:ident| $body:expr, $($index:literal)*) => {
+        [$first, $(
+            if const { K > $index } {
+                let $i = $index % K;
+                $body
+            } else {
+                $first
+            }
+        ),*]
+    };
     ($wrapper:ident, |$i:ident| $body:expr) => {
         V::Instructions::enable(
             #[inline(always)]
             || {
                 let $i = 0;
-                let mut all = [$body; K];
-                each!(@more all, |$i| $body, 1 2 3);
-                $wrapper(all)
+                let first = $body;
+                let four = each!(@all first, |$i| $body, 1 2 3);
+                $wrapper(*four.first_chunk().expect("there are at most four vectors"))
             },
         )
     };

@@ -237,14 +237,14 @@ mod ring {
     /// Each lane gets the one that `from` names, or if there is no such lane its own of `rest`.
     /// The lanes are constants, so this is one instruction.
     fn shuffled<P: Packet>(packet: P, rest: P, from: impl Fn(usize) -> Option<usize>) -> P {
-        let (mut source, mut target) = ([0.0; WIDTH], [0.0; WIDTH]);
+        let (mut source, mut own) = ([0.0; WIDTH], [0.0; WIDTH]);
         packet.store(&mut source);
-        rest.store(&mut target);
-        for (lane, slot) in target.iter_mut().enumerate() {
-            if let Some(&number) = from(lane).and_then(|other| source.get(other)) {
-                *slot = number;
-            }
-        }
-        P::load(&target)
+        rest.store(&mut own);
+        let lane = |lane: usize| match from(lane) {
+            Some(other @ ..WIDTH) => source[other],
+            _ => own[lane],
+        };
+        // No loop: the compiler would take most of a minute to unroll the hundreds of copies.
+        P::load(&[lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)])
     }
 }
