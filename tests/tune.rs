@@ -3,7 +3,7 @@
 use splitting::{TuneError, Tuner, Tuning, processed_method};
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
 use splitting_lab::black_hole::{self, FLOWS};
-use splitting_lab::{distance, dop853, lorentz, sweep};
+use splitting_lab::{distance, lorentz, sweep};
 
 /// The shared crate's own copy of a flow, which is optimised even in a test build.
 fn part<const N: usize>(y: &mut [f64; 6], h: f64, alpha: f64) {
@@ -96,10 +96,8 @@ fn the_choice_for_the_lorentz_problem_is_nearly_the_cheapest() {
 
 #[test]
 fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
-    // A fifth of the paper's span, since there are 120 orders to search.
-    let (start, span, tolerance) = (black_hole::start(18.0), black_hole::SPAN / 5.0, 1e-6);
-    let exact = dop853::solve(black_hole::derivative, start, span, dop853::TIGHTEST);
-    let tuning = Tuner::new(span, tolerance)
+    let (start, tolerance) = (black_hole::start(18.0), 1e-6);
+    let tuning = Tuner::new(black_hole::SPAN, tolerance)
         .costs(&[6.0, 1.0, 8.0, 2.0, 3.0])
         .run(orbit::bind(), &start)
         .unwrap();
@@ -109,10 +107,10 @@ fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
         tolerance,
         |schedule, order, steps| {
             let mut y = start;
-            schedule.integrate(span / steps as f64, steps, |call, h| {
+            schedule.integrate(black_hole::SPAN / steps as f64, steps, |call, h| {
                 FLOWS[order[call.flow]](&mut y, h)
             });
-            distance(&y, &exact)
+            distance(&y, &black_hole::EXACT)
         },
     );
 }
