@@ -58,11 +58,23 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     };
     let is_blank =
         |row: &Row| row.cells.iter().all(|cell| cell.trim_matches(['-', ':']).is_empty());
-    let is_title = |row: &Row| row.cells.len() == 1 && !is_coefficient(row.cell(0));
+    let is_comment = |row: &Row| ["#", "```"].iter().any(|mark| row.cell(0).starts_with(mark));
     let rows = builder.from_reader(text.as_bytes()).into_records().flatten().filter_map(row);
-    rows.filter(|row| !is_blank(row) && !row.cell(0).starts_with('#'))
-        .skip_while(is_title)
-        .collect()
+    let mut rows: Vec<_> = rows.filter(|row| !is_blank(row) && !is_comment(row)).collect();
+    rows.drain(..titles(&rows));
+    rows
+}
+
+/// How many rows are titles. A spreadsheet pads those with empty cells, and only a header below
+/// tells such a row from one whose coefficient is missing.
+fn titles(rows: &[Row]) -> usize {
+    let is_bare = |row: &&Row| row.cells.len() == 1 && !is_coefficient(row.cell(0));
+    let has_no_number = |row: &&Row| row.cells.iter().all(|cell| number(cell).is_err());
+    let is_header = |row: &Row| {
+        row.cells.len() > 1 && row.cells.iter().all(|cell| cell.starts_with(char::is_alphabetic))
+    };
+    let header = rows.iter().take_while(has_no_number).position(is_header);
+    header.unwrap_or_else(|| rows.iter().take_while(is_bare).count())
 }
 
 /// The one column in which at least half the cells are coefficients, if there are others too.
