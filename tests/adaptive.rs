@@ -259,6 +259,13 @@ fn flows_that_keep_their_own_time_get_the_same_run() {
 }
 
 #[test]
+#[should_panic = "is behind the run"]
+fn a_swarm_refuses_a_time_that_is_just_behind_it() {
+    let Body { x, v } = pericentre(0.5);
+    Regular::step_ensemble_adaptive(&mut [Regular { x, v, t: 1.0 }], 0.1, 1.0 - 1e-12);
+}
+
+#[test]
 fn check_finds_a_slope_that_is_not_that_of_the_time_scale() {
     fn wrong(body: &Body<f64>) -> (f64, f64) {
         (timescale(body).0, 1.01 * timescale(body).1)

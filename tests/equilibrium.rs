@@ -49,6 +49,19 @@ fn amperes_law_settles_the_sign_and_the_turn() {
 }
 
 #[test]
+fn amperes_law_holds_on_a_boundary_of_four_corners() {
+    // μ₀j = −13R/27 is linear, so the current is its value at the centre times the area.
+    let (corners, area) = ([3.9, 0.0, 3.0, 1.5, 2.1, 0.0, 3.0, -1.5], 2.7);
+    let density = -13.0 / 27.0 * 3.0 / (2e-7 * TAU);
+    let text = |share: f64| {
+        file(|blocks| (blocks[0][10], blocks[7]) = (share * density * area, corners.into()))
+    };
+    assert_right(Equilibrium::from_geqdsk(&text(1.0)));
+    let error = Equilibrium::from_geqdsk(&text(2.0)).unwrap_err();
+    assert!(error.to_string().contains("gives 0.500 times"), "{error}");
+}
+
+#[test]
 fn a_convention_that_is_not_settled_can_be_stated() {
     let cases = [
         (file(|blocks| blocks[0][10] *= 2.5), "gives 0.398 times"),

@@ -140,6 +140,17 @@ fn a_removal_says_who_when_and_why() {
 }
 
 #[test]
+fn a_test_particle_that_is_not_finite_is_removed_and_harms_no_other() {
+    let at = |radius| SUN.satellite(0.0, &Elements::circular(radius)).unwrap();
+    let mut system = System::new(&[SUN, at(1.0), at(2.0)]).unwrap();
+    system.accelerate(0.1, |_, accelerations| accelerations[1][0] = f64::NAN);
+    second::integrate(&mut system, 0.1, 10);
+    let removed = system.removals().iter().map(|removal| (removal.index, removal.cause));
+    assert!(removed.eq([(1, Cause::NotFinite)]));
+    assert_abs_diff_eq!(distance(&system.bodies()[1].x, &[0.0; 3]), 2.0, epsilon = 1e-12);
+}
+
+#[test]
 fn a_force_of_ones_own_turns_mercury_by_43_seconds_a_century() {
     const LIGHT: f64 = 10_065.32;
     fn relativity(system: &mut System, h: f64) {

@@ -189,3 +189,13 @@ fn a_double_double_keeps_its_low_part() {
     let excesses = [Real::recip(more), more.powi(3), more.mul_add(more, Quad::ZERO)].map(excess);
     approx::assert_abs_diff_eq!(excesses[..], [-1.0, 3.0, 2.0], epsilon = 1e-10);
 }
+
+#[test]
+fn the_low_part_of_a_huge_angle_turns_it() {
+    // 2⁶⁰ + 1/2, by the addition theorems.
+    let (large, small) = (2_f64.powi(60), 0.5_f64);
+    let turn = |angle| num_complex::Complex::cis(angle);
+    let (exact, (sin, cos)) =
+        (turn(large) * turn(small), Real::sin_cos(Quad::from_double_double(large, small)));
+    approx::assert_abs_diff_eq!([sin.0, cos.0][..], [exact.im, exact.re], epsilon = 1e-15);
+}

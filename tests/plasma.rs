@@ -66,6 +66,19 @@ fn a_relativistic_drift_feels_no_force() {
     }
 }
 
+#[test]
+fn the_push_in_laboratory_time_has_the_charge_and_the_mass_in_their_place() {
+    let (h, start) = (1e-3, [4.0, 0.0, 0.0]);
+    let mut u = start;
+    push(&mut u, h, -2.5, [2.0, 0.0, 0.0], [0.0; 3], LIGHT);
+    assert_abs_diff_eq!(u[..], [4.0 - 5.0 * h, 0.0, 0.0], epsilon = 1e-15);
+
+    // γ = 5/3, so u turns at the rate |q/m| B/γ = 3.
+    let (mut u, (sin, cos)) = (start, (3.0 * h).sin_cos());
+    push(&mut u, h, -2.5, [0.0; 3], [0.0, 0.0, 2.0], LIGHT);
+    assert_abs_diff_eq!(u[..], [4.0 * cos, 4.0 * sin, 0.0], epsilon = 2e-8);
+}
+
 /// A particle with q/m = 1 in a plane wave along x, whose potential is A_y = 2c sin(t − x/c).
 #[derive(Clone, Copy, Default)]
 struct Particle {

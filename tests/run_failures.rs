@@ -106,3 +106,18 @@ fn a_flows_error_leaves_the_last_good_state() {
         assert_eq!(run.state_at(400.0), Ok(expected));
     }
 }
+
+#[test]
+fn a_failure_that_does_not_repeat_is_reported_with_its_time() {
+    fn climb(x: &mut f64, h: f64, armed: &Cell<bool>) -> Result<(), u8> {
+        *x += h;
+        if *x > 6.5 && armed.take() { Err(1) } else { Ok(()) }
+    }
+    #[processed_method(lie_trotter, flows = [(climb, climb)])]
+    fn step(x: &mut f64, h: f64, armed: &Cell<bool>) -> Result<(), u8>;
+
+    let armed = Cell::new(true);
+    let mut run = step::start(0.0, 1.0, &armed).unwrap();
+    assert_eq!(run.advance(20), Err(RunError::Flow { error: 1, time: 7.0 }));
+    assert_eq!(run.state_at(20.0), Ok(20.0));
+}

@@ -19,7 +19,9 @@ fn quintics_are_exact_up_to_the_edges_in_each_dimension() {
     let mut random = fastrand::Rng::with_seed(1);
     let inside =
         (0..200).map(|_| [-1.0 + 1.3 * random.f64(), 0.1 + 1.1 * random.f64(), random.f64() - 0.5]);
-    for point @ [x, y, _] in inside.chain([[-1.0, 0.1, -0.5], [0.3, 1.2, 0.5]]) {
+    let corners = [[-1.0, 0.1, -0.5], [0.3, 1.2, 0.5]];
+    let rounded_out = [corners[0].map(f64::next_down), corners[1].map(f64::next_up)];
+    for point @ [x, y, _] in inside.chain(corners).chain(rounded_out) {
         let [(f, df), (g, dg), (h, dh)] = point.map(quintic);
         let (one, two, three) = (line.gradient([x]), plane.gradient([x, y]), space.gradient(point));
         let actual = [&[one.0, two.0, three.0][..], &one.1, &two.1, &three.1].concat();
@@ -90,4 +92,12 @@ fn a_bad_grid_is_refused_with_the_cause() {
     );
     assert_eq!(Spline::new([good], &[0.0; 7]).unwrap_err(), Error::Count { nodes: 6, values: 7 });
     assert_eq!(Spline::sampling([good], |[x]| (1.0 - x).ln()).unwrap_err(), Error::NotFinite(5));
+    for (error, cause) in [
+        (Error::Axis(1), "axis 1 needs at least 6 nodes"),
+        (Error::TooLarge, "limit of 2^28 nodes"),
+        (Error::Count { nodes: 6, values: 7 }, "6 nodes, and there are 7 values"),
+        (Error::NotFinite(5), "value 5 is NaN"),
+    ] {
+        assert!(error.to_string().contains(cause), "{error}");
+    }
 }

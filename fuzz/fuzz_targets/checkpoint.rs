@@ -54,6 +54,8 @@ where
         );
     }
     if serde_json::from_value(envelope(payload)).is_ok_and(|saved| run.restore(saved).is_ok()) {
+        // A forged time may jump in the first step, and is no measure of a step's length.
+        let _ = run.advance(1);
         let (before, _) = (run.time(), run.advance(2));
         let _ = run.state().map(|state| read(&state));
         // Far-off times would be long work, and no fault.
