@@ -162,6 +162,30 @@ fn a_bad_time_scale_and_a_long_step_are_errors_that_leave_a_good_state() {
     }
 }
 
+#[test]
+fn a_breakdown_on_the_way_is_the_fate_of_that_state_alone() {
+    fn tick([x, _]: &mut [f64; 2], h: f64) {
+        *x += h;
+    }
+    fn scale(&[x, late_slope]: &[f64; 2]) -> (f64, f64) {
+        (1.0, if x < 5.05 { 0.0 } else { late_slope })
+    }
+    #[processed_method(strang, flows = [(tick, tick)], timescale = scale, ensemble)]
+    fn step(y: &mut [f64; 2], h: f64);
+
+    let fates =
+        step::ensemble_adaptive(&mut [0.0, 30.0, f64::NAN].map(|slope| [0.0, slope]), 0.1, 9.0);
+    assert!(matches!(
+        fates[..],
+        [
+            Fate::Finished { .. },
+            Fate::Breakdown { cause: Breakdown::StepTooLong, .. },
+            Fate::Breakdown { cause: Breakdown::Timescale, .. }
+        ]
+    ));
+    assert_abs_diff_eq!([fates[1].time(), fates[2].time()][..], [5.0; 2], epsilon = 1e-12);
+}
+
 const FALLING: Body<f64> = Body { x: [2.0, 0.0, 0.0], v: [0.0; 3] };
 
 #[test]

@@ -103,3 +103,9 @@ fn wide_rows_do_not_overflow_the_stack() {
 fn arrays_of_two_lengths_are_refused() {
     for_each((&mut [0.0; 3], [&[0.0; 3][..], &[0.0; 2]]), |_| {});
 }
+
+#[test]
+#[should_panic = "the arrays differ in length: the first has 3 elements"]
+fn a_short_array_to_write_is_refused_too() {
+    for_each([&mut [0.0; 3][..], &mut [0.0; 2]], |_| {});
+}

@@ -296,3 +296,9 @@ fn the_work_of_many_searches_is_done_on_lanes() {
         [alone, together].map(|calls| calls.map(AtomicU64::into_inner));
     assert!(scalar == 0 && on_lanes <= 16 * one, "{one} {scalar} {on_lanes}");
 }
+
+#[test]
+fn a_tracked_state_prints_itself_and_its_fate() {
+    let tracked = splitting::Tracked::from(1.5);
+    assert_eq!(format!("{tracked:?}"), "Tracked { state: 1.5, fate: None }");
+}

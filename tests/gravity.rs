@@ -140,6 +140,21 @@ fn a_removal_says_who_when_and_why() {
 }
 
 #[test]
+fn a_checkpoint_keeps_the_limits_and_the_time() {
+    let comet = SUN.satellite(0.0, &Elements { eccentricity: 2.0, ..Elements::circular(3.0) });
+    let limits = Limits { outer: 15.0, ..Limits::default() };
+    let system = System::new(&[SUN, comet.unwrap()]).unwrap().with_limits(limits).unwrap();
+    let mut run = second::start(system, 0.01).unwrap();
+    run.advance(100).unwrap();
+    let saved: Checkpoint<System> =
+        serde_json::from_str(&serde_json::to_string(&run.checkpoint()).unwrap()).unwrap();
+    let end = second::resume(saved).unwrap().state_at(30.0).unwrap();
+    // r = 3 (2 cosh H − 1) is 15 at cosh H = 3.
+    let escape = 27_f64.sqrt() * (2.0 * 8_f64.sqrt() - 3_f64.acosh());
+    assert_abs_diff_eq!(end.removals()[0].time, escape, epsilon = 0.011);
+}
+
+#[test]
 fn a_test_particle_that_is_not_finite_is_removed_and_harms_no_other() {
     let at = |radius| SUN.satellite(0.0, &Elements::circular(radius)).unwrap();
     let mut system = System::new(&[SUN, at(1.0), at(2.0)]).unwrap();

@@ -199,3 +199,9 @@ fn the_low_part_of_a_huge_angle_turns_it() {
         (turn(large) * turn(small), Real::sin_cos(Quad::from_double_double(large, small)));
     approx::assert_abs_diff_eq!([sin.0, cos.0][..], [exact.im, exact.re], epsilon = 1e-15);
 }
+
+#[test]
+fn a_compensated_number_keeps_what_was_lost_through_a_change_of_sign() {
+    let [tiny, one] = [1e-17, 1.0].map(Compensated::new);
+    assert_eq!((0..1_000).fold(one, |sum, _| -(-sum - tiny)).value(), 1.0 + 1e-14);
+}

@@ -105,6 +105,13 @@ fn elements_and_orbits_convert_both_ways_at_every_edge() {
 }
 
 #[test]
+fn an_angle_that_is_zero_but_for_rounding_is_not_a_whole_turn() {
+    let orbit = elements([0.7, 0.3, 1.0, -2e-15, -2e-15, 0.5]).orbit(2.0).unwrap();
+    let found = Elements::of(&orbit, 2.0).unwrap();
+    assert_abs_diff_eq!([found.node, found.argument][..], [0.0; 2], epsilon = 1e-14);
+}
+
+#[test]
 fn a_mean_anomaly_solves_keplers_equation() {
     for (e, anomaly) in [(0.0, 2.0), (0.6, -2.5), (0.99, 0.3), (2.0, -1.5), (2.0, 6.0)] {
         let (time, exact) = conic(e, anomaly);
