@@ -203,5 +203,5 @@ fn the_low_part_of_a_huge_angle_turns_it() {
 #[test]
 fn a_compensated_number_keeps_what_was_lost_through_a_change_of_sign() {
     let [tiny, one] = [1e-17, 1.0].map(Compensated::new);
-    assert_eq!((0..1_000).fold(one, |sum, _| -(-sum - tiny)).value(), 1.0 + 1e-14);
+    assert_eq!((0..500).fold(one, |sum, _| -(-(sum + tiny) - tiny)).value(), 1.0 + 1e-14);
 }
