@@ -302,3 +302,13 @@ fn a_tracked_state_prints_itself_and_its_fate() {
     let tracked = splitting::Tracked::from(1.5);
     assert_eq!(format!("{tracked:?}"), "Tracked { state: 1.5, fate: None }");
 }
+
+#[test]
+fn a_restored_swarm_has_all_that_its_searches_knew() {
+    let start = || start_ensemble_until(plain::bind_ensemble(), swarm(8).0, H, wall).unwrap();
+    let (mut run, mut restored) = (start(), start());
+    run.advance(3).unwrap();
+    let saved = serde_json::to_string(&run.checkpoint()).unwrap();
+    restored.restore(serde_json::from_str(&saved).unwrap()).unwrap();
+    assert_eq!(serde_json::to_string(&restored.checkpoint()).unwrap(), saved);
+}

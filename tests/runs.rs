@@ -170,6 +170,8 @@ fn bad_steps_and_times_are_refused_at_once() {
     assert_eq!(run.advance_to(1e16), Err(RunError::TooFar { time: 1e16 }));
     assert!(matches!(run.advance((1 << 53) + 1), Err(RunError::TooFar { .. })));
     assert!(matches!(run.starting_at(f64::NAN), Err(RunError::InvalidTime { .. })));
+    let mut short = step::start(START, 1e-9, &calls).unwrap();
+    assert_eq!(short.advance_to(1e8), Err(RunError::TooFar { time: 1e8 }));
     assert_eq!(calls.get(), 0);
 }
 
