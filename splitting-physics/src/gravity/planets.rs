@@ -244,7 +244,7 @@ mod ring {
             Some(other @ ..WIDTH) => source[other],
             _ => own[lane],
         };
-        // No loop: the compiler would take most of a minute to unroll the hundreds of copies.
+        // No loop: this is inlined hundreds of times, and the compiler would unroll each copy.
         P::load(&[lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)])
     }
 }
