@@ -144,7 +144,7 @@ pub mod __private {
     pub use crate::run::{resume, resume_adaptive, start, start_adaptive};
     pub use crate::state::{NoState, Probe};
     pub use crate::step_size::times;
-    pub use crate::vector::Instructions;
+    pub use crate::vector::{Instructions, TrustedCaller};
     #[cfg(feature = "std")]
     pub use {
         crate::run::{ensemble_adaptive, ensemble_until, resume_ensemble, start_ensemble},

@@ -1,6 +1,7 @@
 //! Generated code takes nothing from the prelude, and collides with no name of the user's.
 
 #![no_implicit_prelude]
+#![forbid(unsafe_code)]
 #![allow(dead_code, non_camel_case_types)]
 
 struct u64;
@@ -9,6 +10,7 @@ struct Result;
 struct Option;
 struct Vec;
 struct Owned;
+struct Generated;
 struct U;
 struct Ok;
 struct Some;

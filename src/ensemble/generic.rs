@@ -3,7 +3,8 @@
 use super::stages::{Stage, Stages};
 use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
 use crate::integrator::{Sealed, Stretch};
-use crate::vector::{Detected, Instructions, Lanewise, Packed, Widest, if_lanes_agree};
+use crate::vector::{Candidate, Choice, Detected, Instructions, TrustedCaller, Widest};
+use crate::vector::{Lanewise, Packed, if_lanes_agree};
 use crate::{Element, Integrator, Real, State};
 use core::marker::PhantomData;
 
@@ -11,10 +12,13 @@ use core::marker::PhantomData;
 /// thread's stack at once, and many more in an unoptimised build.
 const MAX_BYTES: usize = if cfg!(debug_assertions) { 16 << 10 } else { 96 << 10 };
 
+/// The widest state that is packed by an unrolled transposition, whose code grows with the state.
+const MAX_TRANSPOSED_BYTES: usize = 128;
+
 /// The lane type of `S` in the instructions `I`.
 type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
 
-/// What a stage sweeps over: one state, made of the lane type `L`.
+/// The states of a batch while the flows act on them: one state, made of the lane type `L`.
 #[doc(hidden)]
 pub struct OnLanes<S: State, L: Lanewise<S::Number>> {
     state: [S::With<L>; 1],
@@ -41,7 +45,7 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
         if let Some(fractions) = self.fractions { L::splat(h) * fractions } else { L::splat(h) }
     }
 
-    /// What puts a shared number into every lane.
+    /// A function that copies a shared number into every lane.
     #[inline(always)]
     pub fn splat(&self) -> impl FnMut(S::Number) -> L + use<S, L> {
         #[inline(always)]
@@ -49,60 +53,66 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
     }
 }
 
-/// A call for a batch, on its way down the chain of instruction sets.
+/// A request for a batch that runs on the instruction set `I`, if that set is chosen.
 ///
-/// A closure cannot be generic, and an `impl` has no room for a type of ours. So generated code
-/// has a function that is generic in `I`, which offers its closure and calls itself if that is declined.
+/// The flows must be compiled once for each set, but a closure cannot have a type parameter. Nor can
+/// the attribute implement a trait with a generic method, because inside an `impl` it cannot name
+/// the user's type. So it generates a function that is generic in `I`. That function offers a closure
+/// with the flows, and calls itself if it gets back a request for a narrower set.
 #[doc(hidden)]
 pub struct Request<'a, S, H, I, K> {
-    set: Detected,
+    candidate: Candidate<I>,
     work: Borrower<'a, S, H>,
-    kind: PhantomData<(I, K)>,
+    kind: PhantomData<K>,
 }
 
 impl<'a, S: State<Number: Element>, H: Copy, I: Instructions, K: Steps> Request<'a, S, H, I, K> {
-    /// For short steps where the step is not the state's number, and so cannot differ between lanes.
+    /// Answers that there is no batch. Short steps have none if the step is not of the state's number
+    /// type, because it cannot differ between lanes then.
     pub fn decline(self) {
         (self.work)(None);
     }
 
-    /// `apply` sweeps some stages. It copies parameters of `shared_bytes` into every lane.
+    /// Offers `apply`, which does one stage and copies parameters of `shared_bytes` into every lane.
+    /// It is called only if `I` is chosen. Otherwise the request for the next set is returned.
     pub fn offer<C>(
         self,
         stages: &'static Stages<C>,
         shared_bytes: usize,
         apply: impl Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
     ) -> Option<Request<'a, S, H, I::Narrower, K>> {
-        let Self { set, work, .. } = self;
-        if set.allows::<I>() && (size_of::<S>() + shared_bytes) <= MAX_BYTES / Lanes::<S, I>::LANES
-        {
-            InLanes::<S, I, K, C, _>::lend(stages, apply, work);
-        } else if I::SET == <I::Narrower>::SET {
-            work(None);
-        } else {
-            return Some(Request { set, work, kind: PhantomData });
+        let Self { candidate, work, kind } = self;
+        let fits = size_of::<S>() + shared_bytes <= MAX_BYTES / Lanes::<S, I>::LANES;
+        match candidate.choose(fits) {
+            Choice::Narrower(candidate) => return Some(Request { candidate, work, kind }),
+            Choice::Chosen if fits => InLanes::<S, I, K, C, _>::lend(stages, apply, work),
+            Choice::Chosen => work(None),
         }
         None
     }
 }
 
-/// The ensemble of generic flows. `one` makes the integrator, and `answer` offers the lanes,
-/// as `short` does for short steps.
+/// The ensemble of generic flows. `one` makes the integrator of one state. `whole` answers requests
+/// for a batch that takes whole steps, and `short` those for one that takes short steps.
+///
+/// Their argument has the type of an instruction set that the processor may lack, so only a
+/// [`TrustedCaller`] can call this function, or even name it.
 #[doc(hidden)]
 pub fn generic<I>(
+    _: impl TrustedCaller,
     one: impl Fn() -> I + Sync,
-    answer: impl Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
+    whole: impl Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
     short: impl Fn(Request<'_, I::State, I::Step, Widest, Short>) + Sync,
 ) -> impl Ensemble<State = I::State, Step = I::Step, Error = I::Error>
 where
     I: Integrator<State: State, Step: Sync, Error: Send>,
 {
-    Generic { one, answer, short }
+    Generic { one, whole, short }
 }
 
 struct Generic<O, A, B> {
     one: O,
-    answer: A,
+    whole: A,
     short: B,
 }
 
@@ -130,11 +140,11 @@ where
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.answer)(Request { set, work, kind: PhantomData });
+        (self.whole)(Request { candidate: set.first_candidate(), work, kind: PhantomData });
     }
 
     fn with_short_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.short)(Request { set, work, kind: PhantomData });
+        (self.short)(Request { candidate: set.first_candidate(), work, kind: PhantomData });
     }
 }
 
@@ -147,7 +157,8 @@ struct InLanes<S: State<Number: Element>, I: Instructions, K: Steps, C: 'static,
 }
 
 impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K, C, A> {
-    /// A function of its own, so that states too wide for these lanes get no room on the stack.
+    /// Calls `work` with an empty batch. It is not inlined, so that no stack space is reserved for a
+    /// batch that is too wide to be used.
     #[inline(never)]
     fn lend<H>(stages: &'static Stages<C>, apply: A, work: Borrower<'_, S, H>)
     where
@@ -174,7 +185,8 @@ impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K
         }
     }
 
-    /// The same for all lanes. With their count known, the compiler transposes whole vectors.
+    /// Like `pair`, from lane 0 on. If the batch is full, the number of lanes is a constant, and the
+    /// compiler transposes whole vectors.
     #[inline(always)]
     fn pair_all(
         &mut self,
@@ -182,7 +194,7 @@ impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K
         visit: impl Fn(&mut S::Number, &mut Lanes<S, I>, usize),
     ) {
         match states.get_mut(..Lanes::<S, I>::LANES) {
-            Some(all) if size_of::<S>() <= 128 => I::enable(
+            Some(all) if size_of::<S>() <= MAX_TRANSPOSED_BYTES => I::enable(
                 #[inline(always)]
                 || self.pair(0, &mut all[..Lanes::<S, I>::LANES], visit),
             ),

@@ -15,7 +15,8 @@ pub trait Element: Real + Packed {}
 impl Element for f64 {}
 impl Element for f32 {}
 
-/// A user's `T: Element` can name `T::Lanes`, but no `I` to give it.
+/// The lane type of a number in each instruction set. A user's `T: Element` can name `T::Lanes`,
+/// but cannot obtain an `I` that was not detected.
 pub trait Packed: Sized {
     type Lanes<I: Instructions>: Lanewise<Self>;
 }

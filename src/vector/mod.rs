@@ -5,7 +5,8 @@
 //! which the compiler vectorises. `sets` chooses the instructions for both.
 //!
 //! One number is a vector of one lane here. So `f64`, `f32` and every lane type run the same
-//! `functions`: the same operations in the same order, none of them fused, with the same bits.
+//! `functions`: the same operations in the same order, none of them fused. The results have the
+//! same bits, except for the sign and the payload of a NaN, which Rust leaves unspecified.
 
 mod columns;
 mod element;
@@ -29,7 +30,8 @@ pub use lanes::{Lanes, if_lanes_agree};
 pub use lookup::lookup;
 pub use packet::{LaneWork, Packet, on_lanes};
 pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
-pub use sets::{Detected, InstructionSet, Instructions, Widest};
+pub(crate) use sets::{Candidate, Choice};
+pub use sets::{Detected, InstructionSet, Instructions, TrustedCaller, Widest};
 pub use slices::Slices;
 
 use crate::Mask;

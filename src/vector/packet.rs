@@ -1,6 +1,7 @@
 //! Explicit vector lanes within one state.
 
-use super::{Detected, Instructions, Lanes, Vector, Widest};
+use super::sets::SetWork;
+use super::{Detected, Instructions, Lanes, Vector};
 use crate::Real;
 
 /// A [`Real`] that holds neighbouring numbers of an array, one in each lane. [`on_lanes`] picks it.
@@ -47,7 +48,8 @@ pub trait LaneWork {
 /// Runs `work` with the packet of the widest instruction set, on this thread.
 ///
 /// It is [`for_each`](crate::for_each) for a loop that the compiler cannot vectorise, such as one
-/// with an iteration in it. Each lane has the bits that `f64` gives.
+/// with an iteration in it. Each lane has the bits that `f64` gives, except for the sign and the
+/// payload of a NaN.
 ///
 /// ```
 /// use splitting::{LaneWork, Mask, Packet, on_lanes};
@@ -75,16 +77,20 @@ pub trait LaneWork {
 /// ```
 #[inline]
 pub fn on_lanes(work: impl LaneWork) {
-    descend::<Widest, _>(Detected::current(), work);
+    Detected::current().dispatch(WithPacket(work));
 }
 
-#[inline]
-fn descend<I: Instructions, W: LaneWork>(set: Detected, work: W) {
-    if !set.allows::<I>() {
-        return descend::<I::Narrower, W>(set, work);
+struct WithPacket<W>(W);
+
+impl<W: LaneWork> SetWork for WithPacket<W> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Instructions>(self) {
+        let Self(work) = self;
+        I::enable(
+            #[inline(always)]
+            || if const { W::FEW } { work.run::<I::Few>() } else { work.run::<Lanes<I::F64>>() },
+        );
     }
-    I::enable(
-        #[inline(always)]
-        || if const { W::FEW } { work.run::<I::Few>() } else { work.run::<Lanes<I::F64>>() },
-    );
 }

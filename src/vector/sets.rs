@@ -1,14 +1,31 @@
 //! The choice of instruction set: the widest that the processor has, found at run time.
+//!
+//! Each set is a type, and the types form a chain from [`Widest`] down to [`Baseline`]. A
+//! [`Candidate`] moves down that chain, and [`Candidate::choose`] alone decides where it stops.
+//!
+//! # Safety
+//!
+//! The type of a set is enough to run its instructions: `Real::from_f64` takes no argument that
+//! could prove that they exist. A token would not help, since inference can copy a type out of
+//! code that never runs. So code outside this crate gets such a type in two ways only:
+//!
+//! - As the type argument of a generic function, such as a flow, that is called after the choice.
+//! - From a function that asks for a [`TrustedCaller`], which safe code cannot supply.
+//!
+//! No other `pub` signature may mention [`Widest`], not even that of a method of a private type.
 
 use super::{Lanes, Packet, Vector};
 use core::fmt;
+use core::marker::PhantomData;
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use super::x86::Avx512 as Widest;
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
 pub use Baseline as Widest;
 
-/// The instructions that an ensemble runs on. All give the same bits.
+/// The instructions that an ensemble runs on.
+///
+/// All give the same bits, except that the sign and the payload of a NaN may differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum InstructionSet {
@@ -69,10 +86,7 @@ impl fmt::Display for InstructionSet {
     }
 }
 
-/// An instruction set as a type. The sets form a chain from [`Widest`] to the baseline, and code
-/// that is written once for all of them goes down it until [`Detected::allows`] one.
-///
-/// No user can name these types, so none can reach the registers of a set that was not detected.
+/// An instruction set as a type.
 #[doc(hidden)]
 pub trait Instructions: 'static {
     const SET: InstructionSet;
@@ -89,8 +103,8 @@ pub trait Instructions: 'static {
     /// Runs `work` compiled for this set. That reaches only the code that is inlined into it.
     fn enable<R>(work: impl FnOnce() -> R) -> R;
 
-    /// The same, in a function of its own that has each of `parts` as a parameter. Only so does the
-    /// compiler know that a store to one changes neither the others nor any table.
+    /// Like `enable`, in a function that has each of `parts` as a separate parameter. That tells the
+    /// compiler that a store to one of them changes neither the others nor any table.
     fn enable_on<D, R>(parts: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R;
 }
 
@@ -111,7 +125,7 @@ impl Instructions for Baseline {
     #[inline(always)]
     fn enable_on<D, R>([a, b, c, d]: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R {
         #[inline(never)]
-        fn apart<D, R>(
+        fn not_inlined<D, R>(
             a: &mut D,
             b: &mut D,
             c: &mut D,
@@ -120,13 +134,34 @@ impl Instructions for Baseline {
         ) -> R {
             work([a, b, c, d])
         }
-        apart(a, b, c, d, work)
+        not_inlined(a, b, c, d, work)
     }
 
     #[inline(always)]
     fn enable<R>(work: impl FnOnce() -> R) -> R {
         work()
     }
+}
+
+/// Code that may be given the type of an instruction set before that set is chosen.
+///
+/// The attribute implements it for a type that is local to the generated code.
+///
+/// # Safety
+///
+/// The code that holds a value of this type does nothing with the type of a set, or with its lane
+/// types, except inside the closure that it offers for that set.
+#[allow(unsafe_code)]
+#[doc(hidden)]
+pub unsafe trait TrustedCaller: Sized {}
+
+/// Work that is compiled once for each instruction set. It is a trait, because a closure cannot
+/// have a type parameter.
+pub(super) trait SetWork {
+    type Output;
+
+    /// Does the work. The processor has the set `I`.
+    fn run<I: Instructions>(self) -> Self::Output;
 }
 
 /// A set that this processor is known to have.
@@ -138,14 +173,34 @@ impl Detected {
         Self(InstructionSet::current())
     }
 
-    pub fn allows<I: Instructions>(self) -> bool {
-        I::SET <= self.0
+    /// The start of the chain. It must not be `pub`: see the module's note on safety.
+    #[inline]
+    pub(crate) fn first_candidate(self) -> Candidate<Widest> {
+        Candidate { detected: self, set: PhantomData }
+    }
+
+    /// Runs `work` with the type of this set.
+    #[inline(always)]
+    pub(super) fn dispatch<W: SetWork>(self, work: W) -> W::Output {
+        self.first_candidate().dispatch(work)
     }
 
     /// [`Instructions::enable_on`] for this set. `work` must be `#[inline(always)]`.
     #[inline]
     pub fn enable_on<D, R>(self, parts: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R {
-        self.descend::<Widest, D, R>(parts, work)
+        struct EnableOn<'a, D, F> {
+            parts: [&'a mut D; 4],
+            work: F,
+        }
+        impl<D, R, F: FnOnce([&mut D; 4]) -> R> SetWork for EnableOn<'_, D, F> {
+            type Output = R;
+
+            #[inline(always)]
+            fn run<I: Instructions>(self) -> R {
+                I::enable_on(self.parts, self.work)
+            }
+        }
+        self.dispatch(EnableOn { parts, work })
     }
 
     #[inline]
@@ -156,16 +211,36 @@ impl Detected {
             |_| work(),
         )
     }
+}
 
-    fn descend<I: Instructions, D, R>(
-        self,
-        parts: [&mut D; 4],
-        work: impl FnOnce([&mut D; 4]) -> R,
-    ) -> R {
-        if self.allows::<I>() {
-            I::enable_on(parts, work)
+/// The set `I`, which has yet to be chosen. The processor may lack it.
+pub(crate) struct Candidate<I> {
+    detected: Detected,
+    set: PhantomData<I>,
+}
+
+pub(crate) enum Choice<I: Instructions> {
+    /// The processor has `I`, and no narrower set is to be tried.
+    Chosen,
+    Narrower(Candidate<I::Narrower>),
+}
+
+impl<I: Instructions> Candidate<I> {
+    /// Chooses `I` if the processor has it and it `suits` the work. The baseline is always chosen.
+    #[inline]
+    pub(crate) fn choose(self, suits: bool) -> Choice<I> {
+        if I::SET == InstructionSet::Baseline || (suits && I::SET <= self.detected.0) {
+            Choice::Chosen
         } else {
-            self.descend::<I::Narrower, D, R>(parts, work)
+            Choice::Narrower(Candidate { detected: self.detected, set: PhantomData })
+        }
+    }
+
+    #[inline]
+    fn dispatch<W: SetWork>(self, work: W) -> W::Output {
+        match self.choose(true) {
+            Choice::Chosen => work.run::<I>(),
+            Choice::Narrower(next) => next.dispatch(work),
         }
     }
 }

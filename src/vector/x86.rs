@@ -1,10 +1,7 @@
 //! AVX2 and AVX-512, and their registers.
 //!
-//! An intrinsic is sound only on a processor that has it. No user can name these types, and the
-//! library hands them to generic code only after [`Detected::allows`] their set. Every `unsafe`
-//! block marked "detected" rests on that.
-//!
-//! [`Detected::allows`]: super::Detected::allows
+//! An intrinsic is sound only on a processor that has it. `sets` explains why no safe code can use
+//! these types before their set was detected. Every `unsafe` block marked "detected" rests on that.
 
 #![allow(unsafe_code)]
 

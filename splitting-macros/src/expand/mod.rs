@@ -6,6 +6,7 @@ mod calls;
 mod context;
 mod ensemble;
 mod integrate;
+mod loops;
 mod runs;
 #[cfg(test)]
 mod snapshots;
