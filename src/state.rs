@@ -1,6 +1,6 @@
 //! States that an ensemble can pack into lanes.
 
-use crate::Real;
+use crate::{Compensated, Real};
 
 /// A state that is made of numbers of one type, and can be rebuilt from another.
 ///
@@ -16,6 +16,11 @@ use crate::Real;
 ///     mass: T,
 /// }
 /// ```
+///
+/// If you implement it by hand, [`convert`](Self::convert) and [`pair_with`](Self::pair_with) must
+/// both visit every number. Lanes hold numbers only. So if the state has any other field, such as
+/// an integer, a plain `f64` or a `Vec`, an ensemble integrates the states one by one, on threads
+/// but without lanes. The results are still those of `integrate`.
 #[diagnostic::on_unimplemented(
     message = "an ensemble cannot pack `{Self}` into vector lanes",
     note = "use `T`, an array, a tuple, or a struct generic in `T` with `#[derive(splitting::State)]`",
@@ -40,6 +45,18 @@ pub trait State: Send + Sized {
         other: &mut Self::With<U>,
         visit: &mut impl FnMut(&mut Self::Number, &mut U),
     );
+}
+
+/// Whether `S` holds nothing but its numbers, so that lanes can hold all that differs between states.
+///
+/// A state of n numbers and b other bytes has the size n w + b, where w is the size of a number.
+/// That doubles with w only if b = 0. The numbers tried are so wide that a state of numbers alone
+/// needs no padding, even if it is aligned to a cache line. A still wider alignment could hide b.
+pub(crate) const fn holds_only_numbers<S: State>() -> bool {
+    type Bytes128 = Compensated<Compensated<Compensated<Compensated<f64>>>>;
+    type Bytes256 = Compensated<Bytes128>;
+    align_of::<S>() <= size_of::<Bytes128>()
+        && size_of::<S::With<Bytes256>>() == 2 * size_of::<S::With<Bytes128>>()
 }
 
 #[diagnostic::do_not_recommend]

@@ -1,4 +1,4 @@
-//! What do vector lanes gain on these flows, and if little, why?
+//! Measures what vector lanes gain on a set of flows, and names the causes if that is little.
 
 use crate::ensemble::{Ensemble, walk_on_this_thread};
 use crate::integrator::Stretch;
@@ -27,15 +27,16 @@ pub struct LaneTiming {
     path: Path,
 }
 
-/// The way that the states took.
+/// How the ensemble integrated the states: on which kind of lanes, or why one by one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Path {
     Columns,
     Lanes,
     OwnsMemory,
-    TooWide,
+    /// The state is too wide, or holds more than numbers.
+    NoBatch,
     FlowFailed,
-    FirstLaneRead,
+    LanesDiffer,
 }
 
 /// Times 16 steps of an ensemble beside `integrate`, on this thread and on copies of 128 of `states`.
@@ -65,7 +66,7 @@ pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> 
     };
 
     let mut path =
-        if core::mem::needs_drop::<E::State>() { Path::OwnsMemory } else { Path::TooWide };
+        if core::mem::needs_drop::<E::State>() { Path::OwnsMemory } else { Path::NoBatch };
     ensemble.with_batch(set, &mut |batch| {
         let Some(batch) = batch else { return };
         let layout = batch.layout();
@@ -75,14 +76,14 @@ pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> 
             if !batch.walk(h, stretch) {
                 let fails = E::One::FALLIBLE
                     && states.iter_mut().any(|state| stretch.of(&mut one, state, h).is_err());
-                path = if fails { Path::FlowFailed } else { Path::FirstLaneRead };
+                path = if fails { Path::FlowFailed } else { Path::LanesDiffer };
                 return;
             }
         }
     });
 
     // States that go one by one may be large, and one shows as much as many.
-    let count = if matches!(path, Path::OwnsMemory | Path::TooWide) { 1 } else { SAMPLE };
+    let count = if matches!(path, Path::OwnsMemory | Path::NoBatch) { 1 } else { SAMPLE };
     let seconds = |work: &mut dyn FnMut(&mut [E::State])| {
         let (mut states, clock) = (sample(count), Instant::now());
         work(black_box(&mut states));
@@ -117,13 +118,14 @@ impl LaneTiming {
             Path::OwnsMemory => &[
                 "the state owns memory, as a `Vec` does, so it gets threads and no lanes: use arrays, or `splitting::for_each` inside the flows",
             ],
-            Path::TooWide => &[
+            Path::NoBatch => &[
                 "the state, with any parameters made of its number type, is too wide for a batch, so it gets threads and no lanes: use `splitting::for_each` inside the flows",
+                "a hand-written `State` has a field beside its numbers, which lanes of generic flows cannot hold, so it gets threads and no lanes: give that field the number type, or give the attribute `ensemble = plain`",
             ],
             Path::FlowFailed => &[
                 "a flow failed, and its batch then takes those steps again state by state: time states that do not fail",
             ],
-            Path::FirstLaneRead => &[
+            Path::LanesDiffer => &[
                 "a flow calls `nearest_f64` on lanes that differ, so the states are integrated one by one: write it in plain `f64`, with `splitting::math::lookup` for a table",
             ],
             _ if cfg!(debug_assertions) => {

@@ -3,6 +3,7 @@
 use super::stages::{Stage, Stages};
 use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
 use crate::integrator::{Sealed, Stretch};
+use crate::state::holds_only_numbers;
 use crate::vector::{Candidate, Choice, Detected, Instructions, TrustedCaller, Widest};
 use crate::vector::{Lanewise, Packed, if_lanes_agree};
 use crate::{Element, Integrator, Real, State};
@@ -82,6 +83,10 @@ impl<'a, S: State<Number: Element>, H: Copy, I: Instructions, K: Steps> Request<
         apply: impl Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
     ) -> Option<Request<'a, S, H, I::Narrower, K>> {
         let Self { candidate, work, kind } = self;
+        if const { !holds_only_numbers::<S>() } {
+            work(None);
+            return None;
+        }
         let fits = size_of::<S>() + shared_bytes <= MAX_BYTES / Lanes::<S, I>::LANES;
         match candidate.choose(fits) {
             Choice::Narrower(candidate) => return Some(Request { candidate, work, kind }),
