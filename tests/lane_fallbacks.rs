@@ -2,7 +2,8 @@
 
 #![forbid(unsafe_code)]
 
-use splitting::{InstructionSet, Real, State, processed_method, time_lanes};
+use splitting::{InstructionSet, Mask, Real, State, processed_method, time_lanes};
+use std::sync::Mutex;
 
 /// A hand-written state, with a field of any type beside its numbers.
 #[derive(Clone, Debug, PartialEq)]
@@ -126,4 +127,42 @@ fn only_states_of_numbers_alone_get_lanes() {
     assert!(gets_lanes!(Padded<T>, Padded(y), .0[0]));
     assert!(!gets_lanes!(InPadding<T>, InPadding(Ion { y, extra: 1 }), .0.y[0]));
     assert!(!gets_lanes!(Ion<T, [u8; 128]>, Ion { y, extra: [0; 128] }, .y[0]));
+}
+
+#[test]
+fn an_assertion_that_holds_for_each_state_does_not_stop_an_ensemble() {
+    fn double<T: Real>(x: &mut T, _: T) {
+        let number = T::from_f64(x.nearest_f64());
+        assert!(number.is_equal(*x).all());
+        assert!(x.is_less(T::from_f64(1e3)).all(), "too large");
+        *x += number;
+    }
+    #[processed_method(lie_trotter, flows = [(double, double)], ensemble)]
+    fn step<T: Real>(x: &mut T, h: T);
+
+    let multiples = |factor: f64| (0..70).map(|n| factor * f64::from(n)).collect::<Vec<_>>();
+    for set in InstructionSet::available() {
+        let mut states = multiples(1.0);
+        set.limit(|| step::ensemble(&mut states, 1.0, 3));
+        assert_eq!(states, multiples(8.0), "{set}");
+    }
+    // An assertion that fails for a state alone still panics, whether or not the lanes differ.
+    for mut states in [[2e3, 2e3], [1.0, 2e3]] {
+        let panic = std::panic::catch_unwind(move || step::ensemble(&mut states, 1.0, 1));
+        assert_eq!(panic.unwrap_err().downcast_ref(), Some(&"too large"));
+    }
+}
+
+#[test]
+fn a_flow_may_hold_a_lock_while_it_reads_its_number() {
+    fn note<T: Real>(x: &mut T, _: T, largest: &Mutex<f64>) {
+        let mut largest = largest.lock().unwrap();
+        *largest = largest.max(x.nearest_f64());
+    }
+    #[processed_method(lie_trotter, flows = [(note, note)], ensemble)]
+    fn step<T: Real>(x: &mut T, h: T, largest: &Mutex<f64>);
+
+    let largest = Mutex::new(0.0);
+    step::ensemble(&mut [1.0, 3.0, 2.0], 1.0, 1, &largest);
+    assert_eq!(largest.into_inner().unwrap(), 3.0);
 }

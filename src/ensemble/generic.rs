@@ -5,7 +5,7 @@ use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
 use crate::integrator::{Sealed, Stretch};
 use crate::state::holds_only_numbers;
 use crate::vector::{Candidate, Choice, Detected, Instructions, TrustedCaller, Widest};
-use crate::vector::{Lanewise, Packed, if_lanes_agree};
+use crate::vector::{Lanewise, Packed, lanes_have_agreed, watch_agreement};
 use crate::{Element, Integrator, Real, State};
 use core::marker::PhantomData;
 
@@ -158,6 +158,9 @@ struct InLanes<S: State<Number: Element>, I: Instructions, K: Steps, C: 'static,
     fractions: Option<Lanes<S, I>>,
     stages: &'static Stages<C>,
     apply: A,
+    /// Whether a flow has panicked on a number from the wrong lane. Each such panic prints a
+    /// message, so the lanes are not tried again.
+    has_panicked: bool,
     kind: PhantomData<K>,
 }
 
@@ -169,7 +172,14 @@ impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K
     where
         Self: Batch<S, H>,
     {
-        work(Some(&mut Self { packed: None, fractions: None, stages, apply, kind: PhantomData }));
+        work(Some(&mut Self {
+            packed: None,
+            fractions: None,
+            stages,
+            apply,
+            has_panicked: false,
+            kind: PhantomData,
+        }));
     }
 
     fn packed(&mut self) -> &mut S::With<Lanes<S, I>> {
@@ -253,32 +263,39 @@ where
     }
 
     fn walk(&mut self, h: H, stretch: Stretch) -> bool {
+        if self.has_panicked {
+            return false;
+        }
         let Self { stages, apply, .. } = *self;
         let fractions = &self.fractions;
         let packed = self.packed.as_mut().expect("a batch is loaded before it is used");
-        I::enable(
-            #[inline(always)]
-            || {
-                // Nothing can alias a local. So it stays in registers, and flows share what they compute.
-                let fractions =
-                    if K::SHORT { Some(fractions.expect("it was shortened")) } else { None };
-                let (mut local, apply) =
-                    (OnLanes { state: [packed.duplicate()], fractions }, apply);
-                let walked = if_lanes_agree(
-                    #[inline(always)]
-                    || {
-                        stages.walk(
-                            stretch,
-                            #[inline(always)]
-                            |stage| apply(&mut local, h, stage),
-                        )
-                    },
-                );
-                if walked == Some(true) {
-                    *packed = local.state[0].duplicate();
-                }
-                walked == Some(true)
-            },
-        )
+        let mut moved = false;
+        // The instructions are enabled inside the watch, because the function that catches a panic
+        // is compiled for the baseline.
+        let watched = watch_agreement(&mut || {
+            moved = I::enable(
+                #[inline(always)]
+                || {
+                    let fractions =
+                        if K::SHORT { Some(fractions.expect("it was shortened")) } else { None };
+                    // Nothing can alias these local copies. So they stay in registers, and the
+                    // compiler shares common terms between flows.
+                    let mut local = OnLanes { state: [packed.duplicate()], fractions };
+                    let (apply, h) = (apply, h);
+                    let succeeded = stages.walk(
+                        stretch,
+                        #[inline(always)]
+                        |stage| apply(&mut local, h, stage),
+                    );
+                    let is_valid = succeeded && lanes_have_agreed();
+                    if is_valid {
+                        *packed = local.state[0].duplicate();
+                    }
+                    is_valid
+                },
+            );
+        });
+        self.has_panicked = watched.is_err();
+        moved
     }
 }

@@ -78,8 +78,13 @@ pub trait Real:
 
     /// The nearest `f64`, for reports.
     ///
-    /// Lanes that differ have none. If a flow asks them for it, the ensemble integrates their states
-    /// again one by one, which is right and slow. Without `std` it panics.
+    /// Lanes that hold different numbers have none. A flow that asks for it gets the number of the
+    /// first lane. The ensemble then discards that work and integrates the states again one by one,
+    /// which is right but slow.
+    ///
+    /// If the wrong number makes the flow panic, the panic is discarded too, but its message is still
+    /// printed, and with `panic = "abort"` the program ends. So write a flow that needs the number in
+    /// plain `f64`. In [`on_lanes`](crate::on_lanes), or without `std`, lanes that differ always panic.
     fn nearest_f64(self) -> f64;
 
     /// `self < other`.

@@ -1,8 +1,9 @@
 //! The lane type: four vectors side by side.
 //!
 //! A flow is a chain of dependent operations, each several cycles long. Four independent chains
-//! keep the processor's units busy while each one waits. Only a few numbers get fewer.
+//! keep the processor's units busy while each one waits. Packets for short arrays have fewer vectors.
 
+use super::agreement::report_disagreement;
 use super::{Float, Instructions, Vector, inlined};
 use crate::Mask;
 use crate::real::assigning_operators;
@@ -18,10 +19,10 @@ pub struct LaneMask<V: Vector, const K: usize>([V::Mask; K]);
 /// `$body` for each of the vectors.
 ///
 /// Each operation enables its own instructions. Inlined into an ensemble, that costs nothing.
-/// In a flow that was not inlined, it makes one call an operation and not one a vector.
+/// In a flow that was not inlined, an operation then costs one call, and not one for each vector.
 ///
-/// It has no loop, not even that of `[first; K]`. One for each operation of a long flow would take
-/// the compiler far longer than all the rest.
+/// It has no loop, not even that of `[first; K]`, because a loop in every operation of a long flow
+/// would dominate the compile time.
 macro_rules! each {
     (@all $first:ident, |$i:ident| $body:expr, $($index:literal)*) => {
         [$first, $(
@@ -127,46 +128,14 @@ impl<V: Vector, const K: usize> fmt::Debug for Lanes<V, K> {
     }
 }
 
-#[cfg(feature = "std")]
-std::thread_local! {
-    /// Inside [`if_lanes_agree`], whether they have so far.
-    static AGREED: core::cell::Cell<Option<bool>> = const { core::cell::Cell::new(None) };
-}
-
 impl<V: Vector, const K: usize> Lanes<V, K> {
-    /// The number that all lanes hold. If they differ, no answer is right, and the work on them
-    /// is void.
+    /// The number that all lanes hold. If they differ, no answer is right: it reports that, and
+    /// returns the first.
     pub(super) fn common(&self) -> f64 {
         let bits = |index| self.lane(index).widen().to_bits();
         if (1..Self::LANES).any(|index| bits(index) != bits(0)) {
-            #[cfg(feature = "std")]
-            let noted = AGREED.get().inspect(|_| AGREED.set(Some(false))).is_some();
-            #[cfg(not(feature = "std"))]
-            let noted = false;
-            assert!(
-                noted,
-                "`nearest_f64` was called on vector lanes that hold different numbers; write the \
-                 flow in plain `f64`, or give the attribute `ensemble = plain`"
-            );
+            report_disagreement();
         }
         self.lane(0).widen()
     }
-}
-
-/// The result of `work`, unless it took one `f64` from lanes that differ.
-#[inline(always)]
-pub fn if_lanes_agree<R>(work: impl FnOnce() -> R) -> Option<R> {
-    #[cfg(feature = "std")]
-    {
-        struct Restore(Option<bool>);
-        impl Drop for Restore {
-            fn drop(&mut self) {
-                AGREED.set(self.0);
-            }
-        }
-        let _restore = Restore(AGREED.replace(Some(true)));
-        Some(work()).filter(|_| AGREED.get() == Some(true))
-    }
-    #[cfg(not(feature = "std"))]
-    Some(work())
 }

@@ -8,6 +8,7 @@
 //! `functions`: the same operations in the same order, none of them fused. The results have the
 //! same bits, except for the sign and the payload of a NaN, which Rust leaves unspecified.
 
+mod agreement;
 mod columns;
 mod element;
 mod float;
@@ -23,10 +24,11 @@ mod slices;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
+pub use agreement::{lanes_have_agreed, watch_agreement};
 pub use columns::{Columns, GROUP, Paged};
 pub use element::{Element, Lanewise, Packed};
 pub use float::Float;
-pub use lanes::{Lanes, if_lanes_agree};
+pub use lanes::Lanes;
 pub use lookup::lookup;
 pub use packet::{LaneWork, Packet, on_lanes};
 pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
