@@ -90,6 +90,45 @@ fn another_number_type_is_refused_with_the_cause() {
 }
 
 #[test]
+fn an_option_resumes_as_itself_or_is_refused_when_saved() {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Marker;
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Wrapper<T>(T);
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Ion<T> {
+        x: f64,
+        hit: T,
+    }
+    fn rest<S>(_: &mut S, _: f64) {}
+    #[processed_method(strang, flows = [rest, rest])]
+    fn step<S>(state: &mut S, h: f64);
+
+    fn resumed<S: Clone + Serialize + DeserializeOwned>(state: S) -> Result<S, String> {
+        let checkpoint = step::start::<S, S>(state, 0.1).unwrap().checkpoint();
+        let json = serde_json::to_string(&checkpoint).map_err(|error| error.to_string())?;
+        Ok(step::resume::<S, S>(serde_json::from_str(&json).unwrap()).unwrap().state().unwrap())
+    }
+
+    let nested = |hit: Option<Option<f64>>| vec![Ion { x: 1.0, hit }];
+    type Others = (Option<Wrapper<Option<u8>>>, Option<()>, Option<Marker>);
+    for (refusal, cause) in [
+        (resumed(nested(Some(None))).unwrap_err(), "`Some(None)` in the field `hit`, which"),
+        (resumed::<Others>((Some(Wrapper(None)), None, None)).unwrap_err(), "`Some(None)`, which"),
+        (resumed::<Others>((None, Some(()), None)).unwrap_err(), "`Some(())`"),
+        (resumed::<Others>((None, None, Some(Marker))).unwrap_err(), "`Some(Marker)`"),
+    ] {
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+
+    for state in [nested(None), nested(Some(Some(2.0)))] {
+        assert_eq!(resumed(state.clone()), Ok(state));
+    }
+    let distinct = (Some(1_u8), None::<u8>, Some([()]), Some(Ok::<(), ()>(())), Marker);
+    assert_eq!(resumed(distinct.clone()), Ok(distinct));
+}
+
+#[test]
 fn json_keeps_every_bit_of_every_number() {
     fn rest(_: &mut [f64], _: f64) {}
     #[processed_method(strang, flows = [rest, rest])]

@@ -1,4 +1,4 @@
-//! Counts the `f32` and the `f64` of a state as it is written and read.
+//! Counts the `f32` and the `f64` of a state as it is read. `survey` counts them as it is written.
 //!
 //! CBOR stores a float in the fewest bytes that hold it, and serde converts it to whatever type is
 //! asked for. So only the calls that pass between the two show the state's number type.
@@ -6,7 +6,6 @@
 use core::cell::Cell;
 use core::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
-use serde::ser::{self, Serialize, Serializer};
 use std::string::String;
 use std::vec::Vec;
 
@@ -14,12 +13,12 @@ use std::vec::Vec;
 pub struct Floats {
     pub f32: u64,
     pub f64: u64,
-    /// Whether a number was read as an `f32` that is none.
+    /// Whether a number that no `f32` can hold was read as one.
     #[serde(skip)]
     pub narrowed: bool,
 }
 
-/// Any of serde's parts, with the count going on inside it.
+/// A wrapper of a deserializer, a visitor or their like, which counts the floats that pass through it.
 pub struct Counted<'a, T> {
     inner: T,
     floats: &'a Cell<Floats>,
@@ -182,91 +181,4 @@ impl<'de, A: de::VariantAccess<'de>> de::VariantAccess<'de> for Counted<'_, A> {
         unit_variant [] () -> Result<(), A::Error>;
         newtype_variant_seed [S: DeserializeSeed<'de>] (; seed: S) -> Result<S::Value, A::Error>;
     }
-}
-
-/// The floats of `value`. It is a serializer that writes nothing.
-pub fn count(value: &impl Serialize) -> Floats {
-    let mut floats = Floats::default();
-    // What cannot be counted cannot be written either, and fails there with its cause.
-    let _ = value.serialize(&mut floats);
-    floats
-}
-
-type Done<T = ()> = Result<T, fmt::Error>;
-
-macro_rules! writes {
-    ($output:ty = $this:ident => $result:expr; $($method:ident($($ty:ty),*))*) => {$(
-        fn $method($this, $(_: $ty),*) -> Done<$output> {
-            Ok($result)
-        }
-    )*};
-}
-
-macro_rules! nested {
-    ($($method:ident($($ty:ty),*))*) => {$(
-        fn $method<T: Serialize + ?Sized>(self, $(_: $ty,)* value: &T) -> Done {
-            value.serialize(self)
-        }
-    )*};
-}
-
-type Name = &'static str;
-
-impl Serializer for &mut Floats {
-    type Ok = ();
-    type Error = fmt::Error;
-    type SerializeSeq = Self;
-    type SerializeTuple = Self;
-    type SerializeTupleStruct = Self;
-    type SerializeTupleVariant = Self;
-    type SerializeMap = Self;
-    type SerializeStruct = Self;
-    type SerializeStructVariant = Self;
-
-    fn is_human_readable(&self) -> bool {
-        false
-    }
-
-    writes!(() = self => self.f32 += 1; serialize_f32(f32));
-    writes!(() = self => self.f64 += 1; serialize_f64(f64));
-    writes! { () = self => ();
-        serialize_bool(bool) serialize_char(char) serialize_str(&str) serialize_bytes(&[u8])
-        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64)
-        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64)
-        serialize_i128(i128) serialize_u128(u128) serialize_none() serialize_unit()
-        serialize_unit_struct(Name) serialize_unit_variant(Name, u32, Name)
-    }
-    writes! { Self = self => self;
-        serialize_seq(Option<usize>) serialize_map(Option<usize>) serialize_tuple(usize)
-        serialize_struct(Name, usize) serialize_struct_variant(Name, u32, Name, usize)
-        serialize_tuple_struct(Name, usize) serialize_tuple_variant(Name, u32, Name, usize)
-    }
-    nested!(serialize_some() serialize_newtype_struct(Name) serialize_newtype_variant(Name, u32, Name));
-}
-
-macro_rules! compounds {
-    ($($compound:ident: $($method:ident($($ty:ty)?))*;)*) => {$(
-        impl ser::$compound for &mut Floats {
-            type Ok = ();
-            type Error = fmt::Error;
-
-            $(fn $method<T: Serialize + ?Sized>(&mut self, $(_: $ty,)? value: &T) -> Done {
-                value.serialize(&mut **self)
-            })*
-
-            fn end(self) -> Done {
-                Ok(())
-            }
-        }
-    )*};
-}
-
-compounds! {
-    SerializeSeq: serialize_element();
-    SerializeTuple: serialize_element();
-    SerializeTupleStruct: serialize_field();
-    SerializeTupleVariant: serialize_field();
-    SerializeMap: serialize_key() serialize_value();
-    SerializeStruct: serialize_field(Name);
-    SerializeStructVariant: serialize_field(Name);
 }

@@ -4,6 +4,7 @@
 //! would not: `serde_json` by default reads some floats one ulp off, and writes NaN as `null`.
 
 mod floats;
+mod survey;
 
 use super::checkpoint::{FlowHashes, hash};
 use super::clock::Clock;
@@ -22,6 +23,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::format;
 use std::string::String;
 use std::vec::Vec;
+use survey::survey;
 
 const VERSION: u32 = 2;
 
@@ -84,6 +86,8 @@ impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
         if torn {
             return Err(Z::Error::custom(super::RunError::<u8>::Interrupted));
         }
+        let floats = survey(&(h, inner))
+            .map_err(|cause| Z::Error::custom(format!("cannot save the state: {cause}")))?;
         let marked = handled.marks.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let payload = Payload {
             fingerprint,
@@ -92,7 +96,7 @@ impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
             duration: clock.h,
             steps: clock.steps,
             now: clock.now,
-            floats: Some(floats::count(&(h, inner))),
+            floats: Some(floats),
             events: handled.marks[..marked].into(),
             crowd: handled.crowd,
             pace: pace.as_ref().map(|(pace, physical)| (pace.each_ref(), *physical)),
