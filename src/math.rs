@@ -2,12 +2,13 @@
 //!
 //! The standard library's `x.sin()` is a call, and one call in a flow keeps a whole ensemble off
 //! the vector lanes. These are inlined arithmetic. They need no `std`, and give the same bits on
-//! every processor.
+//! every processor, except for the sign and the payload of a NaN.
 //!
 //! | Function | Error, in ulp | Range in `f64` | Range in `f32` |
 //! | --- | --- | --- | --- |
 //! | [`sin_cos`], [`sin`], [`cos`] | 2.5 | ±10⁶ | ±4,000 |
 //! | [`tan`] | 4.5 | ±10⁶ | ±4,000 |
+//! | The same, for larger angles | see below | ±3.5·10¹⁵ | ±6.5·10⁶ |
 //! | [`sin_cos_near_zero`] | 1.5 | ±0.78 | ±0.78 |
 //! | [`sqrt`], [`floor`] | 0.5, 0 | all | all |
 //! | [`cbrt`] | 1 | all | all |
@@ -15,16 +16,26 @@
 //! | [`atan2`], [`sinh`], [`cosh`] | 2 | all | all |
 //! | [`tanh`] | 3 | all | all |
 //!
-//! Outside its range a function gives NaN. "All" includes the subnormal numbers, and the zeros,
-//! infinities and NaNs of IEEE 754. The standard `sqrt`, `abs`, `min`, `max`, `copysign` and `powi`
-//! with a constant exponent vectorise as they are.
+//! An ulp is the distance between neighbouring floats. Outside its range a function gives NaN. "All"
+//! includes the subnormal numbers, and the zeros, infinities and NaNs of IEEE 754.
+//!
+//! For the larger angles, the sine and the cosine have an absolute error of at most one ulp of the
+//! angle, and the tangent is their quotient. That is about as much as the rounding of the angle has
+//! lost already. The range ends where neighbouring angles are half a radian apart.
+//!
+//! The standard `sqrt`, `abs` and `copysign` vectorise as they are, and are exactly specified. Rust
+//! does not specify the rounding of its `powi`, nor which of +0 and −0 its `min` and `max` return, so
+//! their bits may differ between an ensemble and `integrate`. Write a product, or call
+//! [`Real::powi(x, 3)`](crate::Real::powi), [`Real::min(x, y)`](crate::Real::min) and
+//! [`Real::max(x, y)`](crate::Real::max) in this form: on an `f64`, `x.powi(3)` is the standard one.
 //!
 //! ```
 //! use splitting::math;
 //!
 //! let (sin, cos) = math::sin_cos(0.5_f64);
 //! assert!((math::atan2(sin, cos) - 0.5).abs() < 1e-15);
-//! assert!(math::sin(1e7_f64).is_nan());
+//! assert!((math::sin(1e7_f64) - 0.420_547_793_190_782_5).abs() < 2e-9);
+//! assert!(math::sin(1e16_f64).is_nan());
 //! ```
 
 use crate::vector::{self, Vector, functions};

@@ -94,12 +94,19 @@ functions! {
 struct Format {
     smallest: f64,
     largest: f64,
+    /// The largest angle with the full accuracy, and the largest that gives a number.
     angles: f64,
+    large_angles: f64,
 }
 
-const DOUBLE: Format = Format { smallest: 5e-324, largest: f64::MAX, angles: 1e6 };
-const SINGLE: Format =
-    Format { smallest: f32::from_bits(1) as f64, largest: f32::MAX as f64, angles: 4e3 };
+const DOUBLE: Format =
+    Format { smallest: 5e-324, largest: f64::MAX, angles: 1e6, large_angles: 3.5e15 };
+const SINGLE: Format = Format {
+    smallest: f32::from_bits(1) as f64,
+    largest: f32::MAX as f64,
+    angles: 4e3,
+    large_angles: 6.5e6,
+};
 
 fn arguments(domain: Domain, format: &Format) -> Vec<[f64; 2]> {
     let (low, high) = (format.smallest.ln(), format.largest.ln());
@@ -164,11 +171,15 @@ fn assert_bounds<F: math::Float + splitting::Real>(format: &Format) {
             );
         }
         let range = match domain {
-            Domain::Angles => format.angles,
+            Domain::Angles => format.large_angles,
             Domain::SmallAngles => F::from_f64(0.78).nearest_f64(),
             _ => f64::INFINITY,
         };
         for ([x, y], ours) in pairs.iter().map(|pair| pair.map(F::nearest_f64)).zip(scalars) {
+            if matches!(domain, Domain::Angles) && format.angles < x.abs() && x.abs() <= range {
+                // These have another bound, which `assert_large_angles` tests.
+                continue;
+            }
             let rough =
                 if x.abs() > range { f64::NAN } else { F::from_f64(standard(x, y)).nearest_f64() };
             if rough == 0.0 || !rough.is_finite() {
@@ -202,6 +213,36 @@ fn f64_is_within_the_stated_bounds_with_the_same_bits_on_lanes() {
 #[test]
 fn f32_is_within_the_stated_bounds_with_the_same_bits_on_lanes() {
     assert_bounds::<f32>(&SINGLE);
+}
+
+fn assert_large_angles<F: math::Float + splitting::Real>(format: &Format) {
+    let (mut random, ratio) = (fastrand::Rng::with_seed(1), format.large_angles / format.angles);
+    let mut angles: Vec<_> =
+        (0..20_000).map(|_| format.angles * ratio.powf(random.f64())).collect();
+    // Just below a power of two, the nearest multiple of π/2 can be rounded twice as coarsely.
+    let powers = (0..64).map(|n| 2_f64.powi(n)).chain([format.large_angles]);
+    for power in powers.filter(|&x| format.angles < x && x <= format.large_angles) {
+        angles.extend((0..32).map(|n| power - f64::from(n) / 16.0));
+    }
+    for x in angles.into_iter().flat_map(|x| [x, -x]).map(F::from_f64) {
+        let angle = x.nearest_f64();
+        let ulp = F::EPSILON * f64::from_bits(angle.abs().to_bits() >> 52 << 52);
+        let [sin, cos, tan] = [math::sin(x), math::cos(x), math::tan(x)].map(F::nearest_f64);
+        assert!((sin - angle.sin()).abs() <= ulp && sin.abs() <= 1.0, "sin({angle:e}) is {sin}");
+        assert!((cos - angle.cos()).abs() <= ulp && cos.abs() <= 1.0, "cos({angle:e}) is {cos}");
+        // The sine of the angle between the true direction and the one whose tangent this is.
+        let turn = (tan.atan().sin() * angle.cos() - tan.atan().cos() * angle.sin()).abs();
+        assert!(turn <= ulp, "tan({angle:e}) is {tan}");
+        let accurate = splitting::Real::sin(x).nearest_f64();
+        assert!((accurate - angle.sin()).abs() <= 2.0 * F::EPSILON, "Real::sin({angle:e})");
+    }
+    assert!(math::sin(F::from_f64(1.01 * format.large_angles)).nearest_f64().is_nan());
+}
+
+#[test]
+fn a_large_angle_is_off_by_at_most_its_own_ulp() {
+    assert_large_angles::<f64>(&DOUBLE);
+    assert_large_angles::<f32>(&SINGLE);
 }
 
 #[test]

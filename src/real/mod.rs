@@ -18,9 +18,10 @@ use core::ops::{BitAnd, BitOr, Not};
 /// ensemble, on [`Compensated`] sums, and with the features of those names on `qd`'s double-doubles
 /// and `num-dual`'s dual numbers.
 ///
-/// Lanes give the same bits as `f64` and `f32` do through this trait, on every instruction set.
-/// The functions are those of [`math`](crate::math), with its errors, but take any argument. `asin`,
-/// `acos`, and `sin_cos` beyond the range there, run lane by lane.
+/// Lanes give the same bits as `f64` and `f32` do through this trait, on every instruction set,
+/// except for the sign and the payload of a NaN. The functions are those of [`math`](crate::math),
+/// with its errors, but the sine and the cosine keep their full accuracy for any angle. Beyond 10⁶
+/// (4,000 in `f32`) they run lane by lane, as `asin` and `acos` always do.
 ///
 /// There is no `<`, since lanes may disagree. Compare into a [`Mask`], then [`select`](Self::select):
 ///

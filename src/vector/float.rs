@@ -14,9 +14,13 @@ pub trait Float: Vector<Float = Self, Mask = bool> {
     /// The exponent field of 1.
     const BIAS: i32;
 
-    /// π/2, split for arguments up to `TURN_LIMIT`.
+    /// π/2, split for angles up to `MAX_ACCURATE_ANGLE`.
     const HALF_PI: [f64; 4];
-    const TURN_LIMIT: f64;
+    /// Up to here the reduction of an angle loses nothing. Beyond, its first product is rounded.
+    const MAX_ACCURATE_ANGLE: f64;
+    /// The reduction counts quarter turns in the significand, which holds 2^(`FRACTION_BITS` − 1) of
+    /// them. Angles of this size are half a radian apart.
+    const MAX_ANGLE: f64;
     /// (sin x − x)/x³, in x², for |x| ≤ π/4.
     const SIN: &[f64];
     /// (cos x − 1 + x²/2)/x⁴, in x², for |x| ≤ π/4.
@@ -55,7 +59,8 @@ impl Float for f64 {
     const BIAS: i32 = 1023;
     const HALF_PI: [f64; 4] =
         [1.5707963267341256, 6.077100506303966e-11, 2.0222662487111665e-21, 8.4784276603689e-32];
-    const TURN_LIMIT: f64 = 1e6;
+    const MAX_ACCURATE_ANGLE: f64 = 1e6;
+    const MAX_ANGLE: f64 = 3.5e15;
     const SIN: &[f64] = &[
         -0.16666666666666666, 0.008333333333330936, -0.00019841269836740532,
         2.7557316093198404e-06, -2.505112989645018e-08, 1.5917988979397204e-10,
@@ -110,7 +115,8 @@ impl Float for f32 {
     const BIAS: i32 = 127;
     const HALF_PI: [f64; 4] =
         [1.5703125, 0.0004837512969970703, 7.549533620476723e-08, 2.5633440682570896e-12];
-    const TURN_LIMIT: f64 = 4e3;
+    const MAX_ACCURATE_ANGLE: f64 = 4e3;
+    const MAX_ANGLE: f64 = 6.5e6;
     const SIN: &[f64] = &[-0.16666664656312208, 0.008332747104664527, -0.0001958763909873721];
     const COS: &[f64] = &[0.04166666465348879, -0.0013888301867562365, 2.454768977245962e-05];
     const LN_2: [f64; 2] = [0.693115234375, 3.194618329871446e-05];

@@ -8,14 +8,14 @@ use super::lanes::Lanes;
 use super::{Float, Vector, inlined};
 use crate::Mask;
 
-/// [`functions::sin_cos`] for any angle.
+/// [`functions::sin_cos`] where that has its full accuracy, and `libm` for larger angles.
 #[inline(always)]
 fn sin_cos<V: Vector>(x: V) -> (V, V) {
     if functions::is_near_zero(x).all() {
         return functions::sin_cos_unreduced(x);
     }
     let (sin, cos) = functions::sin_cos(x);
-    let in_range = functions::abs(x).is_less_or_equal(constant(V::Float::TURN_LIMIT));
+    let in_range = functions::abs(x).is_less_or_equal(constant(V::Float::MAX_ACCURATE_ANGLE));
     if in_range.all() {
         return (sin, cos);
     }

@@ -42,6 +42,10 @@ pub fn sin_cos<V: Vector>(x: V) -> (V, V) {
 }
 
 /// x = kπ/2 + r (Cody and Waite). Returns r, and a number whose low bits are those of k.
+///
+/// Beyond `MAX_ACCURATE_ANGLE` the product of k with the first part of π/2 is rounded, which moves r
+/// by about half an ulp of x. Near `MAX_ANGLE`, k can be off by one, so that |r| reaches 1.5. The
+/// polynomials are still far more accurate there than x itself.
 #[inline(always)]
 fn reduce<V: Vector>(x: V) -> (V, V) {
     let rounder = constant::<V>(1.5 * integer_scale::<V>());
@@ -49,7 +53,7 @@ fn reduce<V: Vector>(x: V) -> (V, V) {
     let k = turns - rounder;
     let [a, b, c, d] = V::Float::HALF_PI;
     let r = x - k * constant(a) - k * constant(b) - k * constant(c) - k * constant(d);
-    let in_range = abs(x).is_less_or_equal(constant(V::Float::TURN_LIMIT));
+    let in_range = abs(x).is_less_or_equal(constant(V::Float::MAX_ANGLE));
     (V::select(in_range, r, constant(f64::NAN)), turns)
 }
 
