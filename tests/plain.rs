@@ -1,10 +1,9 @@
 //! Ensembles of ordinary flows and states.
 
-use splitting::{InstructionSet, math, processed_method, time_lanes};
+use splitting::{InstructionSet, LaneWork, Packet, math, on_lanes, processed_method, time_lanes};
 use splitting_lab::lorentz;
 use splitting_lab::ordinary::{plain, tabulated, vectors};
 use std::fmt::Debug;
-use std::sync::Mutex;
 
 /// On every instruction set and several pools, `together` does to `states` what `alone` does to each.
 fn assert_same<S: Clone + Debug + PartialEq + Send + Sync>(
@@ -141,31 +140,26 @@ fn states_that_own_memory_get_the_threads() {
     assert_eq!(states, [[0], [1]]);
 }
 
-/// The instructions of a flow show in nothing that it computes, but its callers are named for them.
+/// Plain flows compute the same on every set, so the choice shows only in the width of a packet.
+/// The script `.ci/new-user` looks for the wide instructions themselves.
 #[test]
-fn flows_run_inside_the_code_for_the_current_set() {
-    fn note_callers(_: &mut f64, _: f64, callers: &Mutex<Option<String>>) {
-        callers
-            .lock()
-            .unwrap()
-            .get_or_insert_with(|| std::backtrace::Backtrace::force_capture().to_string());
+fn work_runs_on_the_current_set() {
+    struct CountLanes<'a>(&'a mut usize);
+    impl LaneWork for CountLanes<'_> {
+        fn run<P: Packet>(self) {
+            *self.0 = P::LANES;
+        }
     }
-    #[processed_method(lie_trotter, flows = [(note_callers, note_callers)], ensemble)]
-    fn step(x: &mut f64, h: f64, callers: &Mutex<Option<String>>);
+    let current_lanes = || {
+        let mut lanes = 0;
+        on_lanes(CountLanes(&mut lanes));
+        lanes
+    };
 
-    type Call = fn(&Mutex<Option<String>>);
-    let calls: [Call; 5] = [
-        |callers| step::ensemble(&mut [0.0], 1.0, 1, callers),
-        |callers| step::start_ensemble(vec![0.0], 1.0, callers).unwrap().advance(1).unwrap(),
-        |callers| step::ensemble_arrays(&mut [0.0], 1.0, 1, callers),
-        |callers| splitting::for_each(&mut [0.0], |x| note_callers(x, 1.0, callers)),
-        |callers| splitting::for_each_pair(&mut [0.0], &[1.0], |x, &h| note_callers(x, h, callers)),
-    ];
-    for (set, call) in InstructionSet::available().flat_map(|set| calls.map(|call| (set, call))) {
-        let callers = Mutex::new(None);
-        set.limit(|| call(&callers));
-        let callers = callers.into_inner().unwrap().unwrap();
-        assert!(callers.contains(&format!("::{set:?} as ")), "{set}: {callers}");
+    // A packet is four registers of 1, 4 or 8 numbers.
+    for (set, lanes) in InstructionSet::available().zip([4, 16, 32]) {
+        assert_eq!(set.limit(current_lanes), lanes, "{set}");
+        assert_eq!(set.limit(|| InstructionSet::Avx512.limit(current_lanes)), lanes, "{set}");
     }
 }
 
