@@ -1,14 +1,13 @@
 //! Decimal coefficients, which add without rounding.
 
 use crate::Error;
+use crate::limits::COEFFICIENT_BOUND;
 use std::fmt;
 use std::ops::{Add, Neg, Sub};
 use std::str::FromStr;
 
 const PLACES: usize = 36;
 const ONE: i128 = 10_i128.pow(PLACES as u32);
-/// Published coefficients are below 2. The bound leaves `i128` room for the sums of a merge.
-pub(crate) const LIMIT: i128 = 20;
 
 /// A fraction of the step, with 36 decimal places. Sums are exact.
 ///
@@ -111,7 +110,7 @@ impl FromStr for Coefficient {
             .ok_or_else(|| Error::NotANumber(text.to_owned()))?;
         numerator
             .over(&denominator)
-            .filter(|units| units.abs() < LIMIT * ONE)
+            .filter(|units| units.abs() < COEFFICIENT_BOUND * ONE)
             .map(Self)
             .ok_or_else(|| Error::OutOfRange(text.to_owned()))
     }

@@ -1,8 +1,7 @@
 //! Everything that this crate refuses, with the cause and the remedy.
 
-use crate::algebra::{Condition, MAX_ORDER};
-use crate::coefficient::LIMIT;
-use crate::{MAX_COEFFICIENTS, MAX_FLOWS};
+use crate::condition::Condition;
+use crate::limits::{COEFFICIENT_BOUND, MAX_COEFFICIENTS, MAX_FLOWS, MAX_ORDER};
 use std::fmt;
 
 /// Why a method, a schedule or a search was refused.
@@ -79,7 +78,7 @@ impl fmt::Display for Error {
             ),
             Self::OutOfRange(text) => write!(
                 f,
-                "`{text}` is out of range\na coefficient is a fraction of the step: below {LIMIT} \
+                "`{text}` is out of range\na coefficient is a fraction of the step: below {COEFFICIENT_BOUND} \
                  in size, with at most 37 digits in a denominator"
             ),
             Self::EmptyKernel => {

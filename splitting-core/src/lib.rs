@@ -22,12 +22,16 @@
 pub mod algebra;
 pub mod catalogue;
 mod coefficient;
+mod condition;
+mod custom;
 mod error;
+mod limits;
 mod method;
 mod schedule;
 pub mod solve;
 
 pub use coefficient::Coefficient;
 pub use error::Error;
-pub use method::{Class, MAX_COEFFICIENTS, Method, Side};
-pub use schedule::{Call, FlowKind, MAX_FLOWS, Preprocessor, Schedule};
+pub use limits::{MAX_COEFFICIENTS, MAX_FLOWS};
+pub use method::{Class, Method, Side};
+pub use schedule::{Call, FlowKind, Preprocessor, Schedule};

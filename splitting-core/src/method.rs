@@ -1,10 +1,7 @@
 //! One representation for every method: the coefficients of χ* and χ.
 
-use crate::algebra::{self, MAX_ORDER};
-use crate::{Coefficient, Error, solve};
-
-/// The most coefficients that a user's kernel half and processor may have together.
-pub const MAX_COEFFICIENTS: usize = 512;
+use crate::limits::{MAX_COEFFICIENTS, MAX_ORDER};
+use crate::{Coefficient, Error};
 
 /// The basic method χ or its adjoint χ*; for one flow, the first or the second of a pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,41 +53,8 @@ pub struct Method {
 }
 
 impl Method {
-    /// Your own method, as `custom(..)` in the attribute builds it.
-    ///
-    /// The order is proved from the coefficients, which must be right to 15 digits. A kernel of
-    /// effective order 4 with an empty `processor` gets one, the same on every machine.
-    pub fn custom(
-        order: usize,
-        half_kernel: &[Coefficient],
-        processor: &[Coefficient],
-    ) -> Result<Self, Error> {
-        let method = Self::unchecked(order, half_kernel, processor)?;
-        match algebra::verify(&method) {
-            Err(Error::NeedsProcessor(4)) => solve::with_quick_processor(&method),
-            verdict => verdict.map(|()| method),
-        }
-    }
-
-    /// Your own method for `[integrable part, small perturbation]`, as `custom(order = [..], ..)`
-    /// builds it. The orders are those of [`Class::NearIntegrable`], and are proved.
-    pub fn near_integrable(
-        orders: [usize; 3],
-        half_kernel: &[Coefficient],
-        processor: &[Coefficient],
-    ) -> Result<Self, Error> {
-        let [first, second, rest] = orders;
-        if first > 18 || second > first.min(MAX_ORDER) || rest > second {
-            return Err(Error::UncheckableOrders(orders));
-        }
-        let method = Self {
-            class: Class::NearIntegrable(orders),
-            ..Self::unchecked(rest, half_kernel, processor)?
-        };
-        algebra::verify(&method).map(|()| method)
-    }
-
-    /// A method whose order is only claimed: input for [`algebra::verify`] and for the solvers.
+    /// A method whose order is only claimed: input for [`verify`](crate::algebra::verify) and for
+    /// the solvers.
     pub fn unchecked(
         order: usize,
         half_kernel: &[Coefficient],

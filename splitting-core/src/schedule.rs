@@ -1,10 +1,7 @@
 //! From a method to flow calls. Only this module knows about order, adjoints and merging.
 
-use crate::{Coefficient, Error, Method, Side};
+use crate::{Coefficient, Error, MAX_FLOWS, Method, Side};
 use std::convert::Infallible;
-
-/// The most flows that a splitting may have.
-pub const MAX_FLOWS: usize = 64;
 
 /// How one part of the equation is solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! `custom(order = .., kernel = [..], processor = [..])`.
 
-use crate::attribute::{arguments, expect, list, value};
+use crate::arguments::{arguments, expect, list, value};
 use proc_macro2::Span;
 use splitting_core::{Coefficient, Error as Refusal, Method};
 use syn::parse::ParseStream;

@@ -153,7 +153,7 @@ fn options(
     attributes.iter().filter(|attribute| attribute.path().is_ident(helper)).try_for_each(
         |attribute| {
             attribute.parse_args_with(|input: syn::parse::ParseStream| {
-                crate::attribute::arguments(input, &[option], |_, input| found(input))
+                crate::arguments::arguments(input, &[option], |_, input| found(input))
             })
         },
     )

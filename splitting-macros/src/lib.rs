@@ -3,6 +3,7 @@
 //! The attribute and the function are parsed and validated, `splitting-core` makes the schedule,
 //! and `expand` prints it. There is no arithmetic here.
 
+mod arguments;
 mod attribute;
 mod conditions;
 mod custom;

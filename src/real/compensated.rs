@@ -1,8 +1,6 @@
 //! Compensated summation, as a number type.
 
 use super::{Real, assigning_operators};
-use crate::Element;
-use crate::vector::{Instructions, Lanewise, Packed};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A number whose sums keep their rounding error, and give it back in the next sum.
@@ -23,8 +21,8 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Compensated<T = f64> {
-    value: T,
-    lost: T,
+    pub(crate) value: T,
+    pub(crate) lost: T,
 }
 
 impl<T: Real> Compensated<T> {
@@ -165,28 +163,4 @@ impl<T: Real> Real for Compensated<T> {
 
     rounded!(abs() floor() powf(exponent) sqrt() cbrt() exp() ln());
     rounded!(asin() acos() atan2(x) sinh() cosh() tanh());
-}
-
-impl<T: Element> Element for Compensated<T> {}
-
-impl<T: Element> Packed for Compensated<T> {
-    type Lanes<I: Instructions> = Compensated<T::Lanes<I>>;
-}
-
-impl<T, L: Lanewise<T>> Lanewise<Compensated<T>> for Compensated<L> {
-    const LANES: usize = L::LANES;
-
-    #[inline(always)]
-    fn splat(Compensated { value, lost }: Compensated<T>) -> Self {
-        Self { value: L::splat(value), lost: L::splat(lost) }
-    }
-
-    fn lane(&self, index: usize) -> Compensated<T> {
-        Compensated { value: self.value.lane(index), lost: self.lost.lane(index) }
-    }
-
-    fn set_lane(&mut self, index: usize, number: Compensated<T>) {
-        self.value.set_lane(index, number.value);
-        self.lost.set_lane(index, number.lost);
-    }
 }

@@ -2,9 +2,9 @@
 
 use super::lanes::Lanes;
 use super::{Instructions, Vector, inlined};
-use crate::Real;
+use crate::{Compensated, Real};
 
-/// A number that an ensemble packs into lanes: `f64` or `f32`, plain or [`Compensated`](crate::Compensated).
+/// A number that an ensemble packs into lanes: `f64` or `f32`, plain or [`Compensated`].
 #[diagnostic::on_unimplemented(
     message = "an ensemble cannot pack `{Self}` into vector lanes",
     note = "lanes hold `f64` or `f32`; in generic code, add the bound `splitting::Element`",
@@ -45,5 +45,29 @@ impl<V: Vector> Lanewise<V::Float> for Lanes<V> {
         fn splat(value: V::Float) -> Self = Vector::splat(value);
         fn lane(&self, index: usize) -> V::Float = Vector::lane(self, index);
         fn set_lane(&mut self, index: usize, value: V::Float) = Vector::set_lane(self, index, value);
+    }
+}
+
+impl<T: Element> Element for Compensated<T> {}
+
+impl<T: Element> Packed for Compensated<T> {
+    type Lanes<I: Instructions> = Compensated<T::Lanes<I>>;
+}
+
+impl<T, L: Lanewise<T>> Lanewise<Compensated<T>> for Compensated<L> {
+    const LANES: usize = L::LANES;
+
+    #[inline(always)]
+    fn splat(Compensated { value, lost }: Compensated<T>) -> Self {
+        Self { value: L::splat(value), lost: L::splat(lost) }
+    }
+
+    fn lane(&self, index: usize) -> Compensated<T> {
+        Compensated { value: self.value.lane(index), lost: self.lost.lane(index) }
+    }
+
+    fn set_lane(&mut self, index: usize, number: Compensated<T>) {
+        self.value.set_lane(index, number.value);
+        self.lost.set_lane(index, number.lost);
     }
 }

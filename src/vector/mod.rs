@@ -1,6 +1,6 @@
 //! The vector code. It knows nothing of integrators.
 //!
-//! Code gets onto vector lanes in two ways. Code that is generic in [`Real`](crate::Real) is given a
+//! Code gets onto vector lanes in two ways. Code that is generic in [`Real`] is given a
 //! lane type (`lanes`, over the registers of `x86`). Ordinary code is put in a loop over `columns`,
 //! which the compiler vectorises. `sets` chooses the instructions for both.
 //!
@@ -13,6 +13,7 @@ mod columns;
 mod element;
 mod float;
 pub mod functions;
+mod instructions;
 mod lanes;
 mod lookup;
 mod packet;
@@ -28,15 +29,16 @@ pub use agreement::{lanes_have_agreed, watch_agreement};
 pub use columns::{Columns, GROUP, Paged};
 pub use element::{Element, Lanewise, Packed};
 pub use float::Float;
+pub use instructions::{InstructionSet, Instructions};
 pub use lanes::Lanes;
 pub use lookup::lookup;
-pub use packet::{LaneWork, Packet, on_lanes};
+pub use packet::{LaneWork, on_lanes};
 pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
 pub(crate) use sets::{Candidate, Choice};
-pub use sets::{Detected, InstructionSet, Instructions, TrustedCaller, Widest};
+pub use sets::{Detected, TrustedCaller, Widest};
 pub use slices::Slices;
 
-use crate::Mask;
+use crate::{Mask, Real};
 use core::ops::{Add, Div, Mul, Sub};
 
 /// What the hardware does to each lane in one instruction.
@@ -73,6 +75,20 @@ pub trait Vector:
     fn is_equal(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
 }
+
+/// A [`Real`] that holds neighbouring numbers of an array, one in each lane. [`on_lanes`] picks it.
+pub trait Packet: Real + Sealed {
+    /// The numbers that it holds. It divides 32, and for [`LaneWork::FEW`] it is 8.
+    const LANES: usize;
+
+    /// The first `LANES` of `numbers`. It panics if there are fewer.
+    fn load(numbers: &[f64]) -> Self;
+
+    /// Overwrites the first `LANES` of `numbers`. It panics if there are fewer.
+    fn store(self, numbers: &mut [f64]);
+}
+
+pub trait Sealed {}
 
 /// Methods whose body is one expression, always inlined.
 macro_rules! inlined {

@@ -1,22 +1,7 @@
 //! Explicit vector lanes within one state.
 
 use super::sets::SetWork;
-use super::{Detected, Instructions, Lanes, Vector};
-use crate::Real;
-
-/// A [`Real`] that holds neighbouring numbers of an array, one in each lane. [`on_lanes`] picks it.
-pub trait Packet: Real + Sealed {
-    /// The numbers that it holds. It divides 32, and for [`LaneWork::FEW`] it is 8.
-    const LANES: usize;
-
-    /// The first `LANES` of `numbers`. It panics if there are fewer.
-    fn load(numbers: &[f64]) -> Self;
-
-    /// Overwrites the first `LANES` of `numbers`. It panics if there are fewer.
-    fn store(self, numbers: &mut [f64]);
-}
-
-pub trait Sealed {}
+use super::{Detected, Instructions, Lanes, Packet, Sealed, Vector};
 
 impl<V: Vector<Float = f64>, const K: usize> Sealed for Lanes<V, K> {}
 

@@ -1,7 +1,41 @@
-//! `f64` and `f32` as vectors of one lane.
+//! `f64` and `f32` as vectors of one lane, and the instruction set that uses them.
 
-use super::sets::Baseline;
-use super::{Vector, inlined};
+use super::{InstructionSet, Instructions, Lanes, Vector, inlined};
+
+/// The set that every processor has. Its vectors are plain numbers, which the compiler packs.
+pub enum Baseline {}
+
+impl Instructions for Baseline {
+    const SET: InstructionSet = InstructionSet::Baseline;
+    type Narrower = Self;
+    type F64 = f64;
+    type F32 = f32;
+    type Few = Lanes<Lanes<f64>, 2>;
+
+    fn detect() -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn enable_on<D, R>([a, b, c, d]: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R {
+        #[inline(never)]
+        fn not_inlined<D, R>(
+            a: &mut D,
+            b: &mut D,
+            c: &mut D,
+            d: &mut D,
+            work: impl FnOnce([&mut D; 4]) -> R,
+        ) -> R {
+            work([a, b, c, d])
+        }
+        not_inlined(a, b, c, d, work)
+    }
+
+    #[inline(always)]
+    fn enable<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
 
 macro_rules! one_lane {
     ($float:ident, root: |$x:ident| $sse_root:expr) => {

@@ -1,6 +1,6 @@
 //! The choice of instruction set: the widest that the processor has, found at run time.
 //!
-//! Each set is a type, and the types form a chain from [`Widest`] down to [`Baseline`]. A
+//! Each set is a type, and the types form a chain from [`Widest`] down to the baseline. A
 //! [`Candidate`] moves down that chain, and [`Candidate::choose`] alone decides where it stops.
 //!
 //! # Safety
@@ -14,28 +14,13 @@
 //!
 //! No other `pub` signature may mention [`Widest`], not even that of a method of a private type.
 
-use super::{Lanes, Packet, Vector};
-use core::fmt;
+use super::{InstructionSet, Instructions};
 use core::marker::PhantomData;
 
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+pub use super::scalar::Baseline as Widest;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use super::x86::Avx512 as Widest;
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-pub use Baseline as Widest;
-
-/// The instructions that an ensemble runs on.
-///
-/// All give the same bits, except that the sign and the payload of a NaN may differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum InstructionSet {
-    /// What every processor of the target has: SSE2 on x86-64, NEON on 64-bit ARM.
-    Baseline,
-    /// AVX2 with FMA.
-    Avx2,
-    /// AVX-512 F, DQ, VL and BW.
-    Avx512,
-}
 
 #[cfg(feature = "std")]
 std::thread_local! {
@@ -73,73 +58,6 @@ impl InstructionSet {
 
     fn widest_from<I: Instructions>() -> Self {
         if I::detect() { I::SET } else { Self::widest_from::<I::Narrower>() }
-    }
-}
-
-impl fmt::Display for InstructionSet {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(match self {
-            Self::Baseline => "baseline",
-            Self::Avx2 => "AVX2",
-            Self::Avx512 => "AVX-512",
-        })
-    }
-}
-
-/// An instruction set as a type.
-#[doc(hidden)]
-pub trait Instructions: 'static {
-    const SET: InstructionSet;
-    /// The next in the chain. The baseline is its own.
-    type Narrower: Instructions;
-    type F64: Vector<Float = f64>;
-    type F32: Vector<Float = f32>;
-    /// Eight `f64`.
-    type Few: Packet;
-
-    /// Whether the processor has this set and the narrower ones.
-    fn detect() -> bool;
-
-    /// Runs `work` compiled for this set. That reaches only the code that is inlined into it.
-    fn enable<R>(work: impl FnOnce() -> R) -> R;
-
-    /// Like `enable`, in a function that has each of `parts` as a separate parameter. That tells the
-    /// compiler that a store to one of them changes neither the others nor any table.
-    fn enable_on<D, R>(parts: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R;
-}
-
-/// Its registers are plain numbers, which the compiler packs for the target.
-pub enum Baseline {}
-
-impl Instructions for Baseline {
-    const SET: InstructionSet = InstructionSet::Baseline;
-    type Narrower = Self;
-    type F64 = f64;
-    type F32 = f32;
-    type Few = Lanes<Lanes<f64>, 2>;
-
-    fn detect() -> bool {
-        true
-    }
-
-    #[inline(always)]
-    fn enable_on<D, R>([a, b, c, d]: [&mut D; 4], work: impl FnOnce([&mut D; 4]) -> R) -> R {
-        #[inline(never)]
-        fn not_inlined<D, R>(
-            a: &mut D,
-            b: &mut D,
-            c: &mut D,
-            d: &mut D,
-            work: impl FnOnce([&mut D; 4]) -> R,
-        ) -> R {
-            work([a, b, c, d])
-        }
-        not_inlined(a, b, c, d, work)
-    }
-
-    #[inline(always)]
-    fn enable<R>(work: impl FnOnce() -> R) -> R {
-        work()
     }
 }
 

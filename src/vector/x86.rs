@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use super::sets::Baseline;
+use super::scalar::Baseline;
 use super::{InstructionSet, Instructions, Lanes, Vector, inlined};
 use crate::Mask;
 use core::arch::x86_64::*;

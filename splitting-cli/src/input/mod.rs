@@ -2,6 +2,7 @@
 
 mod table;
 mod text;
+mod word;
 
 use crate::arguments::{Form, Source};
 use anyhow::{Context, Result, bail, ensure};

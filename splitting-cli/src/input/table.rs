@@ -1,6 +1,6 @@
 //! A spreadsheet's table: one column of coefficients, beside row numbers or notes.
 
-use super::text::{is_coefficient, is_label, number};
+use super::word::{is_coefficient, is_label, number};
 use anyhow::{Context, Result, ensure};
 
 /// The column of coefficients alone, each on its line, if `text` is a table with just one.

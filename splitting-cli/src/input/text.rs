@@ -1,35 +1,22 @@
 //! Lists of coefficients as people copy them from papers and programs.
 
+use super::word::{has_data, number, patterns, shown};
 use anyhow::{Context, Result, bail, ensure};
 use regex_lite::Regex;
 use splitting_core::Coefficient;
 use std::sync::LazyLock;
-
-macro_rules! patterns {
-    ($($(#[$doc:meta])* $name:ident = $pattern:literal;)*) => {$(
-        $(#[$doc])*
-        static $name: LazyLock<Regex> = LazyLock::new(|| Regex::new($pattern).expect("a valid pattern"));
-    )*};
-}
 
 patterns! {
     COMMENT = r"/\*.*?\*/|(#|//|%|!|^\s*```).*";
     /// What a spreadsheet or a program leaves for a missing number. It is no title and no comment.
     MISSING = r#"(?i)(^|[,;\t])\s*"?(nan|[+-]?inf(inity)?|n/?a|null|#(n/a|div/0!|value!|num!|ref!|name\?))"?\s*($|[,;])"#;
     EMPTY_CELL = r"\d\s*[,;]\s*[,;][,;\s]*[-+.\d]";
-    /// What only a line of data has: a decimal or a fraction.
-    DATA = r"\d[.,/]\d|(^|[^\w.])\.\d|\d[eEdD]-\d";
     /// `a3 =`, `alpha(3) =`, `\alpha_{3} =`, `α3 =`, `kernel =`: the stem, then the index.
     LABEL = r"(\\?[A-Za-zα-ω][A-Za-zα-ω_]*)[(\[{]?(\d*)[)\]}]?\s*[=:]";
     /// The start of an array in a program, up to its bracket.
     DECLARATION = r"^\s*[A-Za-z][^=.]*=\s*[\w.!]*\s*[\[({]";
     DECIMAL_COMMA = r"(?:^|[^\d./eEdD+-]|(?:^|[^eEdD])[+-])(\d+,\d+)(?:$|[^\d./])";
     SLASH = r"\s*/\s*";
-    /// A decimal, its exponent after any of the letters in use, and a suffix that names its type.
-    LITERAL = r"^([+-]?[\d_]*\.?[\d_]*)(?:[eEdDqQ]([+-]?\d+))?(?:_?f(?:32|64)|_[a-zA-Z]\w*|[fFlL])?$";
-    /// `a3`, `alpha_3`, `α(3)`: a cell that names an entry.
-    NAME = r"^\\?[A-Za-zα-ω][A-Za-zα-ω_]*[(\[{]?\d+[)\]}]?$";
-    KIND = r"_(4|8|10|16)$";
 }
 
 fn is_separator(character: char) -> bool {
@@ -48,15 +35,6 @@ pub fn parse(text: &str) -> Result<Vec<Coefficient>> {
         .iter()
         .for_each(|line| crate::tell(&format!("note: line {line} is taken as a title")));
     Ok(reader.numbers)
-}
-
-/// Whether a cell is a number, and cannot be a row number.
-pub fn is_coefficient(cell: &str) -> bool {
-    DATA.is_match(cell) && number(cell).is_ok()
-}
-
-pub fn is_label(cell: &str) -> bool {
-    NAME.is_match(cell)
 }
 
 /// The ASCII character that a typeset one stands for.
@@ -110,7 +88,7 @@ impl Reader {
             }
             None => &line,
         };
-        if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !DATA.is_match(line) {
+        if self.numbers.is_empty() && line.contains(char::is_alphabetic) && !has_data(line) {
             self.titles.push(number);
             return Ok(());
         }
@@ -170,36 +148,4 @@ impl Reader {
         }
         Ok(())
     }
-}
-
-pub fn number(word: &str) -> Result<Coefficient> {
-    ensure!(
-        !matches!(word, "-" | "+"),
-        "a lone `{word}` could be a sign, a bullet or arithmetic\nput a sign next to its number"
-    );
-    let digits = word.trim_start_matches(['-', '+']).trim_end_matches('.');
-    ensure!(
-        digits.is_empty() || digits == "0" || !digits.bytes().all(|byte| byte.is_ascii_digit()),
-        "the whole number `{}` could be a row number or a group of digits\nremove it, join it to \
-         its number, or write it with `.0`",
-        shown(word)
-    );
-    let decimal = |part: &str| {
-        let part = KIND.replace(part, "");
-        let literal = LITERAL.captures(&part)?;
-        let exponent = literal.get(2).map_or(String::new(), |power| format!("e{}", power.as_str()));
-        Some(format!("{}{exponent}", literal[1].replace('_', "")))
-    };
-    let Some(parts) = word.split('/').map(decimal).collect::<Option<Vec<_>>>() else {
-        bail!(
-            "`{}` is not a number\nif this line is a title or a comment, start it with `#`",
-            shown(word)
-        );
-    };
-    Ok(parts.join("/").parse()?)
-}
-
-/// The start of a user's text, safe to print on a terminal.
-fn shown(text: &str) -> String {
-    text.chars().take(60).flat_map(char::escape_debug).collect()
 }

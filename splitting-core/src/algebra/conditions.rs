@@ -1,48 +1,14 @@
 //! The order conditions of a method, and the verdict on them.
 
-use super::{Analysis, Basis, Parts, Scalar, numbers, one_norm, two_part};
+use super::tolerance::tolerance;
+use super::{Analysis, Basis, Parts, Scalar, numbers, two_part};
+use crate::condition::Condition;
+use crate::limits::MAX_ORDER;
 use crate::{Class, Coefficient, Error, Method};
-use std::fmt;
-
-/// The highest order whose conditions are checked.
-pub const MAX_ORDER: usize = 10;
 
 /// The paper's two processors meet their conditions above weight 1 to 1e-12 only. That is harmless,
 /// as a processor's error is made once. A wrong digit still shows in their sum, at weight 1.
 const PROCESSOR_SLACK: f64 = 2e-12;
-
-/// One equation that the coefficients must meet.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Condition {
-    /// The equation, in the paper's notation.
-    pub equation: String,
-    /// The power of h that it belongs to.
-    pub weight: usize,
-    /// Whether it binds the processor. Otherwise it binds the kernel.
-    pub on_processor: bool,
-    /// The left side minus the right.
-    pub residual: f64,
-    /// The largest residual allowed. Coefficients right to 15 digits stay below it.
-    pub tolerance: f64,
-}
-
-impl Condition {
-    /// Whether the residual is within the tolerance.
-    pub fn holds(&self) -> bool {
-        self.residual.abs() <= self.tolerance
-    }
-}
-
-impl fmt::Display for Condition {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { equation, residual, tolerance, .. } = self;
-        let owner = if self.on_processor { "processor" } else { "kernel" };
-        let verdict = if self.holds() { "holds" } else { "fails" };
-        write!(f, "`{equation}` of the {owner} {verdict}: ")?;
-        write!(f, "the residual is {residual:.1e}, where {tolerance:.0e} is allowed")
-    }
-}
 
 /// The conditions for the method's order: the kernel's by weight, then the processor's.
 pub fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
@@ -95,17 +61,6 @@ fn composition_conditions<S: Scalar>(
     }
     all.sort_by_key(|condition| condition.on_processor);
     all
-}
-
-/// A term of weight n changes by at most about n Mⁿ⁻¹ per unit of a coefficient, where M bounds the
-/// coefficients and their running sum. Cut after 15 digits, each is off by under 1e-14 of itself.
-pub(super) fn tolerance(coefficients: &[Coefficient], n: usize) -> f64 {
-    let (mut time, mut reach) = (0.0_f64, 1.0_f64);
-    for coefficient in numbers::<f64>(coefficients) {
-        time += coefficient;
-        reach = reach.max(time.abs()).max(coefficient.abs());
-    }
-    1e-14 * one_norm(coefficients) * n as f64 * reach.powi(n as i32 - 1)
 }
 
 fn kernel_equation(n: usize, j: usize, element: &str) -> String {

@@ -10,10 +10,13 @@ mod conditions;
 mod parts;
 mod scalar;
 mod series;
+mod tolerance;
 mod two_part;
 
+pub use crate::condition::Condition;
+pub use crate::limits::MAX_ORDER;
 pub use analysis::{Analysis, MAX_WEIGHT, one_norm};
-pub use conditions::{Condition, MAX_ORDER, Orders, conditions, orders, verify};
+pub use conditions::{Orders, conditions, orders, verify};
 pub use scalar::Scalar;
 
 pub(crate) use basis::Basis;

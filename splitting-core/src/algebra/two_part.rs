@@ -1,7 +1,8 @@
 //! Order conditions of methods for two flows A and B, on the words in those letters.
 
-use super::conditions::tolerance;
-use super::{Condition, Scalar};
+use super::Scalar;
+use super::tolerance::tolerance;
+use crate::condition::Condition;
 use crate::{Call, Class, FlowKind, Method, Preprocessor, Schedule};
 use std::collections::BTreeMap;
 

@@ -1,6 +1,6 @@
 //! What `timescale` and `time` add to one state's integrator.
 
-use super::calls::{Printer, call_at_its_name};
+use super::calls::{Printer, READER, call_at_its_name};
 use super::context::{Audience, Context};
 use super::integrate::Piece;
 use crate::attribute::Pacing;
@@ -8,9 +8,6 @@ use crate::flows::inlined;
 use crate::tokens::spelled;
 use proc_macro2::TokenStream;
 use quote::quote;
-
-/// The shim of the user's function.
-pub const READER: &str = "read_pace";
 
 fn paced_name(piece: Piece) -> String {
     format!("paced_{}", piece.names().0)

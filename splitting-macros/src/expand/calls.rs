@@ -1,6 +1,5 @@
 //! Lists of flow calls, unrolled or as a loop, and the shims that they go through.
 
-use super::adaptive::READER;
 use super::context::{Audience, Context};
 use crate::attribute::Flow;
 use crate::flows::inlined;
@@ -12,6 +11,9 @@ use splitting_core::{Call, Coefficient, Side};
 use syn::ExprPath;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+
+/// The name of the shim that calls the user's `timescale` or `time` function.
+pub const READER: &str = "read_pace";
 
 /// The functions that the flows name, each once.
 fn functions<'a>(context: &Context<'a>) -> Vec<&'a ExprPath> {

@@ -1,7 +1,6 @@
 //! The loops of an ensemble: one for each pattern of flows in a stage.
 
-use super::adaptive::READER;
-use super::calls::{Printer, Target, shim_name};
+use super::calls::{Printer, READER, Target, shim_name};
 use super::context::{Audience, Context, turbofish};
 use crate::function::Parameter;
 use crate::tokens::{mentions, type_name};
