@@ -13,6 +13,7 @@
 //! - From a function that asks for a [`TrustedCaller`], which safe code cannot supply.
 //!
 //! No other `pub` signature may mention [`Widest`], not even that of a method of a private type.
+//! Like any macro that writes `unsafe`, the attribute relies on `crate = ..` naming this library.
 
 use super::{InstructionSet, Instructions};
 use core::marker::PhantomData;

@@ -1,4 +1,4 @@
-// Code that never runs must not reveal the type of an instruction set that a processor may lack.
+// Inference must not reveal the type of an instruction set that a processor may lack.
 #![forbid(unsafe_code)]
 
 use splitting::__private::{Instructions, Request, generic};
@@ -9,16 +9,14 @@ fn rest(_: &mut f64, _: f64) {}
 #[splitting::processed_method(strang, flows = [rest, rest])]
 fn step(x: &mut f64, h: f64);
 
-fn same<I, K>(_: PhantomData<fn(I)>, _: Request<'_, f64, f64, I, K>) {}
-
-fn enable<I: Instructions>(_: PhantomData<fn(I)>) {
+fn enable<I: Instructions, K>(_: PhantomData<fn(Request<'_, f64, f64, I, K>)>) {
     I::enable(|| ());
 }
 
+fn third_parameter<A, B, C, D, R>(_: fn(A, B, C, D) -> R, _: A, _: B, _: D) -> PhantomData<C> {
+    PhantomData
+}
+
 fn main() {
-    let set = PhantomData;
-    if false {
-        let _ = generic((), step::bind, move |request| same(set, request), |_| ());
-    }
-    enable(set);
+    enable(third_parameter(generic, (), step::bind, (|_| ()) as fn(Request<'_, _, _, _, _>)));
 }
