@@ -27,42 +27,58 @@
 #[cfg(feature = "std")]
 extern crate std;
 
+mod adaptive;
 mod arrays;
+mod bound;
 mod coordinates;
 #[cfg(feature = "std")]
 mod diagnostics;
+mod engine;
 mod ensemble;
-mod integrator;
+mod events;
+#[cfg(feature = "std")]
+mod fates;
 #[cfg(feature = "std")]
 mod interpolate;
 pub mod math;
+#[cfg(feature = "std")]
+mod options;
 mod pace;
 mod real;
 mod run;
+mod scheme;
 mod state;
+mod step_range;
 mod step_size;
+#[cfg(feature = "std")]
+mod swarm_calls;
 mod threads;
 mod vector;
 
 pub use arrays::{Arrays, ArraysOf, for_each, for_each_pair};
+pub use bound::{Ensemble, Integrator};
 pub use coordinates::{Coordinates, WithCoordinates};
 #[cfg(feature = "tune")]
 pub use diagnostics::{Candidate, TuneError, Tuner, Tuning, tune};
 #[cfg(feature = "std")]
 pub use diagnostics::{Finding, LaneTiming, Report, check, time_lanes};
-pub use ensemble::Ensemble;
-pub use integrator::Integrator;
+pub use engine::{RunError, Stepper};
+pub use events::{Crossing, Event};
 #[cfg(feature = "std")]
 pub use interpolate::Interpolate;
 pub use pace::Breakdown;
 pub use real::{Compensated, Mask, Real};
-pub use run::{Checkpoint, Crossing, Event, Run, RunError, Stepper};
-#[cfg(feature = "std")]
-pub use run::{Fate, Tracked, ensemble_events, start_ensemble_until};
+pub use run::{Checkpoint, Run};
 pub use splitting_macros::{Coordinates, State};
 pub use state::State;
 pub use step_size::StepSize;
 pub use vector::{Element, InstructionSet, LaneWork, Packet, on_lanes};
+#[cfg(feature = "std")]
+pub use {
+    fates::{Fate, Tick, Tracked},
+    options::Options,
+    swarm_calls::{ensemble_events, start_ensemble_until},
+};
 
 /// A swarm of ordinary code, with `nalgebra`, a table, a branch and an integer:
 ///
@@ -136,20 +152,18 @@ mod manual {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::__if_std as if_std;
+    pub use crate::adaptive::HasTimescale;
+    pub use crate::bound::{Bound, resume_adaptive, start_adaptive};
     pub use crate::ensemble::{
-        PlainRequest, Request, Stages, Steps, ensemble, ensemble_arrays, generic, plain,
+        PlainRequest, Request, Stages, generic, integrate, integrate_arrays, plain,
     };
-    pub use crate::integrator::{Bound, Description, FlowName, Outcome, Part};
-    pub use crate::pace::{Pace, Paced, following};
-    pub use crate::run::{resume, resume_adaptive, start, start_adaptive};
+    pub use crate::pace::{Pace, Paced};
+    pub use crate::scheme::{Description, FlowName, Generated, Outcome, Part};
     pub use crate::state::{NoState, Probe};
     pub use crate::step_size::times;
     pub use crate::vector::{Instructions, TrustedCaller};
     #[cfg(feature = "std")]
-    pub use {
-        crate::run::{ensemble_adaptive, ensemble_until, resume_ensemble, start_ensemble},
-        std::vec::Vec,
-    };
+    pub use std::vec::Vec;
 }
 
 /// Keeps items only if this crate has the feature `std`, which generated code cannot see.

@@ -5,11 +5,8 @@
 //! with z held, one of them also adds that to t, and one more flow changes z. So the step in s is
 //! constant, and the method is the same.
 
-use crate::integrator::{Description, Part, Sealed};
-use crate::{Integrator, Real, State, StepSize};
-use core::borrow::BorrowMut;
+use crate::{Real, State, StepSize};
 use core::fmt;
-use core::marker::PhantomData;
 
 /// Why a step could not follow the motion any further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +15,8 @@ use core::marker::PhantomData;
 pub enum Breakdown {
     /// The time scale is zero or negative, or it or its derivative is not finite.
     Timescale,
-    /// The time scale grew by more within one step than the step can follow.
+    /// The time scale grew by more within one step than the step can follow, or the physical time
+    /// did not grow steadily within a step.
     StepTooLong,
     /// The steps have become too short to move the time, as in a collision.
     Stalled,
@@ -40,7 +38,7 @@ impl fmt::Display for Breakdown {
     }
 }
 
-/// What the control adds to a state.
+/// The *pace* of an adaptive step: the variables that its control adds to a state.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[doc(hidden)]
@@ -58,10 +56,12 @@ pub struct Pace<H> {
 const BAD_TIMESCALE: f64 = 1.0;
 const TOO_LONG: f64 = 2.0;
 
-#[cfg(feature = "serde")]
+#[cfg(feature = "std")]
 impl<H> Pace<H> {
-    pub(crate) fn each_ref(&self) -> Pace<&H> {
-        Pace { rate: &self.rate, time: &self.time, lost: &self.lost, fault: &self.fault }
+    pub(crate) fn map<'a, U>(&'a self, convert: impl Fn(&'a H) -> U) -> Pace<U> {
+        let [rate, time, lost, fault] =
+            [&self.rate, &self.time, &self.lost, &self.fault].map(convert);
+        Pace { rate, time, lost, fault }
     }
 }
 
@@ -145,20 +145,9 @@ pub struct Paced<S, H> {
 }
 
 impl<S, H: StepSize> Paced<S, H> {
-    /// Sets the pace by the state's time scale, if it has one.
-    pub(crate) fn begin(&mut self, following: &mut impl Integrator<State = Self, Step = H>, h: H) {
-        let _cannot_fail = following.apply(self, h, Part::Begin);
-    }
-
-    /// The physical time, as a sum of two parts.
-    #[inline(always)]
-    pub(crate) fn time(
-        &mut self,
-        following: &mut impl Integrator<State = Self, Step = H>,
-        h: H,
-    ) -> [f64; 2] {
-        let _cannot_fail = following.apply(self, h, Part::Time);
-        self.pace.time()
+    /// The physical time of an adaptive state, or else 0.
+    pub(crate) fn own_time(&self) -> f64 {
+        self.pace.time().iter().sum()
     }
 }
 
@@ -189,43 +178,5 @@ impl<S: State<Number = H>, H: Real> State for Paced<S, H> {
         visit(&mut self.pace.time, &mut other.pace.time);
         visit(&mut self.pace.lost, &mut other.pace.lost);
         visit(&mut self.pace.fault, &mut other.pace.fault);
-    }
-}
-
-/// An integrator with `timescale` or `time`, as one of paced states.
-pub struct Following<B, I, S>(B, PhantomData<fn(I, S) -> S>);
-
-#[doc(hidden)]
-#[inline(always)]
-pub fn following<I: Integrator, S: BorrowMut<I::State>>(integrator: I) -> Following<I, I, S> {
-    Following(integrator, PhantomData)
-}
-
-#[inline(always)]
-pub(crate) fn follow<I, S>(integrator: &mut I) -> Following<&mut I, I, S> {
-    Following(integrator, PhantomData)
-}
-
-impl<B, I, S> Sealed for Following<B, I, S> {}
-
-impl<B: BorrowMut<I>, I: Integrator, S: BorrowMut<I::State>> Integrator for Following<B, I, S> {
-    type State = Paced<S, I::Step>;
-    type Step = I::Step;
-    type Error = I::Error;
-    const FALLIBLE: bool = I::FALLIBLE;
-
-    fn description(&self) -> &'static Description {
-        self.0.borrow().description()
-    }
-
-    #[inline(always)]
-    fn apply_paced(
-        &mut self,
-        Paced { state, pace }: &mut Self::State,
-        h: I::Step,
-        part: Part,
-        _: Option<&mut Pace<I::Step>>,
-    ) -> Result<(), I::Error> {
-        self.0.borrow_mut().apply_paced(state.borrow_mut(), h, part, Some(pace))
     }
 }

@@ -27,6 +27,13 @@ impl<T: Real> StepSize for T {
     }
 }
 
+/// Refuses a step that is not finite, in a call that returns no `Result`.
+#[track_caller]
+pub(crate) fn expect_finite(h: impl StepSize) {
+    let h = h.duration();
+    assert!(h.is_finite(), "the step must be finite, but is {h:?}");
+}
+
 /// [`StepSize::scaled`], short enough for an expansion to be read.
 #[inline(always)]
 pub fn times<H: StepSize>(h: H, (high, low): (f64, f64)) -> H {

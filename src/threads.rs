@@ -84,15 +84,6 @@ pub struct Sharing {
     pub maybe_brief: bool,
 }
 
-/// The threads that work is spread over.
-#[cfg(feature = "std")]
-pub fn count() -> usize {
-    #[cfg(feature = "threads")]
-    return rayon::current_num_threads();
-    #[cfg(not(feature = "threads"))]
-    1
-}
-
 /// Does `work` on pieces that together are `items`, and merges its results in their order.
 pub fn spread<D: Divisible, R: Send>(
     items: D,

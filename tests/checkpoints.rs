@@ -173,7 +173,7 @@ fn a_damaged_file_is_refused_with_the_cause() {
     let payload = VERSION_1.find("\"payload\":\"").unwrap() + 11;
     let shortened = [&VERSION_1[..payload + 40], &VERSION_1[payload + 44..]].concat();
     assert!(open(&shortened).unwrap_err().contains("checksum"));
-    assert!(open(r#"{"version":3,"other":[]}"#).unwrap_err().contains("format version 3"));
+    assert!(open(r#"{"version":4,"other":[]}"#).unwrap_err().contains("reads versions 1 to 3"));
     let other_state = serde_json::from_str::<Checkpoint<String>>(VERSION_1).unwrap_err();
     assert!(other_state.to_string().contains("another type of state"));
     assert!(serde_json::from_str::<Checkpoint<[f32; 6], f32>>(VERSION_1).is_err());

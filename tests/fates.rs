@@ -277,7 +277,7 @@ fn lost_alphas_stop_at_their_first_excursion() {
 }
 
 #[test]
-fn the_work_of_many_searches_is_done_on_lanes() {
+fn only_the_steps_near_a_wall_are_taken_one_state_at_a_time() {
     fn counted<T: Real>(y: &mut [T; 2], h: T, calls: &[AtomicU64; 2]) {
         calls[usize::from(size_of::<T>() > 8)].fetch_add(1, Relaxed);
         kick(y, h);
@@ -288,13 +288,14 @@ fn the_work_of_many_searches_is_done_on_lanes() {
     #[processed_method(psi_8_4, flows = [moved, counted], ensemble)]
     fn step<T: Real>(y: &mut [T; 2], h: T, calls: &[AtomicU64; 2]);
 
-    let (alone, together) = Default::default();
-    step::start([0.0, 2.0], H, &alone).unwrap().next_event(9.0, Crossing::Rising, wall).unwrap();
-    step::ensemble_until(&mut [[0.0, 2.0]; 64], H, STEPS, wall, &together);
-    // The baseline's lanes hold four states.
-    let [[one, _], [scalar, on_lanes]] =
-        [alone, together].map(|calls| calls.map(AtomicU64::into_inner));
-    assert!(scalar == 0 && on_lanes <= 16 * one, "{one} {scalar} {on_lanes}");
+    let scalar_steps_each = |amplitude: f64| {
+        let calls = Default::default();
+        step::ensemble_until(&mut [[0.0, amplitude]; 64], 0.002, 1_000, wall, &calls);
+        calls[0].load(Relaxed) / 64 / step::STAGES as u64
+    };
+    // The second swarm reaches the wall in its 262nd step.
+    assert_eq!(scalar_steps_each(0.5), 0);
+    assert!((1..=10).contains(&scalar_steps_each(2.0)));
 }
 
 #[test]

@@ -109,6 +109,13 @@ impl Schedule {
         Self::new(method, &[&[FlowKind::Exact], flows].concat(), start)
     }
 
+    /// The share of a step by which the first flow is behind the others after a kernel's interior.
+    #[doc(hidden)]
+    pub fn lag(&self) -> f64 {
+        let closing = self.kernel.last().filter(|_| self.interior.len() < self.kernel.len());
+        closing.map_or(0.0, |call| call.coefficient.to_f64().abs())
+    }
+
     /// The calls of a run, cut into stages that each begin as a kernel does.
     #[doc(hidden)]
     pub fn stages(&self) -> Stages {

@@ -2,6 +2,7 @@
 
 use crate::arguments::{arguments, comma, expect, list, value};
 use crate::custom;
+use crate::pieces::Schedules;
 use proc_macro2::{Span, TokenTree};
 use splitting_core::{FlowKind, Method, Preprocessor, Schedule, Side, catalogue};
 use syn::parse::{Parse, ParseStream};
@@ -11,7 +12,7 @@ use syn::{Error, ExprPath, Ident, LitBool, LitStr, Path, Result, Token, parse_qu
 pub struct Attribute {
     pub method: Method,
     pub flows: Vec<Flow>,
-    pub schedule: Schedule,
+    pub schedules: Schedules,
     pub ensemble: Option<EnsembleOption>,
     pub pacing: Option<Pacing>,
     pub unroll: bool,
@@ -30,7 +31,7 @@ pub enum EnsembleOption {
 pub struct Pacing {
     pub function: ExprPath,
     /// With a time scale, the schedule that has the control.
-    pub schedule: Option<Schedule>,
+    pub schedules: Option<Schedules>,
 }
 
 pub struct Flow {
@@ -92,26 +93,34 @@ impl Parse for Attribute {
         };
         let (flows, list_span) = flows.ok_or_else(missing)?;
         let kinds: Vec<_> = flows.iter().map(Flow::kind).collect();
-        let schedule = Schedule::new(&method, &kinds, preprocessor).map_err(|error| {
-            let offender = match error {
-                splitting_core::Error::TooManyFlows(_) => flows.get(splitting_core::MAX_FLOWS),
-                splitting_core::Error::TwoFlowsOnly { .. } => {
-                    flows.get(2).or(flows.iter().find(|flow| flow.adjoint.is_some()))
-                }
-                _ => None,
-            };
-            Error::new(offender.map_or(list_span, |flow| flow.span), error)
-        })?;
+        let schedules =
+            Schedules::new(&method, |method| Schedule::new(method, &kinds, preprocessor)).map_err(
+                |error| {
+                    let offender = match error {
+                        splitting_core::Error::TooManyFlows(_) => {
+                            flows.get(splitting_core::MAX_FLOWS)
+                        }
+                        splitting_core::Error::TwoFlowsOnly { .. } => {
+                            flows.get(2).or(flows.iter().find(|flow| flow.adjoint.is_some()))
+                        }
+                        _ => None,
+                    };
+                    Error::new(offender.map_or(list_span, |flow| flow.span), error)
+                },
+            )?;
         let pacing = pacing.map(|(name, function)| {
-            let schedule = (name == "timescale")
-                .then(|| Schedule::with_control(&method, &kinds, preprocessor));
-            let schedule = schedule
+            let schedules = (name == "timescale").then(|| {
+                Schedules::new(&method, |method| {
+                    Schedule::with_control(method, &kinds, preprocessor)
+                })
+            });
+            let schedules = schedules
                 .transpose()
                 .map_err(|error| Error::new(name.span(), no_control(&error)))?;
-            Ok::<_, Error>(Pacing { function, schedule })
+            Ok::<_, Error>(Pacing { function, schedules })
         });
         let pacing = pacing.transpose()?;
-        Ok(Self { method, flows, schedule, ensemble, pacing, unroll, library })
+        Ok(Self { method, flows, schedules, ensemble, pacing, unroll, library })
     }
 }
 
@@ -120,8 +129,7 @@ impl Attribute {
     pub fn placeholder(ensemble: Option<EnsembleOption>) -> Self {
         let mut attribute: Self = parse_quote!(lie_trotter, flows = [a, b]);
         attribute.flows.clear();
-        attribute.schedule.kernel.clear();
-        attribute.schedule.interior.clear();
+        attribute.schedules.clear();
         Self { ensemble, ..attribute }
     }
 }

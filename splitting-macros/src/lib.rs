@@ -12,6 +12,7 @@ mod expand;
 mod flows;
 mod function;
 mod named;
+mod pieces;
 mod tokens;
 mod valid;
 

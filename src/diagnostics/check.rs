@@ -1,8 +1,11 @@
 //! Are the flows exact, the pairs adjoint, and the order as promised?
 
 use super::{Finding, Point, Report};
-use crate::integrator::{Part, Stretch};
-use crate::pace::{Pace, Paced, follow};
+use crate::adaptive::WithPace;
+use crate::bound::Bound;
+use crate::pace::{Pace, Paced};
+use crate::scheme::{Part, Scheme};
+use crate::step_range::StepRange;
 use crate::{Coordinates, Integrator, Real, StepSize};
 use core::borrow::BorrowMut;
 use core::fmt::Debug;
@@ -40,6 +43,7 @@ where
     I: Integrator<Step: Real, Error: Debug>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
+    let integrator = Bound(integrator);
     let promised_order = integrator.description().order;
     let mut report = Report { findings: Vec::new(), promised_order, measured_order: None };
     let mut subject = Subject { integrator, start: state, h };
@@ -49,7 +53,7 @@ where
     report
 }
 
-struct Subject<'a, I: Integrator, S> {
+struct Subject<'a, I: Scheme, S> {
     integrator: I,
     start: &'a S,
     h: I::Step,
@@ -71,7 +75,7 @@ impl Measured {
 
 impl<I, S> Subject<'_, I, S>
 where
-    I: Integrator<Step: Real, Error: Debug>,
+    I: Scheme<Step: Real, Error: Debug>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
     const EPSILON: f64 = I::Step::EPSILON.max(f64::EPSILON);
@@ -89,8 +93,8 @@ where
         let mut samples = Vec::from([self.start.clone()]);
         for _ in 0..4 {
             let mut later = samples[samples.len() - 1].clone();
-            let walked = integrate(&mut self.integrator, later.borrow_mut(), self.h, SPAN / 4);
-            if walked.is_ok() && Point::of(&later).norm().is_finite() {
+            let advanced = integrate(&mut self.integrator, later.borrow_mut(), self.h, SPAN / 4);
+            if advanced.is_ok() && Point::of(&later).norm().is_finite() {
                 samples.push(later);
             }
         }
@@ -158,8 +162,9 @@ where
             let mut after = |sign: f64| {
                 let (mut later, h) =
                     (state.clone(), self.h.scaled(sign * width * share * scale, 0.0));
-                let walked = Stretch::whole(1).of(&mut self.integrator, later.borrow_mut(), h);
-                walked
+                let advanced =
+                    StepRange::whole(1).apply(&mut self.integrator, later.borrow_mut(), h);
+                advanced
                     .map_err(|failure| untestable(format!("a flow failed: {:?}", failure.error)))?;
                 Ok(self.timescale(&later)?.unwrap_or(f64::NAN))
             };
@@ -293,20 +298,20 @@ where
 }
 
 /// With the adaptive step, if there is a time scale.
-fn integrate<I: Integrator>(
+fn integrate<I: Scheme>(
     integrator: &mut I,
     state: &mut I::State,
     h: I::Step,
     steps: u64,
 ) -> Result<(), I::Error> {
     let mut paced = Paced { state, pace: Pace::new(h) };
-    paced.begin(&mut follow(integrator), h);
-    let walked = if paced.pace.rate() > 0.0 {
-        Stretch::whole(steps).of(&mut follow(integrator), &mut paced, h)
+    WithPace::new(&mut *integrator).begin(&mut paced, h);
+    let advanced = if paced.pace.rate() > 0.0 {
+        StepRange::whole(steps).apply(&mut WithPace::new(integrator), &mut paced, h)
     } else {
-        Stretch::whole(steps).of(integrator, paced.state, h)
+        StepRange::whole(steps).apply(integrator, paced.state, h)
     };
-    walked.map_err(|failure| failure.error)
+    advanced.map_err(|failure| failure.error)
 }
 
 fn untestable(cause: std::string::String) -> Finding {

@@ -1,9 +1,10 @@
 //! Measures what vector lanes gain on a set of flows, and names the causes if that is little.
 
-use crate::ensemble::{Ensemble, walk_on_this_thread};
-use crate::integrator::Stretch;
+use crate::ensemble::{Batched, advance_on_this_thread};
+use crate::scheme::Scheme;
+use crate::step_range::StepRange;
 use crate::vector::Detected;
-use crate::{InstructionSet, Integrator};
+use crate::{Ensemble, InstructionSet};
 use core::fmt;
 use core::hint::black_box;
 use std::time::{Duration, Instant};
@@ -60,7 +61,11 @@ enum Path {
 #[track_caller]
 pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> LaneTiming {
     assert!(!states.is_empty(), "`time_lanes` needs at least one state to time");
-    let (set, stretch, mut one) = (Detected::current(), Stretch::whole(STEPS), ensemble.one());
+    time(ensemble.as_batched(), states, h)
+}
+
+fn time<E: Batched>(ensemble: &E, states: &[E::State], h: E::Step) -> LaneTiming {
+    let (set, range, mut one) = (Detected::current(), StepRange::whole(STEPS), ensemble.one());
     let sample = |count: usize| -> Vec<E::State> {
         (0..count).map(|index| E::duplicate(&states[index * states.len() / count])).collect()
     };
@@ -70,12 +75,12 @@ pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> 
     ensemble.with_batch(set, &mut |batch| {
         let Some(batch) = batch else { return };
         let layout = batch.layout();
-        path = if layout.explicit { Path::Lanes } else { Path::Columns };
+        path = if E::COLUMNS { Path::Columns } else { Path::Lanes };
         for states in sample(SAMPLE).chunks_mut(layout.capacity) {
             batch.load(states);
-            if !batch.walk(h, stretch) {
+            if !batch.advance(h, range, false) {
                 let fails = E::One::FALLIBLE
-                    && states.iter_mut().any(|state| stretch.of(&mut one, state, h).is_err());
+                    && states.iter_mut().any(|state| range.apply(&mut one, state, h).is_err());
                 path = if fails { Path::FlowFailed } else { Path::LanesDiffer };
                 return;
             }
@@ -92,10 +97,10 @@ pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> 
     let (mut alone, mut together, clock) = (f64::INFINITY, f64::INFINITY, Instant::now());
     while alone.is_infinite() || clock.elapsed() < BUDGET {
         alone = alone.min(seconds(&mut |states| {
-            states.iter_mut().for_each(|state| drop(stretch.of(&mut one, state, h)))
+            states.iter_mut().for_each(|state| drop(range.apply(&mut one, state, h)))
         }));
         together = together.min(seconds(&mut |states| {
-            drop(walk_on_this_thread(&ensemble, set, states, h, stretch))
+            drop(advance_on_this_thread(ensemble, set, states, h, range))
         }));
     }
     LaneTiming { speedup: alone / together, instruction_set: InstructionSet::current(), path }

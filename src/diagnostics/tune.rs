@@ -1,7 +1,8 @@
 //! The search for the cheapest method and order of flows.
 
 use super::{Candidate, Point, TuneError, Tuning};
-use crate::integrator::Part;
+use crate::bound::Bound;
+use crate::scheme::{Part, Scheme};
 use crate::{Coordinates, Integrator, Real};
 use core::borrow::BorrowMut;
 use core::fmt::Debug;
@@ -63,6 +64,7 @@ impl Tuner {
         I: Integrator<Step: Real, Error: Debug>,
         S: BorrowMut<I::State> + Clone + Coordinates,
     {
+        let integrator = Bound(integrator);
         let flows = integrator.description().flows;
         self.validate(flows.len(), &Point::of(state))?;
         let mut trials = Trials { integrator, start: state, span: self.span };
@@ -173,7 +175,7 @@ struct Trials<'a, I, S> {
 
 impl<I, S> Trials<'_, I, S>
 where
-    I: Integrator<Step: Real, Error: Debug>,
+    I: Scheme<Step: Real, Error: Debug>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
     fn end(&mut self, plan: &Plan, steps: u64) -> Result<Point, I::Error> {

@@ -1,9 +1,76 @@
-//! States that take their steps together.
+//! States that take their steps together, and the schemes that can move them so.
 
 use crate::StepSize;
-use crate::integrator::{Outcome, Stretch};
+use crate::pace::Paced;
+use crate::scheme::{Outcome, Scheme};
+use crate::step_range::StepRange;
+use crate::vector::{Columns, Detected};
 
-/// The hot loop is behind `walk`, and is the only code that exists once for each instruction set.
+/// The most states in a batch.
+pub const MAX_CAPACITY: usize = 128;
+
+/// A scheme whose flows are also compiled for batches. Users know it as an `Ensemble`.
+pub trait Batched: Sync {
+    type State: Send;
+    type Step: StepSize + Sync;
+    type Error: Send;
+    type One: Scheme<State = Self::State, Step = Self::Step, Error = Self::Error>;
+
+    /// Whether its batches are [columns](Batch::columns).
+    const COLUMNS: bool;
+
+    /// Whether a complete step is ordinary code, so short that it is best done in one loop.
+    const ONE_PASS: bool;
+
+    /// The scheme of one state.
+    fn one(&self) -> Self::One;
+
+    /// A copy. The state of generic flows need not be `Clone`.
+    fn duplicate(state: &Self::State) -> Self::State;
+
+    /// Lends `work` an empty batch, or none if no batch can hold such states.
+    fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, Self::Step>);
+
+    /// The same for the adaptive step.
+    fn with_paced_batch(
+        &self,
+        set: Detected,
+        work: Borrower<'_, Paced<Self::State, Self::Step>, Self::Step>,
+    );
+}
+
+impl<E: Batched> Batched for &E {
+    type State = E::State;
+    type Step = E::Step;
+    type Error = E::Error;
+    type One = E::One;
+    const COLUMNS: bool = E::COLUMNS;
+    const ONE_PASS: bool = E::ONE_PASS;
+
+    fn one(&self) -> E::One {
+        E::one(self)
+    }
+
+    fn duplicate(state: &E::State) -> E::State {
+        E::duplicate(state)
+    }
+
+    fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {
+        E::with_batch(self, set, work);
+    }
+
+    fn with_paced_batch(
+        &self,
+        set: Detected,
+        work: Borrower<'_, Paced<E::State, E::Step>, E::Step>,
+    ) {
+        E::with_paced_batch(self, set, work);
+    }
+}
+
+pub type Borrower<'a, S, H> = &'a mut dyn FnMut(Option<&mut dyn Batch<S, H>>);
+
+/// The hot loop is behind `advance`, and is the only code that exists once for each instruction set.
 pub trait Batch<S, H> {
     fn layout(&self) -> Layout;
 
@@ -14,34 +81,21 @@ pub trait Batch<S, H> {
     /// Overwrites `states` with the first lanes.
     fn unload(&mut self, states: &mut [S]);
 
-    /// Gives each loaded state its own fraction of the step, in a batch for short steps.
-    fn shorten(&mut self, fractions: &mut dyn Iterator<Item = f64>);
+    /// A copy of the state in a lane.
+    fn get(&mut self, lane: usize) -> S;
 
-    /// Lets `work` read or change the state in a lane. `like` is any state of the swarm.
-    fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S));
+    /// A copy of the state that a lane had before the latest `advance`, which was told to keep it.
+    fn get_previous(&mut self, lane: usize) -> S;
+
+    fn set(&mut self, lane: usize, state: S);
+
+    /// The states of ordinary flows, which a loop can read without unloading them.
+    fn columns(&mut self) -> Option<&mut Columns<S, H>>;
 
     /// Moves every lane, or else none. Then a flow has failed or cannot run on lanes, and each
-    /// state has to be walked alone.
+    /// state has to be moved alone.
     #[must_use]
-    fn walk(&mut self, h: H, stretch: Stretch) -> bool;
-}
-
-/// Whether each lane has its own fraction of the step. As a type, so that only a program that needs
-/// such loops has them compiled.
-#[doc(hidden)]
-pub trait Steps: 'static {
-    const SHORT: bool;
-}
-
-pub enum Whole {}
-pub enum Short {}
-
-impl Steps for Whole {
-    const SHORT: bool = false;
-}
-
-impl Steps for Short {
-    const SHORT: bool = true;
+    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool;
 }
 
 #[derive(Clone, Copy)]
@@ -49,16 +103,12 @@ pub struct Layout {
     pub capacity: usize,
     /// Fewer states cost as much as the next multiple of this.
     pub grain: usize,
-    /// Whether the lanes are a type of their own, and not left to the compiler.
-    #[cfg_attr(not(feature = "std"), allow(dead_code))]
-    pub explicit: bool,
 }
 
 /// What the flows of one stage are called on: a few ordinary states, or one made of lanes.
 #[doc(hidden)]
 pub struct Group<'a, S, const N: usize> {
     states: &'a mut [S; N],
-    fractions: Option<[f64; N]>,
     sound: bool,
 }
 
@@ -67,25 +117,22 @@ impl<S, const N: usize> Group<'_, S, N> {
     #[inline(always)]
     pub(super) fn pass<C>(
         states: &mut [S; N],
-        fractions: Option<[f64; N]>,
         coefficients: C,
         stage: &impl Fn(&mut Group<S, N>, C),
     ) -> bool {
-        let mut group = Group { states, fractions, sound: true };
+        let mut group = Group { states, sound: true };
         (*stage)(&mut group, coefficients);
         group.sound
     }
 
-    /// Calls `flow` on each state with its step, unless one has failed. It is no loop, since the compiler
-    /// vectorises only the innermost.
+    /// Calls `flow` on each state, unless one has failed. It is written without a loop, since the
+    /// compiler vectorises only the innermost one.
     #[inline(always)]
-    pub fn each<H: StepSize, R: Outcome>(&mut self, h: H, flow: impl Fn(&mut S, H) -> R) {
+    pub fn each<R: Outcome>(&mut self, flow: impl Fn(&mut S) -> R) {
         macro_rules! call_on {
             ($($index:literal)*) => {$(
                 if let Some(state) = self.states.get_mut($index) {
-                    let fraction = self.fractions.as_ref().and_then(|all| all.get($index));
-                    let h = if let Some(&fraction) = fraction { h.scaled(fraction, 0.0) } else { h };
-                    self.sound = self.sound && flow(state, h).into_result().is_ok();
+                    self.sound = self.sound && flow(state).into_result().is_ok();
                 }
             )*};
         }

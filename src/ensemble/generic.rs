@@ -1,13 +1,15 @@
 //! Flows that are generic in `Real`, on a state that is made of a lane type.
 
+use super::batch::{Batch, Batched, Borrower, Group, Layout};
 use super::stages::{Stage, Stages};
-use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
-use crate::integrator::{Sealed, Stretch};
+use crate::adaptive::HasTimescale;
+use crate::pace::Paced;
+use crate::scheme::Scheme;
 use crate::state::holds_only_numbers;
+use crate::step_range::StepRange;
 use crate::vector::{Candidate, Choice, Detected, Instructions, TrustedCaller, Widest};
-use crate::vector::{Lanewise, Packed, lanes_have_agreed, watch_agreement};
-use crate::{Element, Integrator, Real, State};
-use core::marker::PhantomData;
+use crate::vector::{Columns, Lanewise, Packed, lanes_have_agreed, watch_agreement};
+use crate::{Element, State};
 
 /// The most bytes in a batch and its shared parameters. Several copies of them can be on a
 /// thread's stack at once, and many more in an unoptimised build.
@@ -23,7 +25,6 @@ type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
 #[doc(hidden)]
 pub struct OnLanes<S: State, L: Lanewise<S::Number>> {
     state: [S::With<L>; 1],
-    fractions: Option<L>,
 }
 
 impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
@@ -35,7 +36,7 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
         stage: impl Fn(&mut Group<S::With<L>, 1>, [C; N]),
     ) -> Option<()> {
         for &row in coefficients.as_chunks().0 {
-            Group::pass(&mut self.state, None, row, &stage).then_some(())?;
+            Group::pass(&mut self.state, row, &stage).then_some(())?;
         }
         Some(())
     }
@@ -43,7 +44,7 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
     /// The step in every lane.
     #[inline(always)]
     pub fn step(&self, h: S::Number) -> L {
-        if let Some(fractions) = self.fractions { L::splat(h) * fractions } else { L::splat(h) }
+        L::splat(h)
     }
 
     /// A function that copies a shared number into every lane.
@@ -61,19 +62,19 @@ impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
 /// the user's type. So it generates a function that is generic in `I`. That function offers a closure
 /// with the flows, and calls itself if it gets back a request for a narrower set.
 #[doc(hidden)]
-pub struct Request<'a, S, H, I, K> {
+pub struct Request<'a, S, H, I> {
     candidate: Candidate<I>,
     work: Borrower<'a, S, H>,
-    kind: PhantomData<K>,
 }
 
-impl<'a, S: State<Number: Element>, H: Copy, I: Instructions, K: Steps> Request<'a, S, H, I, K> {
-    /// Answers that there is no batch. Short steps have none if the step is not of the state's number
-    /// type, because it cannot differ between lanes then.
+impl<S, H, I> Request<'_, S, H, I> {
+    /// Answers that there is no batch.
     pub fn decline(self) {
         (self.work)(None);
     }
+}
 
+impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, I> {
     /// Offers `apply`, which does one stage and copies parameters of `shared_bytes` into every lane.
     /// It is called only if `I` is chosen. Otherwise the request for the next set is returned.
     pub fn offer<C>(
@@ -81,59 +82,58 @@ impl<'a, S: State<Number: Element>, H: Copy, I: Instructions, K: Steps> Request<
         stages: &'static Stages<C>,
         shared_bytes: usize,
         apply: impl Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
-    ) -> Option<Request<'a, S, H, I::Narrower, K>> {
-        let Self { candidate, work, kind } = self;
+    ) -> Option<Request<'a, S, H, I::Narrower>> {
+        let Self { candidate, work } = self;
         if const { !holds_only_numbers::<S>() } {
             work(None);
             return None;
         }
         let fits = size_of::<S>() + shared_bytes <= MAX_BYTES / Lanes::<S, I>::LANES;
         match candidate.choose(fits) {
-            Choice::Narrower(candidate) => return Some(Request { candidate, work, kind }),
-            Choice::Chosen if fits => InLanes::<S, I, K, C, _>::lend(stages, apply, work),
+            Choice::Narrower(candidate) => return Some(Request { candidate, work }),
+            Choice::Chosen if fits => InLanes::<S, I, C, _>::lend(stages, apply, work),
             Choice::Chosen => work(None),
         }
         None
     }
 }
 
-/// The ensemble of generic flows. `one` makes the integrator of one state. `whole` answers requests
-/// for a batch that takes whole steps, and `short` those for one that takes short steps.
+/// The ensemble of generic flows. `one` makes the scheme of one state. `constant` answers requests
+/// for a batch with a constant step, and `paced` those for one with an adaptive step.
 ///
 /// Their argument has the type of an instruction set that the processor may lack, so only a
 /// [`TrustedCaller`] can call this function, or even name it.
 #[doc(hidden)]
-pub fn generic<I>(
-    _: impl TrustedCaller,
-    one: impl Fn() -> I + Sync,
-    whole: impl Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
-    short: impl Fn(Request<'_, I::State, I::Step, Widest, Short>) + Sync,
-) -> impl Ensemble<State = I::State, Step = I::Step, Error = I::Error>
+pub fn generic<I, O, A, B>(_: impl TrustedCaller, one: O, constant: A, paced: B) -> Generic<O, A, B>
 where
-    I: Integrator<State: State, Step: Sync, Error: Send>,
-{
-    Generic { one, whole, short }
-}
-
-struct Generic<O, A, B> {
-    one: O,
-    whole: A,
-    short: B,
-}
-
-impl<O, A, B> Sealed for Generic<O, A, B> {}
-
-impl<I, O, A, B> Ensemble for Generic<O, A, B>
-where
-    I: Integrator<State: State, Step: Sync, Error: Send>,
+    I: Scheme<State: State, Step: Sync, Error: Send>,
     O: Fn() -> I + Sync,
-    A: Fn(Request<'_, I::State, I::Step, Widest, Whole>) + Sync,
-    B: Fn(Request<'_, I::State, I::Step, Widest, Short>) + Sync,
+    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+    B: Fn(Request<'_, Paced<I::State, I::Step>, I::Step, Widest>) + Sync,
+{
+    Generic { one, constant, paced }
+}
+
+pub struct Generic<O, A, B> {
+    one: O,
+    constant: A,
+    paced: B,
+}
+
+impl<O, A, B> HasTimescale for Generic<O, A, B> {}
+
+impl<I, O, A, B> Batched for Generic<O, A, B>
+where
+    I: Scheme<State: State, Step: Sync, Error: Send>,
+    O: Fn() -> I + Sync,
+    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+    B: Fn(Request<'_, Paced<I::State, I::Step>, I::Step, Widest>) + Sync,
 {
     type State = I::State;
     type Step = I::Step;
     type Error = I::Error;
     type One = I;
+    const COLUMNS: bool = false;
     const ONE_PASS: bool = false;
 
     fn one(&self) -> I {
@@ -145,26 +145,33 @@ where
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.whole)(Request { candidate: set.first_candidate(), work, kind: PhantomData });
+        (self.constant)(Request { candidate: set.first_candidate(), work });
     }
 
-    fn with_short_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.short)(Request { candidate: set.first_candidate(), work, kind: PhantomData });
+    fn with_paced_batch(
+        &self,
+        set: Detected,
+        work: Borrower<'_, Paced<I::State, I::Step>, I::Step>,
+    ) {
+        (self.paced)(Request { candidate: set.first_candidate(), work });
     }
 }
 
-struct InLanes<S: State<Number: Element>, I: Instructions, K: Steps, C: 'static, A> {
+const LOADED: &str = "a batch is loaded before it is used";
+
+struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
     packed: Option<S::With<Lanes<S, I>>>,
-    fractions: Option<Lanes<S, I>>,
+    previous: Option<S::With<Lanes<S, I>>>,
+    /// Any state, into a copy of which the numbers of a lane are written.
+    template: Option<S>,
     stages: &'static Stages<C>,
     apply: A,
     /// Whether a flow has panicked on a number from the wrong lane. Each such panic prints a
     /// message, so the lanes are not tried again.
     has_panicked: bool,
-    kind: PhantomData<K>,
 }
 
-impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K, C, A> {
+impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
     /// Calls `work` with an empty batch. It is not inlined, so that no stack space is reserved for a
     /// batch that is too wide to be used.
     #[inline(never)]
@@ -172,18 +179,16 @@ impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K
     where
         Self: Batch<S, H>,
     {
-        work(Some(&mut Self {
-            packed: None,
-            fractions: None,
-            stages,
-            apply,
-            has_panicked: false,
-            kind: PhantomData,
-        }));
+        let (packed, previous, template) = (None, None, None);
+        work(Some(&mut Self { packed, previous, template, stages, apply, has_panicked: false }));
     }
 
-    fn packed(&mut self) -> &mut S::With<Lanes<S, I>> {
-        self.packed.as_mut().expect("a batch is loaded before it is used")
+    fn extract(template: &Option<S>, packed: &mut Option<S::With<Lanes<S, I>>>, lane: usize) -> S {
+        let mut state = template.as_ref().expect(LOADED).duplicate();
+        state.pair_with(packed.as_mut().expect(LOADED), &mut |number, lanes| {
+            read(number, lanes, lane)
+        });
+        state
     }
 
     /// Visits each number of `states` with the vector that holds it, and its lane there.
@@ -194,7 +199,7 @@ impl<S: State<Number: Element>, I: Instructions, K: Steps, C, A> InLanes<S, I, K
         states: &mut [S],
         visit: impl Fn(&mut S::Number, &mut Lanes<S, I>, usize),
     ) {
-        let packed = self.packed();
+        let packed = self.packed.as_mut().expect(LOADED);
         for (lane, state) in (first..).zip(states) {
             state.pair_with(packed, &mut |number, lanes| visit(number, lanes, lane));
         }
@@ -228,17 +233,17 @@ fn write<T: Copy, L: Lanewise<T>>(number: &mut T, lanes: &mut L, lane: usize) {
     lanes.set_lane(lane, *number);
 }
 
-impl<S: State<Number: Element>, H: Copy, I: Instructions, K: Steps, C, A> Batch<S, H>
-    for InLanes<S, I, K, C, A>
+impl<S: State<Number: Element>, H: Copy, I: Instructions, C, A> Batch<S, H> for InLanes<S, I, C, A>
 where
     A: Fn(&mut OnLanes<S, Lanes<S, I>>, H, Stage<C>) -> Option<()> + Copy,
 {
     fn layout(&self) -> Layout {
-        Layout { capacity: Lanes::<S, I>::LANES, grain: Lanes::<S, I>::LANES, explicit: true }
+        Layout { capacity: Lanes::<S, I>::LANES, grain: Lanes::<S, I>::LANES }
     }
 
     fn load(&mut self, states: &mut [S]) {
         self.packed = Some(states[0].convert(&mut Lanes::<S, I>::splat));
+        self.template = Some(states[0].duplicate());
         self.pair_all(states, write);
     }
 
@@ -246,29 +251,25 @@ where
         self.pair_all(states, read);
     }
 
-    fn shorten(&mut self, fractions: &mut dyn Iterator<Item = f64>) {
-        for (lane, fraction) in fractions.map(Real::from_f64).enumerate() {
-            if lane == 0 {
-                self.fractions = Some(Lanes::<S, I>::splat(fraction));
-            }
-            self.fractions.iter_mut().for_each(|all| all.set_lane(lane, fraction));
-        }
+    fn get(&mut self, lane: usize) -> S {
+        Self::extract(&self.template, &mut self.packed, lane)
     }
 
-    fn with_lane(&mut self, lane: usize, like: &S, work: &mut dyn FnMut(&mut S)) {
-        let mut state = [like.duplicate()];
-        self.pair(lane, &mut state, read);
-        work(&mut state[0]);
-        self.pair(lane, &mut state, write);
+    fn get_previous(&mut self, lane: usize) -> S {
+        Self::extract(&self.template, &mut self.previous, lane)
     }
 
-    fn walk(&mut self, h: H, stretch: Stretch) -> bool {
-        if self.has_panicked {
-            return false;
-        }
-        let Self { stages, apply, .. } = *self;
-        let fractions = &self.fractions;
-        let packed = self.packed.as_mut().expect("a batch is loaded before it is used");
+    fn set(&mut self, lane: usize, state: S) {
+        self.pair(lane, &mut [state], write);
+    }
+
+    fn columns(&mut self) -> Option<&mut Columns<S, H>> {
+        None
+    }
+
+    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool {
+        let Self { stages, apply, has_panicked, .. } = *self;
+        let (packed, previous) = (self.packed.as_mut().expect(LOADED), &mut self.previous);
         let mut moved = false;
         // The instructions are enabled inside the watch, because the function that catches a panic
         // is compiled for the baseline.
@@ -276,14 +277,18 @@ where
             moved = I::enable(
                 #[inline(always)]
                 || {
-                    let fractions =
-                        if K::SHORT { Some(fractions.expect("it was shortened")) } else { None };
+                    if keep_previous {
+                        *previous = Some(packed.duplicate());
+                    }
+                    if has_panicked {
+                        return false;
+                    }
                     // Nothing can alias these local copies. So they stay in registers, and the
                     // compiler shares common terms between flows.
-                    let mut local = OnLanes { state: [packed.duplicate()], fractions };
+                    let mut local = OnLanes { state: [packed.duplicate()] };
                     let (apply, h) = (apply, h);
-                    let succeeded = stages.walk(
-                        stretch,
+                    let succeeded = stages.each(
+                        range,
                         #[inline(always)]
                         |stage| apply(&mut local, h, stage),
                     );
@@ -295,7 +300,7 @@ where
                 },
             );
         });
-        self.has_panicked = watched.is_err();
+        self.has_panicked |= watched.is_err();
         moved
     }
 }

@@ -1,21 +1,18 @@
 //! Ordinary flows, in loops over columns that the compiler vectorises.
 
+use super::batch::{Batch, Batched, Borrower, Group, Layout};
 use super::stages::{Stage, Stages};
-use super::{Batch, Borrower, Ensemble, Group, Layout, Short, Steps, Whole};
-use crate::Integrator;
-use crate::integrator::{Sealed, Stretch};
-use crate::vector::{Columns, Detected, GROUP, Paged};
-use core::marker::PhantomData;
+use crate::adaptive::HasTimescale;
+use crate::pace::Paced;
+use crate::scheme::Scheme;
+use crate::step_range::StepRange;
+use crate::vector::{Columns, Detected, GROUP};
 
-/// What a stage sweeps over.
+/// The states of a batch while the flows act on them.
 #[doc(hidden)]
-pub struct Rows<S, H, K> {
-    columns: Columns<S, H>,
-    fractions: Option<Paged>,
-    kind: PhantomData<K>,
-}
+pub struct Rows<S, H>(Columns<S, H>);
 
-impl<S: Clone, H, K: Steps> Rows<S, H, K> {
+impl<S, H> Rows<S, H> {
     /// Does `stage` with each `N` of the coefficients. `None` if a flow failed.
     #[inline(always)]
     pub fn sweep<C: Copy, const N: usize>(
@@ -23,85 +20,87 @@ impl<S: Clone, H, K: Steps> Rows<S, H, K> {
         coefficients: &[C],
         stage: impl Fn(&mut Group<S, GROUP>, [C; N]),
     ) -> Option<()> {
-        let pages = if K::SHORT { self.fractions.as_ref()? } else { &const { [[0.0; _]; _] } };
-        let [a, b, c, d] = pages;
-        self.columns
+        self.0
             .sweep(
                 coefficients.as_chunks().0,
                 #[inline(always)]
-                |states, round, row| {
-                    let fractions =
-                        if K::SHORT { Some([a[row], b[row], c[row], d[row]]) } else { None };
-                    Group::pass(states, fractions, round, &stage)
-                },
+                |states, round| Group::pass(states, round, &stage),
             )
             .then_some(())
     }
 }
 
-/// A call for a batch. Generated code has a function that is generic in `K`, which offers its closure.
+/// A request for a batch, which generated code answers with its loops.
 #[doc(hidden)]
-pub struct PlainRequest<'a, S, H, K> {
+pub struct PlainRequest<'a, S, H> {
     set: Detected,
     fallible: bool,
     work: Borrower<'a, S, H>,
-    kind: PhantomData<K>,
 }
 
-impl<S: Clone, H: Copy, K: Steps> PlainRequest<'_, S, H, K> {
-    /// `apply` sweeps some stages.
+impl<S: Clone, H: Copy> PlainRequest<'_, S, H> {
+    /// Answers that there is no batch.
+    pub fn decline(self) {
+        (self.work)(None);
+    }
+
+    /// Offers `apply`, which does one stage.
     pub fn offer<C>(
         self,
         stages: &'static Stages<C>,
-        apply: impl Fn(&mut Rows<S, H, K>, H, Stage<C>) -> Option<()> + Copy,
+        apply: impl Fn(&mut Rows<S, H>, H, Stage<C>) -> Option<()> + Copy,
     ) {
-        if const { Columns::<S, H>::FITS } { self.lend(stages, apply) } else { (self.work)(None) }
+        if const { Columns::<S, H>::FITS } { self.lend(stages, apply) } else { self.decline() }
     }
 
-    /// A function of its own, so that states too wide for columns get no room for them on the stack.
+    /// A function of its own, so that no stack space is reserved for states too wide for columns.
     fn lend<C, A>(self, stages: &'static Stages<C>, apply: A)
     where
-        InColumns<S, H, K, C, A>: Batch<S, H>,
+        InColumns<S, H, C, A>: Batch<S, H>,
     {
-        let Self { set, fallible, work, kind } = self;
-        let rows = Rows { columns: Columns::empty(set), fractions: None, kind };
-        work(Some(&mut InColumns { rows, set, fallible, stages, apply }));
+        let Self { set, fallible, work } = self;
+        let (rows, previous) = (Rows(Columns::empty(set)), Columns::empty(set));
+        work(Some(&mut InColumns { rows, previous, fallible, stages, apply }));
     }
 }
 
-/// The ensemble of ordinary flows. `one` makes the integrator, and `answer` offers the loops, as
-/// `short` does for short steps.
+/// The ensemble of ordinary flows. `one` makes the scheme of one state. `constant` answers requests
+/// for a batch with a constant step, and `paced` those for one with an adaptive step.
 #[doc(hidden)]
-pub fn plain<const ONE_PASS: bool, I>(
-    one: impl Fn() -> I + Sync,
-    answer: impl Fn(PlainRequest<'_, I::State, I::Step, Whole>) + Sync,
-    short: impl Fn(PlainRequest<'_, I::State, I::Step, Short>) + Sync,
-) -> impl Ensemble<State = I::State, Step = I::Step, Error = I::Error>
-where
-    I: Integrator<State: Clone + Send + Sized, Step: Sync, Error: Send>,
-{
-    Plain::<_, _, _, ONE_PASS> { one, answer, short }
-}
-
-struct Plain<O, A, B, const ONE_PASS: bool> {
+pub fn plain<const ONE_PASS: bool, I, O, A, B>(
     one: O,
-    answer: A,
-    short: B,
+    constant: A,
+    paced: B,
+) -> Plain<O, A, B, ONE_PASS>
+where
+    I: Scheme<State: Clone + Send + Sized, Step: Sync, Error: Send>,
+    O: Fn() -> I + Sync,
+    A: Fn(PlainRequest<'_, I::State, I::Step>) + Sync,
+    B: Fn(PlainRequest<'_, Paced<I::State, I::Step>, I::Step>) + Sync,
+{
+    Plain { one, constant, paced }
 }
 
-impl<O, A, B, const ONE_PASS: bool> Sealed for Plain<O, A, B, ONE_PASS> {}
+pub struct Plain<O, A, B, const ONE_PASS: bool> {
+    one: O,
+    constant: A,
+    paced: B,
+}
 
-impl<I, O, A, B, const ONE_PASS: bool> Ensemble for Plain<O, A, B, ONE_PASS>
+impl<O, A, B, const ONE_PASS: bool> HasTimescale for Plain<O, A, B, ONE_PASS> {}
+
+impl<I, O, A, B, const ONE_PASS: bool> Batched for Plain<O, A, B, ONE_PASS>
 where
-    I: Integrator<State: Clone + Send + Sized, Step: Sync, Error: Send>,
+    I: Scheme<State: Clone + Send + Sized, Step: Sync, Error: Send>,
     O: Fn() -> I + Sync,
-    A: Fn(PlainRequest<'_, I::State, I::Step, Whole>) + Sync,
-    B: Fn(PlainRequest<'_, I::State, I::Step, Short>) + Sync,
+    A: Fn(PlainRequest<'_, I::State, I::Step>) + Sync,
+    B: Fn(PlainRequest<'_, Paced<I::State, I::Step>, I::Step>) + Sync,
 {
     type State = I::State;
     type Step = I::Step;
     type Error = I::Error;
     type One = I;
+    const COLUMNS: bool = Columns::<I::State, I::Step>::FITS;
     const ONE_PASS: bool = ONE_PASS && !I::FALLIBLE;
 
     #[inline(always)]
@@ -114,61 +113,65 @@ where
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.answer)(PlainRequest { set, fallible: I::FALLIBLE, work, kind: PhantomData });
+        (self.constant)(PlainRequest { set, fallible: I::FALLIBLE, work });
     }
 
-    fn with_short_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
-        (self.short)(PlainRequest { set, fallible: I::FALLIBLE, work, kind: PhantomData });
+    fn with_paced_batch(
+        &self,
+        set: Detected,
+        work: Borrower<'_, Paced<I::State, I::Step>, I::Step>,
+    ) {
+        (self.paced)(PlainRequest { set, fallible: I::FALLIBLE, work });
     }
 }
 
-struct InColumns<S, H, K, C: 'static, A> {
-    rows: Rows<S, H, K>,
-    set: Detected,
+struct InColumns<S, H, C: 'static, A> {
+    rows: Rows<S, H>,
+    previous: Columns<S, H>,
     fallible: bool,
     stages: &'static Stages<C>,
     apply: A,
 }
 
-impl<S: Clone, H: Copy, K: Steps, C, A> Batch<S, H> for InColumns<S, H, K, C, A>
+impl<S: Clone, H: Copy, C, A> Batch<S, H> for InColumns<S, H, C, A>
 where
-    A: Fn(&mut Rows<S, H, K>, H, Stage<C>) -> Option<()> + Copy,
+    A: Fn(&mut Rows<S, H>, H, Stage<C>) -> Option<()> + Copy,
 {
     fn layout(&self) -> Layout {
-        Layout {
-            capacity: Columns::<S, H>::CAPACITY,
-            grain: Columns::<S, H>::GRAIN,
-            explicit: false,
-        }
+        Layout { capacity: Columns::<S, H>::CAPACITY, grain: Columns::<S, H>::GRAIN }
     }
 
     fn load(&mut self, states: &mut [S]) {
-        self.rows.columns.load(states);
+        self.rows.0.load(states);
     }
 
     fn unload(&mut self, states: &mut [S]) {
-        self.rows.columns.unload(states);
+        self.rows.0.unload(states);
     }
 
-    fn shorten(&mut self, fractions: &mut dyn Iterator<Item = f64>) {
-        let Some(first) = fractions.next() else { return };
-        let mut all = [first; _];
-        all[1..].iter_mut().zip(fractions).for_each(|(slot, fraction)| *slot = fraction);
-        self.rows.fractions = Some(self.rows.columns.paged(&all).map(|page| *page));
+    fn get(&mut self, lane: usize) -> S {
+        self.rows.0.with(lane, |state| state.clone())
     }
 
-    fn with_lane(&mut self, lane: usize, _: &S, work: &mut dyn FnMut(&mut S)) {
-        self.rows.columns.with(lane, work);
+    fn get_previous(&mut self, lane: usize) -> S {
+        self.previous.with(lane, |state| state.clone())
     }
 
-    fn walk(&mut self, h: H, stretch: Stretch) -> bool {
-        let (rows, mut backup) = (&mut self.rows, Columns::empty(self.set));
-        if self.fallible {
-            rows.columns.copy_to(&mut backup);
+    fn set(&mut self, lane: usize, state: S) {
+        self.rows.0.with(lane, |slot| *slot = state);
+    }
+
+    fn columns(&mut self) -> Option<&mut Columns<S, H>> {
+        Some(&mut self.rows.0)
+    }
+
+    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool {
+        if keep_previous || self.fallible {
+            self.rows.0.copy_to(&mut self.previous);
         }
-        let sound = self.stages.walk(stretch, |stage| (self.apply)(rows, h, stage));
+        let sound = self.stages.each(range, |stage| (self.apply)(&mut self.rows, h, stage));
         if !sound {
-            rows.columns = backup;
+            self.previous.copy_to(&mut self.rows.0);
         }
         sound
     }

@@ -1,6 +1,6 @@
-//! The schedule as a batch walks it.
+//! The schedule as a table, from which a batch takes its steps.
 
-use crate::integrator::Stretch;
+use crate::step_range::StepRange;
 
 /// Stages in a row that call the flows in one pattern: its number, and all their coefficients.
 /// Generated code has one loop for each pattern, which keeps the hot code small and the build short.
@@ -17,15 +17,15 @@ pub struct Stages<C: 'static> {
 }
 
 impl<C> Stages<C> {
-    /// Gives `apply` the stages of `stretch` until it returns `None`, and tells whether it never did.
+    /// Gives `apply` the stages of `range` until it returns `None`, and tells whether it never did.
     /// It is called in one place, so that the flows are inlined once.
     #[inline(always)]
-    pub(super) fn walk(
+    pub(super) fn each(
         &self,
-        stretch: Stretch,
+        range: StepRange,
         mut apply: impl FnMut(Stage<C>) -> Option<()>,
     ) -> bool {
-        let Stretch { from_physical, steps, to_physical } = stretch;
+        let StepRange { from_physical, steps, to_physical } = range;
         if from_physical && steps == 0 {
             return true;
         }

@@ -1,46 +1,54 @@
 //! A run as plain data.
 
-use super::clock::Clock;
-use super::error::Name;
-use super::events::Handled;
-use super::{Outcome, Physical, Run, RunError, Stepper};
-use crate::integrator::Description;
+use super::{Physical, Run};
+use crate::engine::{Clock, Name, Outcome, RunError, Stepper};
+use crate::events::{MAX_FUNCTIONS, Reported};
 use crate::pace::{Pace, Paced};
+use crate::scheme::Description;
 use core::fmt;
 
 /// A saved [`Run`], from which `step::resume` continues bit for bit.
 ///
 /// With the feature `serde` it can be stored in any format, if the state can. It holds neither the
-/// extra parameters nor [`Run::watch_finite`].
+/// extra parameters, nor the functions of options, nor [`Run::watch_finite`]. Saving fails if the state
+/// holds `Some(None)`, `Some(())` or `Some` of a unit struct, which would be read back as `None`.
 ///
-/// # Stored format, version 2
+/// # Stored format, version 3
 ///
 /// | Field | Holds |
 /// | --- | --- |
-/// | `version` | 2 |
+/// | `version` | 3 |
 /// | `method` | The method's name |
 /// | `checksum` | FNV-1a of the text of `payload`, in 16 hexadecimal digits |
-/// | `payload` | Base64 of a CBOR map: `fingerprint`, `flows`, `origin`, `duration`, `steps`, `now`, `floats`, `events`, `crowd`, `pace`, `h`, `inner` |
+/// | `payload` | Base64 of a CBOR map with the fields below. CBOR keeps every bit of a float, which JSON readers often do not |
 ///
-/// `fingerprint` hashes the coefficients, the kinds of the flows and the preprocessor. `flows`
-/// hashes their names. `floats` counts the `f32` and the `f64` in `h` and `inner`, the state
-/// between kernels. `events` has each function's latest event, and `crowd` counts those within a
-/// step. `pace` is an adaptive run's 1/z and physical time. CBOR keeps every bit of a float, which
-/// JSON readers often do not.
+/// | Field of `payload` | Holds | Since version |
+/// | --- | --- | --- |
+/// | `fingerprint` | A hash of the coefficients, the kinds of the flows and the preprocessor | 1 |
+/// | `flows` | Hashes of the flows' names | 1 |
+/// | `origin`, `duration`, `steps`, `now` | The grid t₀ + n·h, and the time | 1 |
+/// | `h`, `inner` | The step, and the state between kernels | 1 |
+/// | `floats` | The counts of `f32` and `f64` in those two | 2 |
+/// | `events`, `crowd` | Each function's latest event, and the count of those within a step | 2 |
+/// | `pace` | An adaptive run's step density and physical time | 2 |
+/// | `anchor` | How the state at an event was reached from the start of its step | 3 |
+/// | `interval`, `own_steps` | The options `every` and `adaptive` | 3 |
 ///
-/// Version 1 lacks `floats`, `events`, `crowd` and `pace`. It opens as it is, and is refused only
-/// for a type that would lose bits. Later releases will read both.
+/// Versions 1 and 2 open as they are. Version 1 is refused for another number type only if that would
+/// lose bits. Later releases will read all three.
 #[derive(Clone)]
 pub struct Checkpoint<S, H = f64> {
     pub(super) method: Name,
     pub(super) fingerprint: u64,
     pub(super) flows: FlowHashes,
     pub(super) clock: Clock,
-    pub(super) handled: Handled,
+    pub(super) reported: Reported<MAX_FUNCTIONS>,
     pub(super) h: H,
     pub(super) inner: S,
     /// For an adaptive run.
     pub(super) pace: Option<(Pace<H>, Physical)>,
+    pub(super) interval: Option<u64>,
+    pub(super) own_steps: bool,
     pub(super) torn: bool,
 }
 
@@ -80,7 +88,9 @@ impl<M: Stepper> Run<M> {
             h: self.engine.h,
             inner: self.inner.state.clone(),
             pace: M::ADAPTIVE.then_some((self.inner.pace, self.physical)),
-            handled: self.handled,
+            reported: self.reported,
+            interval: self.engine.stepper.interval(),
+            own_steps: M::OWN_STEPS,
             torn: self.torn,
         }
     }
@@ -89,11 +99,12 @@ impl<M: Stepper> Run<M> {
     ///
     /// This is the way to roll a run back. If `saved` is refused, the run is as it was.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
-        saved.verify::<M>(self.engine.stepper.description())?;
+        saved.verify(&self.engine.stepper)?;
+        self.take_cache();
         let (pace, physical) = saved.pace.unwrap_or((Pace::new(saved.h), Physical::default()));
         (self.inner, self.physical) = (Paced { state: saved.inner, pace }, physical);
         (self.engine.h, self.clock) = (saved.h, saved.clock);
-        (self.handled, self.torn) = (saved.handled, false);
+        (self.reported, self.torn) = (saved.reported, false);
         Ok(())
     }
 
@@ -116,17 +127,18 @@ impl<S, H> Checkpoint<S, H> {
         self.pace.as_ref().map_or(self.clock.now, |(_, physical)| physical.now)
     }
 
-    pub(super) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M>
+    pub(crate) fn resume<M: Stepper<State = S, Step = H>>(self, stepper: M) -> Outcome<Run<M>, M>
     where
         H: crate::StepSize,
     {
-        self.verify::<M>(stepper.description())?;
+        self.verify(&stepper)?;
         let (pace, physical) = self.pace.unwrap_or((Pace::new(self.h), Physical::default()));
         let run = Run::with_clock(stepper, Paced { state: self.inner, pace }, self.h, self.clock);
-        Ok(Run { handled: self.handled, physical, ..run })
+        Ok(Run { reported: self.reported, physical, ..run })
     }
 
-    fn verify<M: Stepper>(&self, description: &Description) -> Outcome<(), M> {
+    fn verify<M: Stepper>(&self, stepper: &M) -> Outcome<(), M> {
+        let description = stepper.description();
         let flows = FlowHashes::of(description);
         if self.torn {
             return Err(RunError::Interrupted);
@@ -138,8 +150,14 @@ impl<S, H> Checkpoint<S, H> {
                 RunError::OtherMethod { saved: self.method.clone(), expected: description.method }
             });
         }
-        if self.pace.is_some() != M::ADAPTIVE {
+        if self.pace.is_some() != M::ADAPTIVE || self.own_steps != M::OWN_STEPS {
             return Err(RunError::OtherKindOfStep);
+        }
+        if self.interval != stepper.interval() {
+            return Err(RunError::OtherInterval {
+                saved: self.interval,
+                expected: stepper.interval(),
+            });
         }
         if self.flows.unordered == flows.unordered && self.flows.ordered != flows.ordered {
             return Err(RunError::OtherFlowOrder);

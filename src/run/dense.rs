@@ -1,10 +1,9 @@
 //! Output between steps from a polynomial through the points of the grid around it.
 
-use super::clock::{Clock, Place};
-use super::engine::{Inner, Leg};
 use super::polynomial::{self, BATCH, NODES};
-use super::{Outcome, Run, RunError, Stepper, until_error};
+use super::{Run, until_error};
 use crate::Interpolate;
+use crate::engine::{Clock, Inner, Outcome, Place, RunError, Segment, Stepper};
 use crate::pace::Paced;
 use std::collections::VecDeque;
 use std::vec::Vec;
@@ -39,7 +38,7 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
             ahead: VecDeque::new(),
             numbers: VecDeque::new(),
             values: Default::default(),
-            blended: 0,
+            pending: 0,
             errors: Vec::new(),
             poor: None,
         };
@@ -64,9 +63,9 @@ struct Dense<'a, M: Stepper, T> {
     ahead: VecDeque<Node<Inner<M>>>,
     /// The physical numbers at the latest points, up to the last of `ahead`.
     numbers: VecDeque<Vec<f64>>,
-    /// The numbers of the next outputs, the last first. `blended` of them are still to come.
+    /// The numbers of the next outputs, the last first. `pending` of them are still to come.
     values: [Vec<f64>; BATCH],
-    blended: usize,
+    pending: usize,
     /// How far each of those numbers may be off.
     errors: Vec<f64>,
     /// The states of a swarm for which that is too far, if there are any.
@@ -104,7 +103,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
     fn forget(&mut self) {
         self.ahead.clear();
         self.numbers.clear();
-        self.blended = 0;
+        self.pending = 0;
     }
 
     /// Moves the run to a point of the grid, and tells whether that could be read.
@@ -119,23 +118,24 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         if self.run.clock.steps < steps {
             core::mem::swap(&mut self.run.inner, &mut node.inner);
             self.run.clock = node.clock;
+            self.run.take_cache();
         }
         true
     }
 
     fn extend(&mut self) -> Outcome<(), M> {
-        self.run.fit_to_move()?;
+        self.run.check_movable()?;
         let (inner, clock) = match self.ahead.back() {
             None => (self.run.inner.clone(), self.run.clock),
             Some(last) => {
                 let is_the_runs = last.clock.steps == self.run.clock.steps;
                 let mut inner = if is_the_runs { &self.run.inner } else { &last.inner }.clone();
-                self.run.engine.walk(&mut inner, Leg::onward(last.clock, 1))?;
+                self.run.engine.advance(&mut inner, Segment::onward(last.clock, 1))?;
                 (inner, last.clock.after(1))
             }
         };
         let mut physical = inner.clone();
-        self.run.engine.walk(&mut physical, Leg::processed(clock, 0))?;
+        self.run.engine.advance(&mut physical, Segment::processed(clock, 0))?;
         let spare = (self.numbers.len() == NODES).then(|| self.numbers.pop_front()).flatten();
         let mut numbers = spare.unwrap_or_default();
         list(&mut physical.state, &mut numbers);
@@ -151,32 +151,32 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         let surrounded = self.numbers.len() == NODES && self.ahead.len() == NODES - BEHIND as usize;
         let mut copy = self.ahead[0].physical.clone();
         if place.fraction == 0.0 || !surrounded {
-            self.run.engine.walk(&mut copy, Leg::short(self.run.clock, time))?;
+            self.run.engine.advance(&mut copy, Segment::short(self.run.clock, time))?;
             return Ok(copy.state);
         }
-        if self.blended == 0 {
-            self.blend(place);
+        if self.pending == 0 {
+            self.interpolate(place);
         }
-        self.blended -= 1;
-        let mut values = self.values[self.blended].iter();
+        self.pending -= 1;
+        let mut values = self.values[self.pending].iter();
         let mut state = copy.state;
         state.numbers(&mut |number| *number = *values.next().expect(SAME_COUNT));
-        self.mend(&mut state, time)?;
+        self.replace_poor(&mut state, time)?;
         Ok(state)
     }
 
     /// Interpolates at `place` and at the next outputs in the same step, in one pass over the nodes.
-    fn blend(&mut self, place: Place) {
+    fn interpolate(&mut self, place: Place) {
         let clock = self.run.clock;
         let later = self.upcoming.iter().map(|&time| clock.place(time));
         let later = later.take_while(|later| later.steps == place.steps && later.fraction > 0.0);
         let mut fractions = [0.0; BATCH];
         for (slot, place) in fractions.iter_mut().zip([place].into_iter().chain(later)) {
-            (*slot, self.blended) = (place.fraction, self.blended + 1);
+            (*slot, self.pending) = (place.fraction, self.pending + 1);
         }
-        fractions[..self.blended].reverse();
+        fractions[..self.pending].reverse();
         let nodes = core::array::from_fn(|node| self.numbers[node].as_slice());
-        let fractions = &fractions[..self.blended];
+        let fractions = &fractions[..self.pending];
         polynomial::evaluate(nodes, fractions, self.tolerance, &mut self.values, &mut self.errors);
 
         let tolerance = self.tolerance;
@@ -192,11 +192,11 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
     }
 
     /// Gives the states whose numbers are not good enough a short step instead.
-    fn mend(&mut self, state: &mut M::State, time: f64) -> Outcome<(), M> {
+    fn replace_poor(&mut self, state: &mut M::State, time: f64) -> Outcome<(), M> {
         let Some(poor) = &self.poor else { return Ok(()) };
         let (Paced { state: all, pace }, engine) = (&self.ahead[0].physical, &mut self.run.engine);
         let mut some = Paced { state: M::select(all, poor), pace: *pace };
-        engine.walk(&mut some, Leg::short(self.run.clock, time)).inspect_err(|_| {
+        engine.advance(&mut some, Segment::short(self.run.clock, time)).inspect_err(|_| {
             engine.culprit = engine.culprit.and_then(|place| poor.get(place).copied());
         })?;
         M::replace(state, poor, some.state);

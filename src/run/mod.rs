@@ -1,43 +1,28 @@
 //! Runs: the state between kernels is not physical, so a run keeps it and hands out processed copies.
 
 mod checkpoint;
-mod clock;
 #[cfg(feature = "std")]
 mod dense;
-mod engine;
-mod error;
 mod events;
-#[cfg(feature = "std")]
-mod fates;
 #[cfg(feature = "serde")]
 mod format;
 #[cfg(feature = "std")]
 mod polynomial;
-mod stepper;
 mod stepping;
 #[cfg(feature = "std")]
 mod swarm;
 
 pub use checkpoint::Checkpoint;
-pub use error::RunError;
-pub use events::{Crossing, Event};
-pub use stepper::{Stepper, resume, resume_adaptive, start, start_adaptive};
 #[cfg(feature = "std")]
-pub use {
-    fates::{
-        Fate, Tracked, ensemble_adaptive, ensemble_events, ensemble_until, start_ensemble_until,
-    },
-    swarm::{resume_ensemble, start_ensemble},
-};
+pub use swarm::Swarm;
 
 use crate::Coordinates;
+use crate::engine::{Clock, Engine, Inner, Outcome, RunError, Segment, Stepper};
+use crate::events::{Cache, MAX_FUNCTIONS, Reported};
 use crate::pace::{Pace, Paced};
-use clock::Clock;
 use core::fmt;
-use engine::{Engine, Inner};
-use events::Handled;
 
-/// An integration in progress, from `step::start`, `step::start_adaptive` or `step::start_ensemble`.
+/// An integration in progress, from `step::start` or one of its kin.
 ///
 /// Reading a run never changes its trajectory. However it is cut into chunks, and whenever it is
 /// read, the state after n steps has the bits that `integrate` gives. Its times are `f64`, and
@@ -50,7 +35,10 @@ pub struct Run<M: Stepper> {
     inner: Inner<M>,
     clock: Clock,
     physical: Physical,
-    handled: Handled,
+    reported: Reported<MAX_FUNCTIONS>,
+    /// The states that a search has computed in the current step. Without a heap they are not kept.
+    #[cfg(feature = "std")]
+    cache: Cache<M>,
     /// Set while flows work on `inner` itself, so that it stays set if one panics.
     torn: bool,
 }
@@ -64,25 +52,23 @@ struct Physical {
     now: f64,
 }
 
-/// The result of a call on a run.
-type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
-
 impl<M: Stepper> Run<M> {
-    fn new(stepper: M, state: M::State, h: M::Step) -> Outcome<Self, M> {
-        let (clock, inner) = (Clock::new(0.0, h)?, Paced { state, pace: Pace::new(h) });
-        let mut run = Self::with_clock(stepper, inner, h, clock);
-        run.physical.now = run.engine.begin(&mut run.inner, h, 0.0)?;
+    pub(crate) fn new(stepper: M, state: M::State, h: M::Step, origin: f64) -> Outcome<Self, M> {
+        let clock = Clock::new(origin, h)?;
+        let mut run = Self::with_clock(stepper, Paced { state, pace: Pace::new(h) }, h, clock);
+        run.physical.now = run.engine.begin(&mut run.inner, h, clock.now)?;
         Ok(run)
     }
 
     fn with_clock(stepper: M, inner: Inner<M>, h: M::Step, clock: Clock) -> Self {
-        let engine = Engine { stepper, h, watch: None, culprit: None };
         Self {
-            engine,
+            engine: Engine::new(stepper, h),
             inner,
             clock,
             physical: Physical::default(),
-            handled: Handled::NONE,
+            reported: Reported::NONE,
+            #[cfg(feature = "std")]
+            cache: Cache::EMPTY,
             torn: false,
         }
     }
@@ -94,7 +80,8 @@ impl<M: Stepper> Run<M> {
         let own = self.engine.begin(&mut inner, self.engine.h, time)?;
         self.clock = if M::ADAPTIVE { Clock::new(0.0, self.engine.h)? } else { clock };
         self.physical = Physical { offset: time - own, now: time };
-        (self.inner, self.handled) = (inner, Handled::NONE);
+        (self.inner, self.reported) = (inner, Reported::NONE);
+        self.take_cache();
         Ok(self)
     }
 
@@ -133,6 +120,7 @@ impl<M: Stepper> Run<M> {
 
     /// Takes whole steps. From a time between two steps, the first of them ends at the next.
     pub fn advance(&mut self, steps: u64) -> Outcome<(), M> {
+        const { assert!(!M::OWN_STEPS, "each state of this run has steps of its own: use `advance_to`") };
         let steps = self.clock.steps_ahead(steps)?;
         self.keeping_time(|run| run.take_steps(steps))
     }
@@ -165,10 +153,17 @@ impl<M: Stepper> Run<M> {
     /// rest to each copy that is read. So the trajectory stays on its grid.
     pub fn advance_to(&mut self, time: f64) -> Outcome<(), M> {
         if M::ADAPTIVE {
-            return self.next_event_among(time, [], |_| []).map(drop);
+            return self.search(time, [], |_| []).map(drop);
+        }
+        if M::OWN_STEPS {
+            self.clock.check_ahead(time, self.clock.now, 2.0 * f64::EPSILON * time.abs())?;
+            self.move_inner(Segment { time, ..Segment::onward(self.clock, 0) })?;
+            self.clock = Clock::new(time, self.engine.h)?;
+            return Ok(());
         }
         self.take_steps(self.clock.steps_until(time)?)?;
-        self.clock.now = time;
+        self.clock =
+            self.clock.moved_to(time, self.clock.anchor.filter(|_| time == self.clock.now));
         Ok(())
     }
 
@@ -180,7 +175,7 @@ impl<M: Stepper> Run<M> {
     /// A copy of the physical state at `time`, to the order of the method. The run takes the whole
     /// steps that do not pass `time`, and the copy takes a short one. An adaptive run moves to `time`.
     pub fn state_at(&mut self, time: f64) -> Outcome<M::State, M> {
-        if M::ADAPTIVE {
+        if M::ADAPTIVE || M::OWN_STEPS {
             return self.advance_to(time).and_then(|()| self.state());
         }
         self.take_steps(self.clock.steps_until(time)?)?;
@@ -198,20 +193,34 @@ impl<M: Stepper> Run<M> {
 
     /// Lets `change` edit the physical state and the step, and goes on from there and from now.
     ///
-    /// This is the way to a collision, an injection or a new step. It processes out and in again.
-    /// If the new step or time scale is refused, the run is as it was.
+    /// This is the way to a collision, an injection or a new step. It applies the postprocessor to
+    /// recover the physical state, and the preprocessor again afterwards. If the new step or time scale is refused, the run is as it was.
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
         self.keeping_time(|run| {
             let (mut inner, mut h) = (run.read(run.clock.now)?, run.engine.h);
-            let before = run.engine.elapsed(&mut inner);
+            let before = inner.own_time();
             change(&mut inner.state, &mut h);
             let clock = Clock::new(run.clock.now, h)?;
             // A state that names its own time may have been given another.
             run.physical.now += run.engine.begin(&mut inner, h, clock.now)? - before;
             (run.inner, run.engine.h, run.clock) = (inner, h, clock);
-            run.handled.restart();
+            run.reported.restart();
+            run.take_cache();
             Ok(())
         })
+    }
+
+    /// Takes the states that a search has left. That is also how they are dropped when the run moves.
+    fn take_cache(&mut self) -> Cache<M> {
+        #[cfg(feature = "std")]
+        return core::mem::replace(&mut self.cache, Cache::EMPTY);
+        #[cfg(not(feature = "std"))]
+        Cache::EMPTY
+    }
+
+    fn keep_cache(&mut self, _cache: Cache<M>) {
+        #[cfg(feature = "std")]
+        drop(core::mem::replace(&mut self.cache, _cache));
     }
 
     /// Does `work`, which knows the clock alone, and sees to the physical time of an adaptive run.
@@ -226,8 +235,7 @@ impl<M: Stepper> Run<M> {
 
     fn read_physical_time(&mut self) -> Outcome<(), M> {
         if M::ADAPTIVE {
-            let mut inner = self.read(self.clock.now)?;
-            self.physical.now = self.physical.offset + self.engine.elapsed(&mut inner);
+            self.physical.now = self.physical.offset + self.read(self.clock.now)?.own_time();
         }
         Ok(())
     }

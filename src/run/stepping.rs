@@ -1,20 +1,21 @@
 //! How a run moves and is read, and how it gets back to its last good step.
 
-use super::engine::{Inner, Leg};
-use super::{Outcome, Run, RunError, Stepper};
+use super::Run;
+use crate::engine::{Inner, Outcome, RunError, Segment, Stepper};
+use crate::events::Trajectory;
 
 /// A run that can fail keeps a copy of its state at most this many steps old.
 const BLOCK: u64 = 256;
 
 impl<M: Stepper> Run<M> {
     /// Refuses a state that a panic left in the middle of a step.
-    pub(super) fn intact(&self) -> Outcome<(), M> {
+    pub(super) fn check_intact(&self) -> Outcome<(), M> {
         if self.torn { Err(RunError::Interrupted) } else { Ok(()) }
     }
 
     /// Refuses, besides, to step on from a swarm that was handed over with a NaN in it.
-    pub(super) fn fit_to_move(&mut self) -> Outcome<(), M> {
-        self.intact()?;
+    pub(super) fn check_movable(&mut self) -> Outcome<(), M> {
+        self.check_intact()?;
         let watch = self.engine.watch.filter(|_| M::SWARM && self.clock.steps == 0);
         let Some(index) = watch.and_then(|watch| watch(&self.inner.state)) else { return Ok(()) };
         self.engine.culprit = Some(index);
@@ -22,18 +23,17 @@ impl<M: Stepper> Run<M> {
     }
 
     pub(super) fn take_steps(&mut self, mut steps: u64) -> Outcome<(), M> {
-        self.intact()?;
-        let guarded = self.engine.is_guarded();
+        self.check_intact()?;
+        let can_fail = self.engine.can_fail();
         while steps > 0 {
-            self.fit_to_move()?;
-            let block = if guarded { steps.min(BLOCK) } else { steps };
-            let backup = guarded.then(|| self.inner.clone());
-            self.torn = true;
-            let walked = self.engine.walk(&mut self.inner, Leg::onward(self.clock, block));
-            self.torn = false;
-            if let (Err(error), Some(backup)) = (walked, backup) {
+            self.check_movable()?;
+            let block = if can_fail { steps.min(BLOCK) } else { steps };
+            let backup = can_fail.then(|| self.inner.clone());
+            if let (Err(error), Some(backup)) =
+                (self.move_inner(Segment::onward(self.clock, block)), backup)
+            {
                 self.inner = backup;
-                return Err(self.retreat(block, error));
+                return Err(self.find_last_good_step(block, error));
             }
             self.clock = self.clock.after(block);
             steps -= block;
@@ -41,24 +41,37 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
+    /// Moves the run's own state, and not a copy.
+    pub(super) fn move_inner(&mut self, segment: Segment) -> Outcome<(), M> {
+        self.check_intact()?;
+        self.take_cache();
+        self.torn = true;
+        let advanced = self.engine.advance(&mut self.inner, segment);
+        self.torn = false;
+        advanced
+    }
+
     /// Takes the steps of a block that went wrong again, to find the first trouble. The run moves
     /// to the last step before it that can also be read, since the processor may meet the same
     /// trouble. There is never more than one copy of the state.
-    fn retreat(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
+    fn find_last_good_step(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
         let (start, engine, mut copy) = (self.clock, &mut self.engine, self.inner.clone());
-        let step =
-            |done| Some((done, engine.walk(&mut copy, Leg::onward(start.after(done), 1)).err()?));
+        let step = |done| {
+            Some((done, engine.advance(&mut copy, Segment::onward(start.after(done), 1)).err()?))
+        };
         // A flow that does not fail a second time leaves the run where it is.
         let (good, error) = (0..block).find_map(step).unwrap_or((0, error));
         let culprit = engine.culprit;
-        let mut walk = |copy: &mut Inner<M>, leg| {
+        let mut repeat = |copy: &mut Inner<M>, segment| {
             copy.state.clone_from(&self.inner.state);
             copy.pace = self.inner.pace;
-            engine.walk(copy, leg).is_ok()
+            engine.advance(copy, segment).is_ok()
         };
         let readable =
-            (1..=good).rev().find(|&steps| walk(&mut copy, Leg::processed(start, steps)));
-        if let Some(steps) = readable.filter(|&steps| walk(&mut copy, Leg::onward(start, steps))) {
+            (1..=good).rev().find(|&steps| repeat(&mut copy, Segment::processed(start, steps)));
+        if let Some(steps) =
+            readable.filter(|&steps| repeat(&mut copy, Segment::onward(start, steps)))
+        {
             (self.inner, self.clock) = (copy, start.after(steps));
         }
         self.engine.culprit = culprit;
@@ -67,11 +80,22 @@ impl<M: Stepper> Run<M> {
 
     /// The physical state at `time` on the clock, which is at most one step after the run's.
     pub(super) fn read(&mut self, time: f64) -> Outcome<Inner<M>, M> {
-        self.intact()?;
+        self.check_intact()?;
+        if let Some(anchor) = self.clock.anchor.filter(|_| time == self.clock.now) {
+            let mut cache = self.take_cache();
+            let mut trajectory =
+                Trajectory { engine: &mut self.engine, inner: &mut self.inner, cache: &mut cache };
+            let state = trajectory.state(self.clock, time, anchor).cloned();
+            self.keep_cache(cache);
+            return state;
+        }
         let (mut copy, steps) =
             (self.inner.clone(), self.clock.place(time).steps - self.clock.steps);
-        self.engine.walk(&mut copy, Leg { time, ..Leg::processed(self.clock, steps) })?;
-        self.engine.walk(&mut copy, Leg::short(self.clock.after(steps), time))?;
+        self.engine
+            .advance(&mut copy, Segment { time, ..Segment::processed(self.clock, steps) })?;
+        if !M::OWN_STEPS {
+            self.engine.advance(&mut copy, Segment::short(self.clock.after(steps), time))?;
+        }
         Ok(copy)
     }
 }

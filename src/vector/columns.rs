@@ -24,8 +24,6 @@ const TURNS: usize = 8;
 /// each word takes three. A wider value would not fit the registers either.
 const MAX_WORDS: usize = 32;
 
-pub type Paged = [[f64; ROWS]; GROUP];
-
 /// Copies of values whose arithmetic is mostly in `Number`.
 pub struct Columns<S, Number> {
     pages: [Page<S, Number>; GROUP],
@@ -58,7 +56,7 @@ macro_rules! unrolled {
     };
 }
 
-impl<S: Clone, Number> Columns<S, Number> {
+impl<S, Number> Columns<S, Number> {
     pub const CAPACITY: usize = GROUP * ROWS;
 
     /// It works on a multiple of this many values.
@@ -74,7 +72,10 @@ impl<S: Clone, Number> Columns<S, Number> {
     }
 
     /// Takes copies of `values`, at least one. Spare rows get copies of the first.
-    pub fn load(&mut self, values: &[S]) {
+    pub fn load(&mut self, values: &[S])
+    where
+        S: Clone,
+    {
         assert!((1..=Self::CAPACITY).contains(&values.len()));
         let turns = values.len().next_multiple_of(Self::GRAIN) / GROUP;
         self.turns = 0;
@@ -98,7 +99,10 @@ impl<S: Clone, Number> Columns<S, Number> {
     }
 
     /// Overwrites `values` with copies of the first ones.
-    pub fn unload(&mut self, values: &mut [S]) {
+    pub fn unload(&mut self, values: &mut [S])
+    where
+        S: Clone,
+    {
         let turns = take(&mut self.turns);
         assert!(values.len() <= GROUP * turns);
         self.set.enable_on(
@@ -120,12 +124,37 @@ impl<S: Clone, Number> Columns<S, Number> {
         self.turns = turns;
     }
 
-    /// One number for each place, arranged by page and row as the values are.
-    #[inline]
-    pub fn paged<'a>(&self, numbers: &'a [f64; GROUP * ROWS]) -> [&'a [f64; ROWS]; GROUP] {
-        core::array::from_fn(|page| {
-            numbers[page * self.turns..].first_chunk().expect("`turns` is at most `ROWS`")
-        })
+    /// Fills the rows of `numbers` with what `work` makes of each value, place by place.
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub fn map<const N: usize>(
+        &mut self,
+        numbers: &mut [[f64; GROUP * ROWS]; N],
+        mut work: impl FnMut(&mut S) -> [f64; N],
+    ) {
+        let turns = take(&mut self.turns);
+        self.set.enable_on(
+            self.pages.each_mut(),
+            #[inline(always)]
+            |pages| {
+                for (index, page) in pages.into_iter().enumerate() {
+                    // The compiler knows that a store to this local array changes nothing that `work` reads.
+                    let mut results = [[0.0; ROWS]; N];
+                    for row in 0..turns.min(ROWS) / TURNS * TURNS {
+                        // SAFETY: the row is filled. Its value is moved out, and back in.
+                        let mut value = unsafe { page.read(row) };
+                        let result = work(&mut value);
+                        unsafe { page.write(row, value) };
+                        (0..N).for_each(|column| results[column][row] = result[column]);
+                    }
+                    // A page that is not full is overwritten by the next.
+                    for (numbers, results) in numbers.iter_mut().zip(&results) {
+                        numbers[index * turns..][..ROWS].copy_from_slice(results);
+                    }
+                }
+            },
+        );
+        self.turns = turns;
     }
 
     /// Lends out the value at a place.
@@ -141,7 +170,10 @@ impl<S: Clone, Number> Columns<S, Number> {
     }
 
     /// Makes `other` a copy.
-    pub fn copy_to(&mut self, other: &mut Self) {
+    pub fn copy_to(&mut self, other: &mut Self)
+    where
+        S: Clone,
+    {
         let turns = take(&mut self.turns);
         other.turns = 0;
         self.set.enable_on(
@@ -163,13 +195,13 @@ impl<S: Clone, Number> Columns<S, Number> {
         (self.turns, other.turns) = (turns, turns);
     }
 
-    /// For each of `rounds`, calls `work` on every group of values and its row. It ends after a round in which
+    /// For each of `rounds`, calls `work` on every group of values. It ends after a round in which
     /// `work` returned `false`, and tells whether there was none.
     #[inline(always)]
     pub fn sweep<C: Copy>(
         &mut self,
         rounds: &[C],
-        work: impl Fn(&mut [S; GROUP], C, usize) -> bool,
+        work: impl Fn(&mut [S; GROUP], C) -> bool,
     ) -> bool {
         let turns = take(&mut self.turns);
         let sound = self.set.enable_on(
@@ -183,7 +215,7 @@ impl<S: Clone, Number> Columns<S, Number> {
                         // SAFETY: the rows are filled. Their values are moved out, and back in.
                         unsafe {
                             let mut group = [a.read(row), b.read(row), c.read(row), d.read(row)];
-                            sound &= work(&mut group, round, row);
+                            sound &= work(&mut group, round);
                             let [first, second, third, fourth] = group;
                             a.write(row, first);
                             b.write(row, second);

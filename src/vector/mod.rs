@@ -26,14 +26,16 @@ mod slices;
 mod x86;
 
 pub use agreement::{lanes_have_agreed, watch_agreement};
-pub use columns::{Columns, GROUP, Paged};
+pub use columns::{Columns, GROUP};
 pub use element::{Element, Lanewise, Packed};
 pub use float::Float;
 pub use instructions::{InstructionSet, Instructions};
 pub use lanes::Lanes;
 pub use lookup::lookup;
 pub use packet::{LaneWork, on_lanes};
-pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
+pub use rows::{for_each_chunk, for_each_pair, for_each_row};
+#[cfg(feature = "std")]
+pub use rows::{read_row, write_row};
 pub(crate) use sets::{Candidate, Choice};
 pub use sets::{Detected, TrustedCaller, Widest};
 pub use slices::Slices;

@@ -15,7 +15,7 @@ const SHORT: usize = 16;
 const LONG: usize = 64;
 
 /// A block of wider rows than this could fill the stack, so they go one by one.
-pub const MAX_ROW_BYTES: usize = 1024;
+const MAX_ROW_BYTES: usize = 1024;
 
 /// Calls `work` on each row.
 #[inline(always)]
@@ -100,6 +100,23 @@ pub fn for_each_chunk<S: Slices, const N: usize>(
         // SAFETY: all rows were set.
         unsafe { slices.commit(start, count, &block) }
     }
+}
+
+/// One row. It panics if there is none at `index`.
+#[cfg(feature = "std")]
+pub fn read_row<S: Slices>(slices: &S, index: usize) -> S::Row {
+    assert!(index < checked_length(slices));
+    // SAFETY: the index is inside every slice.
+    unsafe { slices.read(index) }
+}
+
+/// Overwrites one row. It panics if there is none at `index`.
+#[cfg(feature = "std")]
+pub fn write_row<S: Slices>(slices: &mut S, index: usize, row: S::Row) {
+    let mut block = S::block::<1>();
+    S::set(&mut block, 0, row);
+    // SAFETY: the block's row is set.
+    unsafe { slices.commit(index, 1, &block) }
 }
 
 /// A block of `rows`, as `work` leaves them.

@@ -1,8 +1,7 @@
 //! An ensemble as a value: the functions that hand the library the loops for its batches.
 
 use super::context::{Audience, Context, turbofish};
-pub use super::loops::Members;
-use super::loops::{Loops, inferring, loops, shared_extras};
+use super::loops::{Loops, Members, inferring, loops, shared_extras};
 use crate::function::Parameter;
 use crate::named::Named;
 use crate::valid::Packing;
@@ -10,87 +9,72 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Generics, parse_quote};
 
-/// The names of the type parameters for the instruction set, and for whole or short steps.
+/// The name of the type parameter for the instruction set.
 const SET: &str = "Set";
-const STEPS: &str = "Steps";
 
-/// The function that binds the extra parameters, and the one that offers the loops.
-pub fn bound_ensemble(
-    context: &Context,
-    named: &Named,
-    packing: &Packing,
-    members: Members,
-) -> TokenStream {
-    let functions = Functions { context, named, packing, members };
-    let (bind, offer) = (functions.bind(), functions.offer());
-    quote!(#bind #offer)
+/// `bind_ensemble`, and the functions that offer its loops.
+pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> TokenStream {
+    let (library, private) = (&context.attribute.library, context.private_library());
+    let (Named { generics, state, step, .. }, error) = (named, context.error());
+    let constant = Offer { context, named, packing, members: Members::Bare };
+    // A pace is made of the step's type, and the lanes of generic flows hold one type.
+    let has_paced_lanes = context.attribute.pacing.is_some()
+        && (packing.number().is_none() || packing.holds_step(&context.function));
+    let paced = has_paced_lanes.then_some(Offer { members: Members::Paced, ..constant });
+
+    let (request, extra_names) = (context.local("request"), context.extra_names());
+    let (bind, arguments, offer) = (context.name("bind"), turbofish(generics), constant.call());
+    let offer_paced = paced.as_ref().map_or_else(|| quote!(#request.decline()), Offer::call);
+    let closures = quote! {
+        move || #private::Bound(Self::#bind #arguments(#(#extra_names),*)),
+        move |#request| #offer,
+        move |#request| #offer_paced,
+    };
+    let ensemble = match packing {
+        Packing::Plain => {
+            let method = &context.attribute.method;
+            let one_pass = method.stages() == 1 && method.processor().is_empty();
+            quote!(#private::plain::<#one_pass, _, _, _, _>(#closures))
+        }
+        Packing::Lanes { .. } => {
+            let caller = trusted_caller(context);
+            quote!(#private::generic(#caller, #closures))
+        }
+    };
+
+    let head = context.public(
+        "The ensemble with its extra parameters bound, which takes options such as `until` and `every`.",
+        &quote!(#[inline]),
+    );
+    let (name, extras) =
+        (context.name("bind_ensemble"), context.extra_parameters(Audience::Public));
+    let (bounds, timescale) = (&generics.where_clause, context.timescale_bound());
+    let offers = [constant].into_iter().chain(paced).map(|offer| offer.function());
+    quote! {
+        #head fn #name #generics(#(#extras),*) -> impl #library::Ensemble<State = #state, Step = #step, Error = #error> #timescale #bounds {
+            #ensemble
+        }
+
+        #(#offers)*
+    }
 }
 
-/// The printer of those two functions.
-struct Functions<'a> {
+/// The printer of a function that offers loops, for one kind of step.
+#[derive(Clone, Copy)]
+struct Offer<'a> {
     context: &'a Context<'a>,
     named: &'a Named,
     packing: &'a Packing,
     members: Members,
 }
 
-impl Functions<'_> {
-    /// The function that binds the extra parameters, and returns an `Ensemble`.
-    fn bind(&self) -> TokenStream {
-        let Self { context, named: Named { generics, step, .. }, .. } = self;
-        let head = match self.members {
-            Members::Bare => context.public(
-                "The ensemble with its extra parameters bound, for `time_lanes` and its like.",
-                &quote!(#[inline]),
-            ),
-            Members::Paced => {
-                context.private("The ensemble of states with a pace.", &quote!(#[inline]))
-            }
-        };
-        let name = context.name(match self.members {
-            Members::Bare => "bind_ensemble",
-            Members::Paced => "bind_paced",
-        });
-        let extras = context.extra_parameters(Audience::Public);
-        let (library, bounds) = (&context.attribute.library, &generics.where_clause);
-        let (member, error, ensemble) = (self.member_type(), context.error(), self.ensemble());
-        quote! {
-            #head fn #name #generics(#(#extras),*) -> impl #library::Ensemble<State = #member, Step = #step, Error = #error> #bounds {
-                #ensemble
-            }
-        }
-    }
-
-    /// The call of the library that makes the ensemble. Its closures make the integrator of one
-    /// member, and answer requests for batches that take whole steps and short steps.
-    fn ensemble(&self) -> TokenStream {
-        let context = self.context;
-        let (private, request) = (context.private_library(), context.local("request"));
-        let (one, offer) = (self.integrator(), self.call_of_offer());
-        match self.packing {
-            Packing::Plain => {
-                let method = &context.attribute.method;
-                let one_pass = method.stages() == 1 && method.processor().is_empty();
-                quote!(#private::plain::<#one_pass, _>(move || #one, move |#request| #offer, move |#request| #offer))
-            }
-            Packing::Lanes { .. } => {
-                let short = if self.packing.holds_step(&context.function) {
-                    offer.clone()
-                } else {
-                    quote!(#request.decline())
-                };
-                let caller = trusted_caller(context);
-                quote!(#private::generic(#caller, move || #one, move |#request| #offer, move |#request| #short))
-            }
-        }
-    }
-
+impl Offer<'_> {
     /// The function that answers a request for a batch, by offering the loops.
-    fn offer(&self) -> TokenStream {
+    fn function(&self) -> TokenStream {
         let Self { context, named, packing, members } = *self;
         let head =
             context.private("Offers the flows as loops over the lanes of a batch.", &quote!());
-        let (name, generics) = (self.offer_name(), self.offer_generics());
+        let (name, generics) = (self.name(), self.generics());
         let (request, request_type) = (context.local("request"), self.request_type());
         let extras = context.extra_parameters(Audience::Public);
         let bounds = &named.generics.where_clause;
@@ -100,7 +84,7 @@ impl Functions<'_> {
             Packing::Lanes { number } => {
                 let shared = shared_extras(context, number).map(Parameter::borrowed);
                 let shared_bytes = quote!(0 #(+ ::core::mem::size_of_val(#shared))*);
-                let offer_narrower = self.call_of_offer();
+                let offer_narrower = self.call();
                 quote! {
                     if let ::core::option::Option::Some(#request) = #request.offer(#table, #shared_bytes, #closure) {
                         #offer_narrower;
@@ -111,31 +95,28 @@ impl Functions<'_> {
         quote!(#head fn #name #generics(#request: #request_type, #(#extras),*) #bounds { #body })
     }
 
-    fn offer_name(&self) -> Ident {
+    fn name(&self) -> Ident {
         self.context.name(match self.members {
             Members::Bare => "on_lanes",
             Members::Paced => "paced_on_lanes",
         })
     }
 
-    /// The user's generic parameters, then the instruction set if lanes are a type, and then the
-    /// kind of step.
-    fn offer_generics(&self) -> Generics {
+    /// The user's generic parameters, and then the instruction set if lanes are a type.
+    fn generics(&self) -> Generics {
         let (mut generics, private) = (self.named.generics.clone(), self.context.private_library());
-        let (set, steps) = (self.context.fresh(SET), self.context.fresh(STEPS));
+        let set = self.context.fresh(SET);
         if let Packing::Lanes { .. } = self.packing {
             generics.params.push(parse_quote!(#set: #private::Instructions));
         }
-        generics.params.push(parse_quote!(#steps: #private::Steps));
         generics
     }
 
-    /// A call of the offering function, which infers the set and the kind of step from the request.
-    fn call_of_offer(&self) -> TokenStream {
+    /// A call of the function, which infers the instruction set from the request.
+    fn call(&self) -> TokenStream {
         let context = self.context;
-        let generics = inferring(&self.offer_generics(), &context.fresh(SET));
-        let arguments = turbofish(&inferring(&generics, &context.fresh(STEPS)));
-        let (name, request) = (self.offer_name(), context.local("request"));
+        let arguments = turbofish(&inferring(&self.generics(), &context.fresh(SET)));
+        let (name, request) = (self.name(), context.local("request"));
         let extras = context.extra_names();
         quote!(Self::#name #arguments(#request #(, #extras)*))
     }
@@ -143,10 +124,10 @@ impl Functions<'_> {
     fn request_type(&self) -> TokenStream {
         let private = self.context.private_library();
         let (member, step) = (self.member_type(), &self.named.step);
-        let (set, steps) = (self.context.fresh(SET), self.context.fresh(STEPS));
+        let set = self.context.fresh(SET);
         match self.packing {
-            Packing::Plain => quote!(#private::PlainRequest<'_, #member, #step, #steps>),
-            Packing::Lanes { .. } => quote!(#private::Request<'_, #member, #step, #set, #steps>),
+            Packing::Plain => quote!(#private::PlainRequest<'_, #member, #step>),
+            Packing::Lanes { .. } => quote!(#private::Request<'_, #member, #step, #set>),
         }
     }
 
@@ -155,18 +136,6 @@ impl Functions<'_> {
         match self.members {
             Members::Bare => quote!(#state),
             Members::Paced => quote!(#private::Paced<#state, #step>),
-        }
-    }
-
-    /// The integrator of one member.
-    fn integrator(&self) -> TokenStream {
-        let Self { context, named: Named { generics, state, .. }, .. } = self;
-        let (bind, arguments) = (context.name("bind"), turbofish(generics));
-        let (extras, private) = (context.extra_names(), context.private_library());
-        let bound = quote!(Self::#bind #arguments(#(#extras),*));
-        match self.members {
-            Members::Bare => bound,
-            Members::Paced => quote!(#private::following::<_, #state>(#bound)),
         }
     }
 }

@@ -138,6 +138,12 @@ impl<'a> Context<'a> {
         )
     }
 
+    /// What a bound integrator promises besides its trait, if it can take the option `adaptive`.
+    pub fn timescale_bound(&self) -> Option<TokenStream> {
+        let private = self.private_library();
+        self.attribute.pacing.as_ref().map(|_| quote!(+ #private::HasTimescale))
+    }
+
     /// `?` after a call that can fail.
     pub fn check(&self) -> Option<syn::Token![?]> {
         self.function.result.as_ref().map(|_| syn::Token![?](Span::call_site()))

@@ -1,40 +1,142 @@
-//! `ensemble` and its kin: shims that hand the library an ensemble, whose loops `batches` writes.
+//! `ensemble` and its kin. Each is one call on `bind_ensemble`, whose loops `batches` writes.
+//!
+//! This list is closed. A new option is a method of the library's `Options`, and needs nothing here.
 
-use super::batches::{Members, bound_ensemble};
+use super::batches::bound_ensemble;
 use super::context::{Audience, Context, turbofish};
 use super::runs::{RunKind, start_and_resume};
 use crate::named::Named;
 use crate::valid::Packing;
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 use syn::parse_quote;
 
 /// A companion that takes a swarm.
-struct Call<'a> {
-    name: &'a str,
+struct Companion {
+    name: &'static str,
     doc: String,
-    /// The parameters from the states on, but for the extra ones.
+    /// All but the extra ones.
     parameters: TokenStream,
     output: TokenStream,
-    /// The library's function, and what it gets after the ensemble.
-    function: &'a str,
-    arguments: TokenStream,
+    body: TokenStream,
 }
 
-impl Call<'_> {
-    fn print(&self, context: &Context, named: &Named, bound: &TokenStream) -> TokenStream {
-        let Self { parameters, output, arguments, .. } = self;
-        let (head, private) =
-            (context.public(&self.doc, &quote!(#[inline])), context.private_library());
-        let (name, function) = (context.name(self.name), format_ident!("{}", self.function));
-        let (generics, bounds) = (&named.generics, &named.generics.where_clause);
-        let extras = context.extra_parameters(Audience::Public);
-        quote! {
-            #head fn #name #generics(#parameters, #(#extras),*) #output #bounds {
-                #private::#function(#bound, #arguments)
-            }
-        }
+impl Companion {
+    fn print(self, context: &Context, Named { generics, .. }: &Named) -> TokenStream {
+        let Self { name, doc, parameters, output, body } = self;
+        let (head, name) = (context.public(&doc, &quote!(#[inline])), context.name(name));
+        let (extras, bounds) = (context.extra_parameters(Audience::Public), &generics.where_clause);
+        quote!(#head fn #name #generics(#parameters, #(#extras),*) #output #bounds { #body })
     }
+}
+
+pub fn companions(context: &Context, packing: &Packing) -> TokenStream {
+    let (library, private) = (&context.attribute.library, context.private_library());
+    let named = packable(context, packing);
+    let (bind, arguments, extras) =
+        (context.name("bind_ensemble"), turbofish(&named.generics), context.extra_names());
+    let bound = quote!(Self::#bind #arguments(#(#extras),*));
+
+    let print = |companion: Companion| companion.print(context, &named);
+    let plain = without_fates(context, &named, &bound).map(print);
+    let fated = with_fates(context, &named, &bound).into_iter().map(print);
+    let state = &named.state;
+    let runs = start_and_resume(
+        context,
+        &cloneable(context, packing),
+        &RunKind {
+            names: ["start_ensemble", "resume_ensemble"],
+            functions: [quote!(#library::Ensemble::start), quote!(#library::Ensemble::resume)],
+            doc: "Starts a run of many independent states.",
+            state: &context.local("states"),
+            owned: quote!(#private::Vec<#state>),
+            integrator: bound.clone(),
+        },
+    );
+    let bind = bound_ensemble(context, &named, packing);
+    quote!(#(#plain)* #private::if_std! { #(#fated)* #runs } #bind)
+}
+
+/// `ensemble` and `ensemble_arrays`, which need no heap.
+fn without_fates(
+    context: &Context,
+    Named { state, step, .. }: &Named,
+    bound: &TokenStream,
+) -> [Companion; 2] {
+    let (library, private) = (&context.attribute.library, context.private_library());
+    let ([states, steps], h) =
+        (["states", "steps"].map(|name| context.local(name)), &context.function.step.name);
+    let errors = context.function.result.as_ref().map_or("", |_| {
+        "\n\n# Errors\n\nThe earliest error of a flow. The states that failed are left as they were."
+    });
+    let output = &context.item.signature.output;
+    let companion = |name, doc: &str, collection, function| Companion {
+        name,
+        doc: format!("{doc}{errors}"),
+        parameters: quote!(#states: #collection, #h: #step, #steps: ::core::primitive::u64),
+        output: quote!(#output),
+        body: quote!(#private::#function(&#private::Bound(#bound), #states, #h, #steps)),
+    };
+    [
+        companion(
+            "ensemble",
+            "`integrate` for each of many independent states, on vector lanes and threads.",
+            quote!(&mut [#state]),
+            quote!(integrate),
+        ),
+        companion(
+            "ensemble_arrays",
+            "`ensemble` for a struct of arrays, whose rows convert to states and back.",
+            quote!(impl #library::ArraysOf<#state>),
+            quote!(integrate_arrays),
+        ),
+    ]
+}
+
+/// `ensemble_until`, and the two adaptive companions if the attribute has a time scale.
+fn with_fates(
+    context: &Context,
+    Named { state, step, .. }: &Named,
+    bound: &TokenStream,
+) -> Vec<Companion> {
+    let (library, private) = (&context.attribute.library, context.private_library());
+    let [states, steps, until, stop] =
+        ["states", "steps", "until", "stop"].map(|name| context.local(name));
+    let (h, error) = (&context.function.step.name, context.error());
+    let by_steps = quote!(#states: &mut [#state], #h: #step, #steps: ::core::primitive::u64);
+    let by_time = quote!(#states: &mut [#state], #h: #step, #until: ::core::primitive::f64);
+    let function = quote!(#stop: impl ::core::ops::Fn(&#state) -> ::core::primitive::f64 + ::core::marker::Sync);
+    let adaptive = quote!(#library::Ensemble::adaptive(#bound));
+    let companion = |name, doc, parameters, body| Companion {
+        name,
+        doc,
+        parameters,
+        output: quote!(-> #private::Vec<#library::Fate<#error>>),
+        body,
+    };
+    let mut companions = vec![companion(
+        "ensemble_until",
+        format!(
+            "`ensemble`, in which each state ends where `{stop}` rises through zero, or on trouble of its own."
+        ),
+        quote!(#by_steps, #function),
+        quote!(#library::Ensemble::until(#bound, #stop).integrate(#states, #h, #steps)),
+    )];
+    if context.attribute.pacing.is_some() {
+        companions.push(companion(
+            "ensemble_adaptive",
+            format!("Takes each of many independent states to the physical time `{until}`, with steps of its own."),
+            by_time.clone(),
+            quote!(#adaptive.integrate(#states, #h, #until)),
+        ));
+        companions.push(companion(
+            "ensemble_adaptive_until",
+            format!("`ensemble_adaptive`, in which a state ends early where `{stop}` rises through zero."),
+            quote!(#by_time, #function),
+            quote!(#adaptive.until(#stop).integrate(#states, #h, #until)),
+        ));
+    }
+    companions
 }
 
 /// The signature's types with what `packing` asks of them.
@@ -57,110 +159,4 @@ fn cloneable(context: &Context, packing: &Packing) -> Named {
         named.require_later(&context.named.state, &quote!(::core::clone::Clone));
     }
     named
-}
-
-/// A call of the companion `name`, which binds the extra parameters.
-fn bound(context: &Context, named: &Named, name: &str) -> TokenStream {
-    let (name, arguments, extras) =
-        (context.name(name), turbofish(&named.generics), context.extra_names());
-    quote!(Self::#name #arguments(#(#extras),*))
-}
-
-/// The parameter `stop`, and the output of a call that has one.
-fn fates(context: &Context) -> (TokenStream, TokenStream) {
-    let (library, private) = (&context.attribute.library, context.private_library());
-    let (stop, state, error) = (context.local("stop"), &context.named.state, context.error());
-    (
-        quote!(#stop: impl ::core::ops::Fn(&#state) -> ::core::primitive::f64 + ::core::marker::Sync),
-        quote!(-> #private::Vec<#library::Fate<#error>>),
-    )
-}
-
-pub fn companions(context: &Context, packing: &Packing) -> TokenStream {
-    let (library, private) = (&context.attribute.library, context.private_library());
-    let named = packable(context, packing);
-    let (Named { state, step, .. }, h) = (&named, &context.function.step.name);
-    let [states, steps, stop] = ["states", "steps", "stop"].map(|name| context.local(name));
-    let errors = context.function.result.as_ref().map_or("", |_| {
-        "\n\n# Errors\n\nThe earliest error of a flow. The states that failed are left as they were."
-    });
-    let output = &context.item.signature.output;
-    let call = |name, doc: &str, collection| Call {
-        name,
-        doc: format!("{doc}{errors}"),
-        parameters: quote!(#states: #collection, #h: #step, #steps: ::core::primitive::u64),
-        output: quote!(#output),
-        function: name,
-        arguments: quote!(#states, #h, #steps),
-    };
-    let doc = "`integrate` for each of many independent states, on vector lanes and threads.";
-    let of_slice = call("ensemble", doc, quote!(&mut [#state]));
-    let doc = "`ensemble` for a struct of arrays, whose rows convert to states and back.";
-    let of_arrays = call("ensemble_arrays", doc, quote!(impl #library::ArraysOf<#state>));
-    let (Call { parameters, arguments, .. }, (stop_parameter, output)) =
-        (&of_slice, fates(context));
-    let until = Call {
-        name: "ensemble_until",
-        doc: format!(
-            "`ensemble`, in which each state ends where `{stop}` rises through zero, or on trouble of its own."
-        ),
-        parameters: quote!(#parameters, #stop_parameter),
-        output,
-        function: "ensemble_until",
-        arguments: quote!(#arguments, #stop),
-    };
-    let bound = bound(context, &named, "bind_ensemble");
-    let [of_slice, of_arrays, until] =
-        [&of_slice, &of_arrays, &until].map(|call| call.print(context, &named, &bound));
-
-    let runs = start_and_resume(
-        context,
-        &cloneable(context, packing),
-        &RunKind {
-            names: ["start_ensemble", "resume_ensemble"],
-            doc: "Starts a run of many independent states.",
-            state: &states,
-            owned: quote!(#private::Vec<#state>),
-            integrator: bound,
-        },
-    );
-    let adaptive = context.attribute.pacing.as_ref().map(|_| adaptive(context, packing));
-    let bind = bound_ensemble(context, &named, packing, Members::Bare);
-    quote!(#of_slice #of_arrays #private::if_std! { #until #runs #adaptive } #bind)
-}
-
-fn adaptive(context: &Context, packing: &Packing) -> TokenStream {
-    // The pace is made of the step's type, and lanes hold one type.
-    let packing = if packing.holds_step(&context.function) { packing } else { &Packing::Plain };
-    let named = cloneable(context, packing);
-    let (Named { state, step, .. }, h) = (&named, &context.function.step.name);
-    let [states, until, stop] = ["states", "until", "stop"].map(|name| context.local(name));
-    let (stop_parameter, output) = fates(context);
-    let parameters = quote!(#states: &mut [#state], #h: #step, #until: ::core::primitive::f64);
-    let calls = [
-        Call {
-            name: "ensemble_adaptive",
-            doc: format!(
-                "Takes each of many independent states to the physical time `{until}`, with steps of its own."
-            ),
-            parameters: parameters.clone(),
-            output: output.clone(),
-            function: "ensemble_adaptive",
-            arguments: quote!(#states, #h, #until, |_| -1.0),
-        },
-        Call {
-            name: "ensemble_adaptive_until",
-            doc: format!(
-                "`ensemble_adaptive`, in which a state ends early where `{stop}` rises through zero."
-            ),
-            parameters: quote!(#parameters, #stop_parameter),
-            output,
-            function: "ensemble_adaptive",
-            arguments: quote!(#states, #h, #until, #stop),
-        },
-    ];
-    let bound = bound(context, &named, "bind_paced");
-    let calls = calls.iter().map(|call| call.print(context, &named, &bound));
-    let bind = bound_ensemble(context, &named, packing, Members::Paced);
-    quote!(#(#calls)* #bind)
 }

@@ -3,55 +3,10 @@
 use super::calls::{Printer, Target, shims};
 use super::context::{Audience, Context, LINT_LEVELS};
 use crate::flows::inlined;
+use crate::pieces::Piece;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use splitting_core::{Call, Schedule, Side};
-
-/// A piece of a run. See `splitting_core::Schedule`.
-#[derive(Clone, Copy)]
-pub enum Piece {
-    Enter,
-    Interior,
-    Seam,
-    Leave,
-}
-
-impl Piece {
-    const ALL: [Self; 4] = [Self::Enter, Self::Interior, Self::Seam, Self::Leave];
-
-    /// The pieces that have calls.
-    pub fn present(schedule: &Schedule) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(|piece| !piece.calls(schedule).is_empty())
-    }
-
-    /// Its function's name, and its variant of the library's `Part`.
-    pub fn names(self) -> (&'static str, TokenStream) {
-        match self {
-            Self::Enter => ("enter", quote!(Enter)),
-            Self::Interior => ("interior", quote!(Interior)),
-            Self::Seam => ("seam", quote!(Seam)),
-            Self::Leave => ("leave", quote!(Leave)),
-        }
-    }
-
-    fn doc(self) -> &'static str {
-        match self {
-            Self::Enter => "The preprocessor, merged with the first call of a kernel.",
-            Self::Interior => "A kernel, without the calls that it shares with its neighbours.",
-            Self::Seam => "The last call of one kernel, merged with the first of the next.",
-            Self::Leave => "The last call of a kernel, merged with the processor.",
-        }
-    }
-
-    pub fn calls(self, schedule: &Schedule) -> &[Call] {
-        match self {
-            Self::Enter => &schedule.enter,
-            Self::Interior => &schedule.interior,
-            Self::Seam => &schedule.seam,
-            Self::Leave => &schedule.leave,
-        }
-    }
-}
+use splitting_core::{Call, Side};
 
 /// The user's function.
 pub fn step(context: &Context) -> TokenStream {
@@ -86,7 +41,7 @@ pub fn step(context: &Context) -> TokenStream {
 }
 
 pub fn companions(context: &Context) -> TokenStream {
-    let (method, schedule) = (&context.attribute.method, &context.attribute.schedule);
+    let (method, schedule) = (&context.attribute.method, &context.attribute.schedules.method);
     let constants = [
         ("ORDER", "The order of the method.", method.order()),
         ("STAGES", "The number of stages of the kernel.", method.stages()),
@@ -141,11 +96,12 @@ fn integrate(context: &Context) -> TokenStream {
     let (state, h) = (&context.function.state.name, &context.function.step.name);
     let (extras, check, success) =
         (context.extra_arguments(Audience::Public), context.check(), context.success());
-    let [enter, interior, seam, leave] = Piece::ALL.map(|piece| {
-        let path = context.path(piece.names().0);
-        (!piece.calls(&context.attribute.schedule).is_empty())
-            .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
-    });
+    let [enter, interior, seam, leave] = [Piece::Enter, Piece::Interior, Piece::Seam, Piece::Leave]
+        .map(|piece| {
+            let path = context.path(piece.name());
+            (!piece.calls(&context.attribute.schedules).is_empty())
+                .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
+        });
     let (steps, done) = (context.local("steps"), context.local("done"));
     let kernels = match seam {
         Some(seam) => quote!(for #done in 0..#steps { if #done > 0 { #seam } #interior }),
@@ -156,11 +112,11 @@ fn integrate(context: &Context) -> TokenStream {
     );
     // A pair's function that the method never calls is no dead code of the user's.
     let (attribute, printer) = (context.attribute, Printer::new(context, Audience::Public));
-    let unused = attribute.schedule.kernel.iter().filter_map(|call| {
+    let unused = attribute.schedules.method.kernel.iter().filter_map(|call| {
         let side = if call.side == Side::Map { Side::Adjoint } else { Side::Map };
         let is_called = |other: &Call| (other.flow, other.side) == (call.flow, side);
         let is_unused = attribute.flows[call.flow].adjoint.is_some()
-            && !attribute.schedule.kernel.iter().any(is_called);
+            && !attribute.schedules.method.kernel.iter().any(is_called);
         is_unused.then(|| printer.statement(Target::Flow(call.flow, side), &quote!(#h)))
     });
     let body = quote!(#(if false { #unused })* if #steps > 0 { #enter #kernels #leave } #success);
@@ -170,11 +126,11 @@ fn integrate(context: &Context) -> TokenStream {
 /// The private functions: the pieces of a run, and the shims.
 pub fn pieces(context: &Context) -> TokenStream {
     let printer = Printer::new(context, Audience::Private);
-    let pieces = Piece::present(&context.attribute.schedule).map(|piece| {
+    let pieces = context.attribute.schedules.pieces().map(|(piece, calls)| {
         let head = context.private(piece.doc(), &inlined());
         let signature =
-            context.signature(&context.name(piece.names().0), Audience::Private, &quote!());
-        let body = printer.body(piece.calls(&context.attribute.schedule), context.attribute.unroll);
+            context.signature(&context.name(piece.name()), Audience::Private, &quote!());
+        let body = printer.body(calls, context.attribute.unroll);
         quote!(#head #signature { #body })
     });
     pieces.chain([shims(context)]).collect()

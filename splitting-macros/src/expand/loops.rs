@@ -49,10 +49,10 @@ pub fn loops(context: &Context, packing: &Packing, members: Members) -> Loops {
     let narrow = type_name(&context.function.step.ty).is_some_and(|step| step == "f32")
         || packing.holds_step(&context.function);
     let pacing = context.attribute.pacing.as_ref().filter(|_| members == Members::Paced);
-    let paced = pacing.and_then(|pacing| pacing.schedule.as_ref());
+    let paced = pacing.and_then(|pacing| pacing.schedules.as_ref());
     let printer = Printer::new(context, Audience::Public).narrow(narrow);
     let printer = if paced.is_some() { printer.paced() } else { printer };
-    let pieces = paced.unwrap_or(&context.attribute.schedule).stages();
+    let pieces = paced.unwrap_or(&context.attribute.schedules).method.stages();
 
     let mut patterns = Vec::new();
     let enter = table_rows(&printer, &pieces.enter, &mut patterns);
@@ -111,7 +111,7 @@ fn closure(
         });
         quote! {
             #index => #batch.sweep(#table, #[inline(always)] move |#group, [#(#names),*]| {
-                #(#group.each(#h, #[inline(always)] |#y, #h| #calls);)*
+                #(#group.each(#[inline(always)] |#y| #calls);)*
             }),
         }
     });

@@ -2,17 +2,18 @@
 
 use super::calls::shim_name;
 use super::context::{Audience, Context, turbofish};
-use super::integrate::Piece;
 use crate::named::Named;
 use crate::tokens::spelled;
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 use syn::parse_quote;
 
 /// What differs between the run of one state and the run of an ensemble.
 pub struct RunKind<'a> {
-    /// Of the two companions, and of the library's functions behind them.
+    /// The names of the two companions.
     pub names: [&'a str; 2],
+    /// The library's functions behind them.
+    pub functions: [TokenStream; 2],
     pub doc: &'a str,
     /// The first parameter's name and type.
     pub state: &'a syn::Ident,
@@ -22,10 +23,16 @@ pub struct RunKind<'a> {
 
 /// The functions that make and remake a run.
 pub fn start_and_resume(context: &Context, named: &Named, run: &RunKind) -> TokenStream {
-    let RunKind { names, doc, state, owned, integrator } = run;
+    let RunKind {
+        names,
+        functions: [library_start, library_resume],
+        doc,
+        state,
+        owned,
+        integrator,
+    } = run;
     let (Named { generics, step, .. }, error) = (named, context.error());
-    let (library, private, bounds) =
-        (&context.attribute.library, context.private_library(), &generics.where_clause);
+    let (library, bounds) = (&context.attribute.library, &generics.where_clause);
     let output = quote! {
         ::core::result::Result<
             #library::Run<impl #library::Stepper<State = #owned, Step = #step, Error = #error>>,
@@ -46,15 +53,14 @@ pub fn start_and_resume(context: &Context, named: &Named, run: &RunKind) -> Toke
         "Continues a saved run.\n\n# Errors\n\nIf another method saved it.",
         &quote!(#[inline]),
     );
-    let ([start, resume], [library_start, library_resume]) =
-        (names.map(|name| context.name(name)), names.map(|name| format_ident!("{name}")));
+    let [start, resume] = names.map(|name| context.name(name));
     quote! {
         #start_head fn #start #generics(#declared, #h: #step, #(#extras),*) -> #output #bounds {
-            #private::#library_start(#integrator, #state, #h)
+            #library_start(#integrator, #state, #h)
         }
 
         #resume_head fn #resume #generics(#saved: #library::Checkpoint<#owned, #step>, #(#extras),*) -> #output #bounds {
-            #private::#library_resume(#integrator, #saved)
+            #library_resume(#integrator, #saved)
         }
     }
 }
@@ -76,22 +82,25 @@ pub fn companions(context: &Context) -> TokenStream {
     };
 
     let (name, extras) = (context.name("bind"), context.extra_names());
+    let (library, private) = (&context.attribute.library, context.private_library());
     let constant = (
         ["start", "resume"],
+        [quote!(#library::Integrator::start), quote!(#library::Integrator::resume)],
         "Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.",
     );
     let adaptive = (
         ["start_adaptive", "resume_adaptive"],
+        [quote!(#private::start_adaptive), quote!(#private::resume_adaptive)],
         "Starts a run whose step follows the motion. Its times are physical.",
     );
     let kinds = [constant].into_iter().chain(context.attribute.pacing.as_ref().map(|_| adaptive));
-    let runs = kinds.map(|(names, doc)| {
+    let runs = kinds.map(|(names, functions, doc)| {
         let (state, integrator) =
             (&context.function.state.name, quote!(Self::#name #arguments(#(#extras),*)));
         start_and_resume(
             context,
             &named,
-            &RunKind { names, doc, state, owned: owned.clone(), integrator },
+            &RunKind { names, functions, doc, state, owned: owned.clone(), integrator },
         )
     });
     let description = description(context);
@@ -115,11 +124,10 @@ fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Nam
             Some(quote!(#private::Part::#side(#index) => #call,))
         })
     });
-    let pieces =
-        Piece::present(&context.attribute.schedule).map(Piece::names).map(|(name, variant)| {
-            let call = call(name);
-            quote!(#private::Part::#variant => #call,)
-        });
+    let pieces = context.attribute.schedules.pieces().map(|(piece, _)| {
+        let (call, variant) = (call(piece.name()), piece.variant());
+        quote!(#private::Part::#variant => #call,)
+    });
     let nothing = context.success().unwrap_or_else(|| quote!({}));
     let body = quote!(match #part { #(#flows)* #(#pieces)* _ => #nothing });
     let closure = match &context.attribute.pacing {
@@ -130,15 +138,16 @@ fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Nam
         }
     };
     let head = context.public(
-        "The integrator with its extra parameters bound, for `check` and `tune`.",
+        "The integrator with its extra parameters bound, which takes options such as `until` and `every`.",
         &quote!(#[inline]),
     );
     let (name, description, bounds) =
         (context.name("bind"), context.name("DESCRIPTION"), &generics.where_clause);
     let (extras, error) = (context.extra_parameters(Audience::Public), context.error());
+    let timescale = context.timescale_bound();
     quote! {
-        #head fn #name #generics(#(#extras),*) -> impl #library::Integrator<State = #state_type, Step = #step, Error = #error> #bounds {
-            #private::Bound::<#state_type, #step, _>::new(
+        #head fn #name #generics(#(#extras),*) -> impl #library::Integrator<State = #state_type, Step = #step, Error = #error> #timescale #bounds {
+            #private::Generated::<#state_type, #step, _>::new(
                 Self::#description,
                 #[inline(always)]
                 move #closure,
@@ -157,8 +166,11 @@ fn description(context: &Context) -> TokenStream {
     let (name, method) = (context.name("DESCRIPTION"), attribute.method.name());
     let (order, fingerprint) = (
         Literal::usize_unsuffixed(attribute.method.order()),
-        Literal::u64_unsuffixed(attribute.schedule.fingerprint),
+        Literal::u64_unsuffixed(attribute.schedules.method.fingerprint),
     );
+    let [stages, processor] = [attribute.method.stages(), attribute.method.processor().len()]
+        .map(Literal::usize_unsuffixed);
+    let lag = Literal::f64_unsuffixed(attribute.schedules.method.lag());
     let lints = context.in_impl.then(|| context.lints());
     quote! {
         /// What checkpoints and reports know of the attribute.
@@ -166,6 +178,9 @@ fn description(context: &Context) -> TokenStream {
         const #name: &'static #library::Description = &#library::Description {
             method: #method,
             order: #order,
+            stages: #stages,
+            processor: #processor,
+            lag: #lag,
             fingerprint: #fingerprint,
             flows: &[#(#flows),*],
         };

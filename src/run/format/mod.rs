@@ -1,4 +1,4 @@
-//! The stored form of a checkpoint, version 2. [`Checkpoint`] describes it.
+//! The stored form of a checkpoint, version 3. [`Checkpoint`] describes it.
 //!
 //! The numbers travel as CBOR inside the user's format. So they keep their bits where that format
 //! would not: `serde_json` by default reads some floats one ulp off, and writes NaN as `null`.
@@ -7,11 +7,10 @@ mod floats;
 mod survey;
 
 use super::checkpoint::{FlowHashes, hash};
-use super::clock::Clock;
-use super::error::Name;
-use super::events::{Handled, Mark};
 use super::{Checkpoint, Physical};
 use crate::StepSize;
+use crate::engine::{Anchor, Clock, Name, RunError};
+use crate::events::{LatestEvent, Reported};
 use crate::pace::Pace;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use core::cell::Cell;
@@ -25,7 +24,7 @@ use std::string::String;
 use std::vec::Vec;
 use survey::survey;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// Fields but the version have defaults, so that a later format is refused for its version.
 #[derive(Serialize, Deserialize)]
@@ -40,7 +39,7 @@ struct Envelope {
     payload: String,
 }
 
-/// The fields with defaults are those that version 1 lacks.
+/// The fields with defaults are those that earlier versions lack.
 #[derive(Serialize, Deserialize)]
 #[serde(bound(deserialize = "S: DeserializeOwned, H: DeserializeOwned"))]
 struct Payload<S, H> {
@@ -53,11 +52,17 @@ struct Payload<S, H> {
     #[serde(default)]
     floats: Option<Floats>,
     #[serde(default)]
-    events: Vec<Option<Mark>>,
+    events: Vec<Option<LatestEvent>>,
     #[serde(default)]
     crowd: (f64, u32),
     #[serde(default)]
     pace: Option<(Pace<H>, Physical)>,
+    #[serde(default)]
+    anchor: Option<Anchor>,
+    #[serde(default)]
+    interval: Option<u64>,
+    #[serde(default)]
+    own_steps: bool,
     h: Read<H>,
     inner: Read<S>,
 }
@@ -81,14 +86,14 @@ fn checksum(payload: &str) -> String {
 
 impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
     fn serialize<Z: Serializer>(&self, serializer: Z) -> Result<Z::Ok, Z::Error> {
-        let Self { fingerprint, flows, clock, handled, ref h, ref inner, ref pace, torn, .. } =
+        let Self { fingerprint, flows, clock, reported, ref h, ref inner, ref pace, torn, .. } =
             *self;
         if torn {
-            return Err(Z::Error::custom(super::RunError::<u8>::Interrupted));
+            return Err(Z::Error::custom(RunError::<u8>::Interrupted));
         }
         let floats = survey(&(h, inner))
             .map_err(|cause| Z::Error::custom(format!("cannot save the state: {cause}")))?;
-        let marked = handled.marks.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let marked = reported.latest.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let payload = Payload {
             fingerprint,
             flows: [flows.ordered, flows.unordered],
@@ -97,9 +102,12 @@ impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
             steps: clock.steps,
             now: clock.now,
             floats: Some(floats),
-            events: handled.marks[..marked].into(),
-            crowd: handled.crowd,
-            pace: pace.as_ref().map(|(pace, physical)| (pace.each_ref(), *physical)),
+            events: reported.latest[..marked].into(),
+            crowd: reported.recent,
+            pace: pace.as_ref().map(|(pace, physical)| (pace.map(|number| number), *physical)),
+            anchor: clock.anchor,
+            interval: self.interval,
+            own_steps: self.own_steps,
             h: Read(h, Floats::default()),
             inner: Read(inner, Floats::default()),
         };
@@ -140,8 +148,9 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     }
     let bytes = BASE64_STANDARD.decode(&envelope.payload).ok();
     let bytes = bytes.filter(|_| checksum(&envelope.payload) == envelope.checksum);
-    let bytes =
-        bytes.ok_or("the checkpoint is truncated or damaged: its checksum does not match")?;
+    let bytes = bytes.ok_or_else(|| {
+        format!("the checkpoint of format version {} is truncated or damaged: its checksum does not match", envelope.version)
+    })?;
     let mut unread = bytes.as_slice();
     let payload: Payload<S, H> = ciborium::from_reader(&mut unread)
         .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
@@ -155,9 +164,10 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
         return Err("the checkpoint holds a step of another precision".into());
     }
     let clock = Clock::stored(payload.origin, h, payload.steps, payload.now);
+    let clock = clock.and_then(|clock| clock.with_stored(payload.anchor));
     let clock = clock.ok_or("the checkpoint is damaged: its times do not fit together")?;
-    let mut handled = Handled { crowd: payload.crowd, ..Handled::NONE };
-    handled.marks.iter_mut().zip(payload.events).for_each(|(slot, mark)| *slot = mark);
+    let mut reported = Reported { recent: payload.crowd, ..Reported::NONE };
+    reported.latest.iter_mut().zip(payload.events).for_each(|(slot, event)| *slot = event);
     let (method, flows) = (Name(envelope.method.into()), FlowHashes { ordered, unordered });
     let Read(inner, _) = payload.inner;
     Ok(Checkpoint {
@@ -165,10 +175,12 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
         fingerprint,
         flows,
         clock,
-        handled,
+        reported,
         h,
         inner,
         pace: payload.pace,
+        interval: payload.interval,
+        own_steps: payload.own_steps,
         torn: false,
     })
 }

@@ -1,28 +1,20 @@
-//! A generated integrator as a value, which the library's own logic can drive.
+//! The generated code as a value, which the library's own logic can drive.
 
 use crate::StepSize;
 use crate::pace::Pace;
 use core::convert::Infallible;
 use core::marker::PhantomData;
 
-/// A generated integrator with its extra parameters bound, as `step::bind(extra..)` returns it.
-/// It is what `check` and `tune` take. Only the macro implements it.
-pub trait Integrator: Sealed {
-    /// The type behind the first parameter's `&mut`.
+/// A method with its flows and their extra parameters. Users know it as an `Integrator`.
+pub trait Scheme {
     type State: ?Sized;
-    /// The type of the second parameter.
     type Step: StepSize;
-    /// The flows' error: [`Infallible`] if they return nothing.
     type Error;
-
-    #[doc(hidden)]
     const FALLIBLE: bool;
 
-    #[doc(hidden)]
     fn description(&self) -> &'static Description;
 
     /// With a pace, the part is that of the adaptive schedule.
-    #[doc(hidden)]
     fn apply_paced(
         &mut self,
         state: &mut Self::State,
@@ -31,7 +23,6 @@ pub trait Integrator: Sealed {
         pace: Option<&mut Pace<Self::Step>>,
     ) -> Result<(), Self::Error>;
 
-    #[doc(hidden)]
     #[inline(always)]
     fn apply(
         &mut self,
@@ -43,8 +34,6 @@ pub trait Integrator: Sealed {
     }
 }
 
-pub trait Sealed {}
-
 /// A piece of the schedule, or one flow. See `splitting_core::Schedule`.
 #[derive(Clone, Copy)]
 #[doc(hidden)]
@@ -53,6 +42,9 @@ pub enum Part {
     Interior,
     Seam,
     Leave,
+    /// `Interior` and `Seam` of Strang's method on the same flows.
+    StrangInterior,
+    StrangSeam,
     /// The exact flow at this position, or the map of the pair there.
     Map(usize),
     /// The adjoint of the pair at this position.
@@ -70,6 +62,11 @@ pub enum Part {
 pub struct Description {
     pub method: &'static str,
     pub order: usize,
+    /// The stages of the kernel, and the maps of the processor. Two maps cost as much as a stage.
+    pub stages: usize,
+    pub processor: usize,
+    /// The share of a step by which one flow is behind the others between two kernels.
+    pub lag: f64,
     pub fingerprint: u64,
     pub flows: &'static [FlowName],
 }
@@ -138,25 +135,23 @@ impl<E> Outcome for Result<(), E> {
     }
 }
 
-/// The one [`Integrator`]: a closure over the extra parameters.
+/// The scheme that the macro makes: a closure over the extra parameters.
 #[doc(hidden)]
-pub struct Bound<S: ?Sized, H, F> {
+pub struct Generated<S: ?Sized, H, F> {
     description: &'static Description,
     apply: F,
     signature: PhantomData<fn(&mut S, H)>,
 }
 
 #[doc(hidden)]
-impl<S: ?Sized, H, R, F: FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> R> Bound<S, H, F> {
+impl<S: ?Sized, H, R, F: FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> R> Generated<S, H, F> {
     pub fn new(description: &'static Description, apply: F) -> Self {
         Self { description, apply, signature: PhantomData }
     }
 }
 
-impl<S: ?Sized, H, F> Sealed for Bound<S, H, F> {}
-
 impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> R>
-    Integrator for Bound<S, H, F>
+    Scheme for Generated<S, H, F>
 {
     type State = S;
     type Step = H;
@@ -179,81 +174,24 @@ impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part, Option<&mut P
     }
 }
 
-/// Some whole steps of a run.
-#[derive(Clone, Copy)]
-pub struct Stretch {
-    /// Whether the state is physical at the start. Otherwise it stands after a kernel's interior.
-    pub from_physical: bool,
-    pub steps: u64,
-    pub to_physical: bool,
-}
+impl<I: Scheme> Scheme for &mut I {
+    type State = I::State;
+    type Step = I::Step;
+    type Error = I::Error;
+    const FALLIBLE: bool = I::FALLIBLE;
 
-/// A flow's error, and the whole steps that the stretch took before it.
-pub struct Failure<E> {
-    pub error: E,
-    pub steps: u64,
-}
-
-impl<E> Failure<E> {
-    /// The failure as a stretch sees it that began `steps` earlier.
-    pub(crate) fn after(self, steps: u64) -> Self {
-        Self { steps: steps + self.steps, ..self }
-    }
-}
-
-impl Stretch {
-    pub(crate) const ONE_MORE: Self = Self { from_physical: false, steps: 1, to_physical: false };
-
-    /// What `integrate` does.
-    pub(crate) fn whole(steps: u64) -> Self {
-        Self { from_physical: true, steps, to_physical: true }
+    fn description(&self) -> &'static Description {
+        I::description(self)
     }
 
-    /// Walks one state. Not inlined, so that a program holds the unrolled code once.
-    #[inline(never)]
-    pub(crate) fn of<I: Integrator>(
-        self,
-        integrator: &mut I,
-        state: &mut I::State,
-        h: I::Step,
-    ) -> Result<(), Failure<I::Error>> {
-        self.inlined(integrator, state, h)
-    }
-
-    /// Each part is applied in one place, so that its code is inlined once.
     #[inline(always)]
-    pub(crate) fn inlined<I: Integrator>(
-        self,
-        integrator: &mut I,
+    fn apply_paced(
+        &mut self,
         state: &mut I::State,
         h: I::Step,
-    ) -> Result<(), Failure<I::Error>> {
-        let after = |steps| move |error| Failure { error, steps };
-        if self.from_physical {
-            if self.steps == 0 {
-                return Ok(());
-            }
-            integrator.apply(state, h, Part::Enter).map_err(after(0))?;
-        }
-        for done in 0..self.steps {
-            if done > 0 || !self.from_physical {
-                integrator.apply(state, h, Part::Seam).map_err(after(done))?;
-            }
-            integrator.apply(state, h, Part::Interior).map_err(after(done))?;
-        }
-        if self.to_physical {
-            integrator.apply(state, h, Part::Leave).map_err(after(self.steps))?;
-        }
-        Ok(())
-    }
-
-    /// The same walk, in stretches of at most `length` steps.
-    pub(crate) fn blocks(self, length: u64) -> impl Iterator<Item = Self> {
-        let count = self.steps.div_ceil(length).max(1);
-        (0..count).map(move |index| Self {
-            from_physical: self.from_physical && index == 0,
-            steps: length.min(self.steps - index * length),
-            to_physical: self.to_physical && index + 1 == count,
-        })
+        part: Part,
+        pace: Option<&mut Pace<I::Step>>,
+    ) -> Result<(), I::Error> {
+        I::apply_paced(self, state, h, part, pace)
     }
 }

@@ -1,10 +1,10 @@
 //! The time of a run: a grid t₀ + n·h, computed afresh each time so that no error adds up.
 
-use super::RunError;
+use super::error::RunError;
 use crate::StepSize;
 
 /// Beyond this, an `f64` cannot count steps.
-pub(super) const MAX_STEPS: u64 = 1 << 53;
+pub const MAX_STEPS: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
@@ -13,8 +13,22 @@ pub struct Clock {
     pub steps: u64,
     /// At the grid's point `steps`, or between it and the next.
     pub now: f64,
+    /// Where a root search has set `now`, the anchor from which it computed the state then.
+    pub anchor: Option<Anchor>,
+    /// The point of the grid at which the state is physical: the start, or that of the latest work.
+    pub physical_at: u64,
     /// The relative precision of the step's own type, but no finer than that of `f64`.
     pub rounding: f64,
+}
+
+/// A time within a step at which the state is computed to the method's accuracy. The states very
+/// near it are one Strang step away. See `events::within_step`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Anchor {
+    pub time: f64,
+    /// Whether it is reached by the method itself, as an output is, or else by Strang steps.
+    pub by_method: bool,
 }
 
 /// Where a time lies on the grid.
@@ -38,16 +52,28 @@ impl Clock {
         // Asking the step itself serves a user's own type too, such as an `f32` with units.
         let is_wide = step.scaled(1.0 + 1e-12, 0.0).duration() != h;
         let rounding = if is_wide { f64::EPSILON } else { f32::EPSILON.into() };
-        Ok(Self { origin, h, steps: 0, now: origin, rounding })
+        Ok(Self { origin, h, steps: 0, now: origin, anchor: None, physical_at: 0, rounding })
     }
 
     /// `None` unless a run could have had this clock.
     #[cfg(feature = "serde")]
     pub fn stored(origin: f64, step: impl StepSize, steps: u64, now: f64) -> Option<Self> {
         let clock = Self { steps, now, ..Self::new::<()>(origin, step).ok()? };
-        let off = (now - clock.at(steps)).abs();
-        (steps <= MAX_STEPS && off <= clock.h.abs() + 2.0 * clock.slack(now) && off.is_finite())
-            .then_some(clock)
+        (steps <= MAX_STEPS && clock.is_within_step(now)).then_some(clock)
+    }
+
+    /// `None` unless a search could have left this anchor.
+    #[cfg(feature = "serde")]
+    pub fn with_stored(self, anchor: Option<Anchor>) -> Option<Self> {
+        anchor
+            .is_none_or(|anchor| self.is_within_step(anchor.time))
+            .then_some(Self { anchor, ..self })
+    }
+
+    #[cfg(feature = "serde")]
+    fn is_within_step(&self, time: f64) -> bool {
+        let off = (time - self.at(self.steps)).abs();
+        off <= self.h.abs() + 2.0 * self.slack(time) && off.is_finite()
     }
 
     pub fn at(&self, steps: u64) -> f64 {
@@ -57,7 +83,30 @@ impl Clock {
     /// The clock some steps later.
     pub fn after(self, steps: u64) -> Self {
         let total = self.steps + steps;
-        if steps == 0 { self } else { Self { steps: total, now: self.at(total), ..self } }
+        if steps == 0 {
+            self
+        } else {
+            Self { steps: total, now: self.at(total), anchor: None, ..self }
+        }
+    }
+
+    /// The clock at a `time` within its step, where the state is computed by way of `anchor`.
+    pub fn moved_to(self, time: f64, anchor: Option<Anchor>) -> Self {
+        Self {
+            now: time,
+            anchor: anchor.filter(|&anchor| anchor != Anchor { time, by_method: true }),
+            ..self
+        }
+    }
+
+    /// The anchor of the state at the clock's time.
+    pub fn anchor(&self) -> Anchor {
+        self.anchor.unwrap_or(Anchor { time: self.now, by_method: true })
+    }
+
+    /// Whether the state at the clock's point of the grid is physical, and not between two kernels.
+    pub fn is_physical(&self) -> bool {
+        self.steps == self.physical_at
     }
 
     /// How far `time` is ahead of `other`, in the direction of the run.

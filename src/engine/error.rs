@@ -68,6 +68,11 @@ pub enum RunError<E = Infallible> {
         /// The time of the state that it was given.
         time: f64,
     },
+    /// The function of an event changed its sign by passing through infinity, and not through zero.
+    EventDiverges {
+        /// The time of the pole.
+        time: f64,
+    },
     /// A flow returned an error.
     Flow {
         /// The flow's error.
@@ -88,15 +93,23 @@ pub enum RunError<E = Infallible> {
     OtherFlowOrder,
     /// A checkpoint is of an adaptive run and is to go on at a constant step, or the other way round.
     OtherKindOfStep,
+    /// A checkpoint is of a run with another interval in `every`.
+    OtherInterval {
+        /// The steps between two calls of the work in the saved run, if it had any.
+        saved: Option<u64>,
+        /// The same in the run that was to resume it.
+        expected: Option<u64>,
+    },
 }
 
 impl<E> RunError<E> {
     /// With another time at which it happened.
-    pub(super) fn at(mut self, other: f64) -> Self {
+    pub(crate) fn at(mut self, other: f64) -> Self {
         if let Self::NotFinite { time }
         | Self::Breakdown { time, .. }
         | Self::EventsPileUp { time }
         | Self::EventNotANumber { time }
+        | Self::EventDiverges { time }
         | Self::Flow { time, .. } = &mut self
         {
             *time = other;
@@ -108,8 +121,8 @@ impl<E> RunError<E> {
 /// A method's name. Only a deserialized checkpoint, which needs `std`, has to own one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Name(
-    #[cfg(feature = "std")] pub(super) std::borrow::Cow<'static, str>,
-    #[cfg(not(feature = "std"))] pub(super) &'static str,
+    #[cfg(feature = "std")] pub(crate) std::borrow::Cow<'static, str>,
+    #[cfg(not(feature = "std"))] pub(crate) &'static str,
 );
 
 impl From<&'static str> for Name {
@@ -172,6 +185,11 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             Self::EventNotANumber { time } => {
                 write!(f, "the event's function is NaN at the time {time:?}")
             }
+            Self::EventDiverges { time } => write!(
+                f,
+                "the event's function changes its sign at the time {time:?} by passing through \
+                 infinity; use one with no pole, such as the sine in place of the tangent"
+            ),
             Self::Flow { error, time } => write!(f, "a flow failed by the time {time:?}: {error}"),
             Self::OtherMethod { saved, expected } => write!(
                 f,
@@ -185,9 +203,19 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             ),
             Self::OtherKindOfStep => write!(
                 f,
-                "the checkpoint is of another kind of step; `resume` goes with `start`, and \
-                 `resume_adaptive` with `start_adaptive`"
+                "the checkpoint is of another kind of step; `resume` goes with `start`, \
+                 `resume_adaptive` with `start_adaptive`, and `adaptive` with `adaptive`"
             ),
+            Self::OtherInterval { saved, .. } => match saved {
+                Some(steps) => write!(
+                    f,
+                    "the checkpoint is of a run with `every({steps}, ..)`; resume it with that interval"
+                ),
+                None => write!(
+                    f,
+                    "the checkpoint is of a run without `every`; resume it without, and start a new run from its state"
+                ),
+            },
             Self::OtherFlowOrder => write!(
                 f,
                 "the checkpoint is of these flows in another order; list them as when it was saved"

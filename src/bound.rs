@@ -1,0 +1,330 @@
+//! What `step::bind` and `step::bind_ensemble` return, as users see it.
+//!
+//! Each of the two traits has one implementation, for whatever the macro makes. Their methods call into
+//! every layer below, so those layers know such a value only as a [`Scheme`] or as [`Batched`].
+
+use crate::StepSize;
+use crate::adaptive::{Adaptive, Constant, HasTimescale};
+use crate::engine::{RunError, Single};
+use crate::ensemble::{Batched, Borrower};
+use crate::pace::{Pace, Paced};
+use crate::run::{Checkpoint, Run};
+use crate::scheme::{Description, Part, Scheme};
+use crate::vector::Detected;
+use core::borrow::BorrowMut;
+#[cfg(feature = "std")]
+use {
+    crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny},
+    crate::options::{Alone, Options, Together},
+    crate::run::Swarm,
+    std::vec::Vec,
+};
+
+/// The integrator of one state with its extra parameters bound, as `step::bind(extra..)` returns it.
+///
+/// Its methods give it [`Options`](crate::Options), or start a run. It is also what `check` and `tune`
+/// take. Only the macro implements it.
+pub trait Integrator: Sized {
+    /// The type behind the first parameter's `&mut`.
+    type State: ?Sized;
+    /// The type of the second parameter.
+    type Step: StepSize;
+    /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
+    type Error;
+
+    #[doc(hidden)]
+    type Scheme: Scheme<State = Self::State, Step = Self::Step, Error = Self::Error>;
+
+    #[doc(hidden)]
+    fn as_scheme(&self) -> &Self::Scheme;
+
+    #[doc(hidden)]
+    fn as_scheme_mut(&mut self) -> &mut Self::Scheme;
+
+    /// See [`Options::until`].
+    #[cfg(feature = "std")]
+    fn until<F: Fn(&Self::State) -> f64>(
+        self,
+        function: F,
+    ) -> Options<Alone<Bound<Self>>, Until<F>, (), Constant, 1> {
+        alone(self).until(function)
+    }
+
+    /// See [`Options::until_any`].
+    #[cfg(feature = "std")]
+    fn until_any<F: Fn(&Self::State) -> [f64; N], const N: usize>(
+        self,
+        functions: F,
+    ) -> Options<Alone<Bound<Self>>, UntilAny<F>, (), Constant, N> {
+        alone(self).until_any(functions)
+    }
+
+    /// See [`Options::every`].
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn every<F: FnMut(&mut Self::State, Tick)>(
+        self,
+        n: u64,
+        work: F,
+    ) -> Options<Alone<Bound<Self>>, (), EveryMut<F>> {
+        alone(self).every(n, work)
+    }
+
+    /// See [`Options::adaptive`].
+    #[cfg(feature = "std")]
+    fn adaptive(self) -> Options<Alone<Bound<Self>>, (), (), Adaptive>
+    where
+        Self: HasTimescale,
+    {
+        alone(self).adaptive()
+    }
+
+    /// `integrate` of [`Options`], with none.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn integrate<S: BorrowMut<Self::State> + Clone>(
+        &mut self,
+        state: &mut S,
+        h: Self::Step,
+        steps: u64,
+    ) -> Fate<Self::Error> {
+        Options::new(Alone(self.as_scheme_mut().into())).integrate(state, h, steps)
+    }
+
+    /// Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.
+    ///
+    /// # Errors
+    ///
+    /// If the step is zero or not finite.
+    fn start<S: BorrowMut<Self::State> + Clone>(
+        self,
+        state: S,
+        h: Self::Step,
+    ) -> Started<Self, S, Constant> {
+        Run::new(Single::new(Bound(self)), state, h, 0.0)
+    }
+
+    /// Continues a saved run.
+    ///
+    /// # Errors
+    ///
+    /// If another method saved it.
+    fn resume<S: BorrowMut<Self::State> + Clone>(
+        self,
+        saved: Checkpoint<S, Self::Step>,
+    ) -> Started<Self, S, Constant> {
+        saved.resume(Single::new(Bound(self)))
+    }
+}
+
+type Started<I, S, K> = Result<Run<Single<Bound<I>, S, K>>, RunError<<I as Integrator>::Error>>;
+
+/// `step::start_adaptive`.
+pub fn start_adaptive<I: Integrator<Step: crate::Real>, S: BorrowMut<I::State> + Clone>(
+    integrator: I,
+    state: S,
+    h: I::Step,
+) -> Started<I, S, Adaptive> {
+    Run::new(Single::new(Bound(integrator)), state, h, 0.0)
+}
+
+/// `step::resume_adaptive`.
+pub fn resume_adaptive<I: Integrator<Step: crate::Real>, S: BorrowMut<I::State> + Clone>(
+    integrator: I,
+    saved: Checkpoint<S, I::Step>,
+) -> Started<I, S, Adaptive> {
+    saved.resume(Single::new(Bound(integrator)))
+}
+
+/// The integrator of many independent states with its extra parameters bound, as
+/// `step::bind_ensemble(extra..)` returns it.
+///
+/// Its methods give it [`Options`](crate::Options), or start a run. Only the macro implements it.
+pub trait Ensemble: Sized + Sync {
+    /// One state.
+    type State: Send;
+    /// The type of the step.
+    type Step: StepSize + Sync;
+    /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
+    type Error: Send;
+
+    #[doc(hidden)]
+    type Batched: Batched<State = Self::State, Step = Self::Step, Error = Self::Error>;
+
+    #[doc(hidden)]
+    fn as_batched(&self) -> &Self::Batched;
+
+    /// See [`Options::until`].
+    #[cfg(feature = "std")]
+    fn until<F: Fn(&Self::State) -> f64>(
+        self,
+        function: F,
+    ) -> Options<Together<Bound<Self>>, Until<F>, (), Constant, 1> {
+        Options::new(Together(Bound(self))).until(function)
+    }
+
+    /// See [`Options::until_any`].
+    #[cfg(feature = "std")]
+    fn until_any<F: Fn(&Self::State) -> [f64; N], const N: usize>(
+        self,
+        functions: F,
+    ) -> Options<Together<Bound<Self>>, UntilAny<F>, (), Constant, N> {
+        Options::new(Together(Bound(self))).until_any(functions)
+    }
+
+    /// See [`Options::every`].
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn every<F: Fn(&mut Self::State, Tick) + Sync>(
+        self,
+        n: u64,
+        work: F,
+    ) -> Options<Together<Bound<Self>>, (), Every<F>> {
+        Options::new(Together(Bound(self))).every(n, work)
+    }
+
+    /// See [`Options::adaptive`].
+    #[cfg(feature = "std")]
+    fn adaptive(self) -> Options<Together<Bound<Self>>, (), (), Adaptive>
+    where
+        Self: HasTimescale,
+    {
+        Options::new(Together(Bound(self))).adaptive()
+    }
+
+    /// [`Options::integrate`] with no options. A flow's error is then the only fate but `Finished`.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn integrate(
+        &self,
+        states: &mut [Self::State],
+        h: Self::Step,
+        steps: u64,
+    ) -> Vec<Fate<Self::Error>> {
+        Options::new(Together(self.as_batched())).integrate(states, h, steps)
+    }
+
+    /// Starts a run of `states` at time 0. With no options they have no fates, and a flow's error is the run's.
+    ///
+    /// # Errors
+    ///
+    /// If the step is zero or not finite.
+    #[cfg(feature = "std")]
+    fn start(
+        self,
+        states: Vec<Self::State>,
+        h: Self::Step,
+    ) -> Result<Run<Swarm<Bound<Self>>>, RunError<Self::Error>>
+    where
+        Self::State: Clone,
+    {
+        Run::new(Swarm::new(Bound(self)), states, h, 0.0)
+    }
+
+    /// Continues a saved run.
+    ///
+    /// # Errors
+    ///
+    /// If another method saved it.
+    #[cfg(feature = "std")]
+    fn resume(
+        self,
+        saved: Checkpoint<Vec<Self::State>, Self::Step>,
+    ) -> Result<Run<Swarm<Bound<Self>>>, RunError<Self::Error>>
+    where
+        Self::State: Clone,
+    {
+        saved.resume(Swarm::new(Bound(self)))
+    }
+}
+
+#[cfg(feature = "std")]
+fn alone<I: Integrator>(integrator: I) -> Options<Alone<Bound<I>>> {
+    Options::new(Alone(Bound(integrator).into()))
+}
+
+impl<I: Scheme> Integrator for I {
+    type State = I::State;
+    type Step = I::Step;
+    type Error = I::Error;
+    type Scheme = I;
+
+    fn as_scheme(&self) -> &I {
+        self
+    }
+
+    #[inline(always)]
+    fn as_scheme_mut(&mut self) -> &mut I {
+        self
+    }
+}
+
+impl<E: Batched> Ensemble for E {
+    type State = E::State;
+    type Step = E::Step;
+    type Error = E::Error;
+    type Batched = E;
+
+    #[inline(always)]
+    fn as_batched(&self) -> &E {
+        self
+    }
+}
+
+/// An [`Integrator`] or an [`Ensemble`], as the layers below take it. It holds the value itself and not
+/// its associated type, so that the compiler can see whether a run may be sent to another thread.
+pub struct Bound<T>(pub T);
+
+impl<T: HasTimescale> HasTimescale for Bound<T> {}
+
+impl<I: Integrator> Scheme for Bound<I> {
+    type State = I::State;
+    type Step = I::Step;
+    type Error = I::Error;
+    const FALLIBLE: bool = I::Scheme::FALLIBLE;
+
+    fn description(&self) -> &'static Description {
+        self.0.as_scheme().description()
+    }
+
+    #[inline(always)]
+    fn apply_paced(
+        &mut self,
+        state: &mut I::State,
+        h: I::Step,
+        part: Part,
+        pace: Option<&mut Pace<I::Step>>,
+    ) -> Result<(), I::Error> {
+        self.0.as_scheme_mut().apply_paced(state, h, part, pace)
+    }
+}
+
+impl<E: Ensemble> Batched for Bound<E> {
+    type State = E::State;
+    type Step = E::Step;
+    type Error = E::Error;
+    type One = <E::Batched as Batched>::One;
+    const COLUMNS: bool = E::Batched::COLUMNS;
+    const ONE_PASS: bool = E::Batched::ONE_PASS;
+
+    #[inline(always)]
+    fn one(&self) -> Self::One {
+        self.0.as_batched().one()
+    }
+
+    fn duplicate(state: &E::State) -> E::State {
+        E::Batched::duplicate(state)
+    }
+
+    fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {
+        self.0.as_batched().with_batch(set, work);
+    }
+
+    fn with_paced_batch(
+        &self,
+        set: Detected,
+        work: Borrower<'_, Paced<E::State, E::Step>, E::Step>,
+    ) {
+        self.0.as_batched().with_paced_batch(set, work);
+    }
+}

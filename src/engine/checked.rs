@@ -1,0 +1,81 @@
+//! A stepper with its step, and the checks that each of its results has to pass.
+
+use super::error::RunError;
+use super::segment::Segment;
+use super::stepper::{Inner, Stepper};
+use crate::StepSize;
+use crate::step_range::Failure;
+
+/// The result of a call that moves a state of the stepper `M`.
+pub type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
+
+/// Which part of a state is not finite.
+type Watch<S> = fn(&S) -> Option<usize>;
+
+pub struct Engine<M: Stepper> {
+    pub stepper: M,
+    pub h: M::Step,
+    pub watch: Option<Watch<M::State>>,
+    /// What the watch last answered.
+    pub culprit: Option<usize>,
+}
+
+impl<M: Stepper> Engine<M> {
+    pub fn new(stepper: M, h: M::Step) -> Self {
+        Self { stepper, h, watch: None, culprit: None }
+    }
+
+    /// Whether moving a state can end in an error.
+    pub fn can_fail(&self) -> bool {
+        M::FALLIBLE || M::ADAPTIVE || self.watch.is_some()
+    }
+
+    /// Prepares a physical state to start at `time` on the clock, and returns its own time.
+    pub fn begin(&mut self, inner: &mut Inner<M>, h: M::Step, time: f64) -> Outcome<f64, M> {
+        self.stepper.begin(inner, h, time);
+        let time = inner.own_time();
+        match inner.pace.breakdown().filter(|_| M::ADAPTIVE) {
+            Some(cause) => Err(RunError::Breakdown { cause, time }),
+            None if time.is_finite() => Ok(time),
+            None => Err(RunError::InvalidTime { time }),
+        }
+    }
+
+    pub fn advance(&mut self, inner: &mut Inner<M>, segment: Segment) -> Outcome<(), M> {
+        if segment.range.is_empty() && !M::OWN_STEPS {
+            return Ok(());
+        }
+        let Segment { clock, range, time, .. } = segment;
+        let advanced = self.stepper.advance(inner, segment.step(self.h), segment);
+        advanced.map_err(|Failure { error, steps }| {
+            let is_the_last = steps + 1 >= range.steps;
+            RunError::Flow {
+                error,
+                time: if is_the_last { time } else { clock.after(steps + 1).now },
+            }
+        })?;
+        self.check(inner, time)
+    }
+
+    /// Moves a physical state by `fraction` of the step to `time`, in Strang steps with these `weights`.
+    pub fn compose(
+        &mut self,
+        inner: &mut Inner<M>,
+        fraction: f64,
+        weights: &[f64],
+        time: f64,
+    ) -> Outcome<(), M> {
+        let composed = self.stepper.compose(inner, self.h.scaled(fraction, 0.0), weights);
+        composed.map_err(|error| RunError::Flow { error, time })?;
+        self.check(inner, time)
+    }
+
+    fn check(&mut self, inner: &Inner<M>, time: f64) -> Outcome<(), M> {
+        if let Some(cause) = inner.pace.breakdown().filter(|_| M::ADAPTIVE) {
+            return Err(RunError::Breakdown { cause, time });
+        }
+        let Some(index) = self.watch.and_then(|watch| watch(&inner.state)) else { return Ok(()) };
+        self.culprit = Some(index);
+        Err(RunError::NotFinite { time })
+    }
+}

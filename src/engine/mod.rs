@@ -1,0 +1,15 @@
+//! What runs, searches and swarms are all built on: a clock, and a state that is moved and checked.
+
+mod checked;
+mod clock;
+mod error;
+mod segment;
+mod stepper;
+
+pub use checked::{Engine, Outcome};
+pub use clock::{Anchor, Clock, MAX_STEPS};
+pub use error::{Name, RunError};
+pub use segment::Segment;
+pub use stepper::{Inner, Single, Stepper};
+#[cfg(feature = "std")]
+pub use {clock::Place, stepper::Sealed};

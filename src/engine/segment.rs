@@ -1,0 +1,43 @@
+//! The pieces of time by which a state is moved.
+
+use super::clock::Clock;
+use crate::StepSize;
+use crate::step_range::StepRange;
+
+/// Some steps of a state that stands at the point of the grid that `clock` has reached.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    pub(crate) clock: Clock,
+    pub(crate) range: StepRange,
+    /// For a short step, its share of the whole one.
+    pub(crate) fraction: Option<f64>,
+    /// Where it ends.
+    pub(crate) time: f64,
+}
+
+impl Segment {
+    /// Whole steps, after which the state is between kernels.
+    pub(crate) fn onward(clock: Clock, steps: u64) -> Self {
+        let range = StepRange { from_physical: clock.is_physical(), steps, to_physical: false };
+        Self { clock, range, fraction: None, time: clock.after(steps).now }
+    }
+
+    /// The same, and then the postprocessor.
+    pub(crate) fn processed(clock: Clock, steps: u64) -> Self {
+        let onward = Self::onward(clock, steps);
+        Self { range: StepRange { to_physical: true, ..onward.range }, ..onward }
+    }
+
+    /// From the physical state to a time within the step. A processor belongs to its step size, so
+    /// this is a complete step, with both processors.
+    pub(crate) fn short(clock: Clock, time: f64) -> Self {
+        let fraction = clock.place(time).fraction;
+        let range = StepRange::whole((fraction > 0.0).into());
+        Self { clock, range, fraction: Some(fraction), time }
+    }
+
+    /// Its step, if the whole one is `h`.
+    pub(crate) fn step<H: StepSize>(&self, h: H) -> H {
+        self.fraction.map_or(h, |fraction| h.scaled(fraction, 0.0))
+    }
+}

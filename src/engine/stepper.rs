@@ -1,0 +1,184 @@
+//! What a run drives: one state here, a swarm in `run::swarm`, and states with fates in `fates::tracked`.
+
+use super::segment::Segment;
+use crate::StepSize;
+use crate::adaptive::{Stepping, WithPace};
+use crate::pace::Paced;
+use crate::scheme::{Description, Scheme};
+use crate::step_range::{Failure, StepRange, compose};
+use core::borrow::BorrowMut;
+use core::marker::PhantomData;
+
+/// A state as it is stepped. It is physical at the start, and afterwards between two kernels. If the
+/// step is adaptive, its pace holds its own time.
+pub type Inner<M> = Paced<<M as Stepper>::State, <M as Stepper>::Step>;
+
+pub trait Sealed {}
+
+/// The integrator inside a [`Run`](crate::Run). Name it to pass a run around:
+/// `Run<impl Stepper<State = P>>`. Only this crate implements it.
+pub trait Stepper: Sealed {
+    /// The physical state, as the run hands it out.
+    type State: Clone;
+    /// The type of the step.
+    type Step: StepSize;
+    /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
+    type Error;
+
+    #[doc(hidden)]
+    const FALLIBLE: bool;
+
+    /// Whether the state is a `Vec` of independent states.
+    #[doc(hidden)]
+    const SWARM: bool = false;
+
+    /// Whether the clock counts a fictitious time, and the pace the physical one.
+    #[doc(hidden)]
+    const ADAPTIVE: bool = false;
+
+    /// Whether each state counts adaptive steps of its own. The clock then has a time and no steps.
+    #[doc(hidden)]
+    const OWN_STEPS: bool = false;
+
+    /// Whether steps call the user's work, so that none may be taken on a copy.
+    #[doc(hidden)]
+    const HAS_WORK: bool = false;
+
+    /// Whether it has `compose`.
+    #[doc(hidden)]
+    const COMPOSES: bool = false;
+
+    #[doc(hidden)]
+    fn description(&self) -> &'static Description;
+
+    /// The steps between two calls of the user's work.
+    #[doc(hidden)]
+    fn interval(&self) -> Option<u64> {
+        None
+    }
+
+    /// `h` is the segment's own step.
+    #[doc(hidden)]
+    fn advance(
+        &mut self,
+        inner: &mut Inner<Self>,
+        h: Self::Step,
+        segment: Segment,
+    ) -> Result<(), Failure<Self::Error>>;
+
+    /// One more step between kernels, inlined where that pays. It tells whether no flow failed.
+    #[doc(hidden)]
+    fn step(&mut self, inner: &mut Inner<Self>, h: Self::Step, segment: Segment) -> bool {
+        self.advance(inner, h, segment).is_ok()
+    }
+
+    /// Moves a physical state by a composition of Strang steps.
+    #[doc(hidden)]
+    fn compose(
+        &mut self,
+        _inner: &mut Inner<Self>,
+        _h: Self::Step,
+        _weights: &[f64],
+    ) -> Result<(), Self::Error> {
+        unreachable!("`COMPOSES` is false")
+    }
+
+    /// Prepares a physical state from which the run is to start at `time`.
+    #[doc(hidden)]
+    fn begin(&mut self, _inner: &mut Inner<Self>, _h: Self::Step, _time: f64) {}
+
+    /// A copy of some states of a swarm, or of the whole of any other.
+    #[doc(hidden)]
+    fn select(state: &Self::State, _places: &[usize]) -> Self::State {
+        state.clone()
+    }
+
+    /// Puts back what `select` took.
+    #[doc(hidden)]
+    fn replace(state: &mut Self::State, _places: &[usize], selected: Self::State) {
+        *state = selected;
+    }
+}
+
+/// One state with the kind of step `K`. It is owned as `S`: the state's own type, or a `Vec` or `Box`
+/// of an unsized one.
+pub struct Single<I, S, K>(I, PhantomData<fn(S, K) -> S>);
+
+impl<I: Scheme, S: BorrowMut<I::State>, K: Stepping<I::Step>> Single<I, S, K> {
+    pub(crate) fn new(scheme: I) -> Self {
+        Self(scheme, PhantomData)
+    }
+
+    /// Does `work` with the adaptive scheme, and then brings the pace's time up to date.
+    #[inline(always)]
+    fn paced<R>(
+        &mut self,
+        inner: &mut Paced<S, I::Step>,
+        h: I::Step,
+        work: impl FnOnce(&mut WithPace<&mut I, S>, &mut Paced<S, I::Step>) -> R,
+    ) -> R {
+        let mut scheme = WithPace::new(&mut self.0);
+        let result = work(&mut scheme, inner);
+        scheme.time(inner, h);
+        result
+    }
+}
+
+impl<I, S, K> Sealed for Single<I, S, K> {}
+
+impl<I: Scheme, S: BorrowMut<I::State> + Clone, K: Stepping<I::Step>> Stepper for Single<I, S, K> {
+    type State = S;
+    type Step = I::Step;
+    type Error = I::Error;
+    const FALLIBLE: bool = I::FALLIBLE;
+    const ADAPTIVE: bool = K::ADAPTIVE;
+    const COMPOSES: bool = true;
+
+    fn description(&self) -> &'static Description {
+        self.0.description()
+    }
+
+    fn advance(
+        &mut self,
+        inner: &mut Inner<Self>,
+        h: I::Step,
+        segment: Segment,
+    ) -> Result<(), Failure<I::Error>> {
+        if K::ADAPTIVE {
+            self.paced(inner, h, |scheme, inner| segment.range.apply(scheme, inner, h))
+        } else {
+            segment.range.apply(&mut self.0, inner.state.borrow_mut(), h)
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, inner: &mut Inner<Self>, h: I::Step, _: Segment) -> bool {
+        if K::ADAPTIVE {
+            self.paced(inner, h, |scheme, inner| {
+                StepRange::ONE_MORE.apply_inlined(scheme, inner, h)
+            })
+            .is_ok()
+        } else {
+            StepRange::ONE_MORE.apply_inlined(&mut self.0, inner.state.borrow_mut(), h).is_ok()
+        }
+    }
+
+    fn compose(
+        &mut self,
+        inner: &mut Inner<Self>,
+        h: I::Step,
+        weights: &[f64],
+    ) -> Result<(), I::Error> {
+        if K::ADAPTIVE {
+            self.paced(inner, h, |scheme, inner| compose(scheme, inner, h, weights))
+        } else {
+            compose(&mut self.0, inner.state.borrow_mut(), h, weights)
+        }
+    }
+
+    fn begin(&mut self, inner: &mut Inner<Self>, h: I::Step, _: f64) {
+        if K::ADAPTIVE {
+            self.paced(inner, h, |scheme, inner| scheme.begin(inner, h));
+        }
+    }
+}

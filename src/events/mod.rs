@@ -1,0 +1,41 @@
+//! The search for the times at which functions of the state cross zero.
+//!
+//! `docs/internals.md` explains the algorithm with an example. In the order in which they act:
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `search` | The main loop: fast-forward over clear steps, and examine the doubtful ones |
+//! | `trend` | Whether a step is clear, judged by values on states between kernels |
+//! | `position` | What a search knows, and the check of a fast-forward against a physical state |
+//! | `examine` | The first crossing of any function within one step |
+//! | `isolate` | An interval with one crossing, by bisection with a bound on the curvature |
+//! | `root` | The crossing itself, by Dekker's method |
+//! | `within_step` | States between two points of the grid, at three accuracies |
+//! | `reading` | The values of the functions on a state |
+//! | `reported` | The events that were reported, so that none comes twice |
+
+mod event;
+mod examine;
+mod isolate;
+mod position;
+mod reading;
+mod reported;
+mod root;
+mod search;
+mod trend;
+mod within_step;
+
+pub use event::{Crossing, Event};
+pub use position::Position;
+pub use reading::Criteria;
+#[cfg(feature = "serde")]
+pub use reported::LatestEvent;
+pub use reported::{MAX_FUNCTIONS, Reported};
+pub use search::{Halt, Search};
+pub use within_step::{Boxed, Cache, Trajectory};
+#[cfg(feature = "std")]
+pub use {
+    position::Cleared,
+    reading::Reading,
+    trend::{Trend, Trends},
+};

@@ -1,0 +1,121 @@
+//! What a search knows of where it stands. It moves only to where the true values have been read.
+
+use super::reading::{Criteria, Reading};
+use super::reported::Reported;
+use super::trend::Trends;
+use crate::engine::Clock;
+
+/// A fast-forward is checked against the physical state after these numbers of steps from a start,
+/// and then at each multiple of the last. The early checks measure the margins, and let a swarm drop
+/// the states that end at once. The last keeps the postprocessor's cost near 1%.
+const CHECKS: [u64; 3] = [16, 64, 256];
+
+/// A physical time that has stood still for this many steps will not move again.
+const MAX_STALLED: u64 = 32;
+
+/// Where a fast-forward has ended.
+#[derive(Clone, Copy)]
+pub struct Cleared<const N: usize> {
+    /// The point of the grid up to which all steps were clear.
+    pub steps: u64,
+    /// The trends there.
+    pub trends: Trends<N>,
+    /// The rough reading after the next step, if that was taken and is doubtful.
+    pub doubtful: Option<Reading<N>>,
+}
+
+pub struct Position<const N: usize> {
+    pub criteria: Criteria<N>,
+    pub clock: Clock,
+    /// The true reading at the clock's time.
+    pub here: Reading<N>,
+    /// Where there are none, the next step is examined.
+    pub trends: Option<Trends<N>>,
+    /// Every step before this point of the grid is examined.
+    pub examine_until: u64,
+    pub reported: Reported<N>,
+    /// The step at which the physical time last grew, and how far it had got.
+    progress: (u64, f64),
+}
+
+impl<const N: usize> Position<N> {
+    pub fn new(criteria: Criteria<N>, clock: Clock, reported: Reported<N>) -> Self {
+        let progress = (clock.steps, f64::NEG_INFINITY);
+        Self {
+            criteria,
+            clock,
+            here: Reading::NAN,
+            trends: None,
+            examine_until: 0,
+            reported,
+            progress,
+        }
+    }
+
+    /// Takes the true reading at the start of a search.
+    pub fn start(&mut self, here: Reading<N>) {
+        (self.here, self.trends) = (here, None);
+        self.reported.look_from(self.clock, here);
+    }
+
+    /// Gives the position another `time`, which differs only by rounding.
+    pub fn set_time(&mut self, time: f64) {
+        self.reported.rename_time(self.clock.now, time);
+        self.clock = self.clock.moved_to(time, self.clock.anchor);
+    }
+
+    pub fn is_at_horizon(&self) -> bool {
+        self.criteria.horizon.is_some() && self.here.beyond >= 0.0
+    }
+
+    /// The next point of the grid at which the true values are read.
+    pub fn next_check(&self) -> u64 {
+        if self.criteria.count() == 0 {
+            return u64::MAX;
+        }
+        let Clock { steps, physical_at, .. } = self.clock;
+        let age = steps - physical_at;
+        let early = CHECKS.into_iter().find(|&check| check > age);
+        physical_at + early.unwrap_or((age + 1).next_multiple_of(CHECKS[CHECKS.len() - 1]))
+    }
+
+    /// Moves to the end of a fast-forward if `truth`, the reading there, confirms it. Otherwise the
+    /// rough values have misled, and each of its steps has to be examined.
+    #[must_use]
+    pub fn confirm(&mut self, cleared: &Cleared<N>, truth: Reading<N>) -> bool {
+        let (criteria, Cleared { steps, trends, doubtful }) = (&self.criteria, *cleared);
+        let has_crossed = |index| {
+            criteria.direction(index).is_between(self.here.value(index), truth.value(index))
+        };
+        let is_confirmed = trends.agree_with(criteria, truth, doubtful.unwrap_or(Reading::NAN))
+            && !(0..criteria.count()).any(has_crossed)
+            && (criteria.horizon.is_none() || truth.progress > self.here.progress)
+            && !truth.beyond.is_nan();
+        if is_confirmed {
+            self.arrive(steps, truth);
+            self.set_trends(trends.last(), |index| trends.of(index).change);
+        }
+        is_confirmed
+    }
+
+    /// Moves to a point of the grid, where the true reading is `truth`.
+    pub fn arrive(&mut self, steps: u64, truth: Reading<N>) {
+        (self.clock, self.here, self.trends) =
+            (self.clock.after(steps - self.clock.steps), truth, None);
+        if truth.progress > self.progress.1 {
+            self.progress = (steps, truth.progress);
+        }
+    }
+
+    /// Starts the trends from the `rough` reading at this point of the grid, and the `change` of each
+    /// function over a step. A function that has yet to leave its latest zero cannot be extrapolated.
+    pub fn set_trends(&mut self, rough: Reading<N>, change: impl Fn(usize) -> f64) {
+        let change =
+            |index| if self.reported.tolerance(index) > 0.0 { f64::NAN } else { change(index) };
+        self.trends = Some(Trends::new(&self.criteria, rough, change, self.here));
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.criteria.horizon.is_some() && self.clock.steps - self.progress.0 >= MAX_STALLED
+    }
+}

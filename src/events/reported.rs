@@ -1,0 +1,151 @@
+//! What a search remembers of the events that it has found.
+//!
+//! At an event the function is zero but for rounding, and a restart may turn it round. So it counts
+//! as being at that same zero until it has left a narrow *band* around it.
+
+use super::event::Crossing;
+use super::reading::{Point, Reading};
+use super::root::Root;
+use crate::engine::Clock;
+
+pub const MAX_FUNCTIONS: usize = 64;
+
+/// More events than this within the length of one step are taken to pile up without end.
+const MAX_PER_STEP: u32 = 4_096;
+
+/// A flight between two bounces that is shorter than this many times the time to leave the band is
+/// barely resolved, so the next one may be too small to see.
+const BRIEF_FLIGHT: f64 = 4_096.0;
+
+/// The latest event of one function. Checkpoints hold it, so its fields keep their names.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct LatestEvent {
+    time: f64,
+    rising: bool,
+    /// The function's value then.
+    value: f64,
+    /// The half-width of the band. It is 0 once the function has left.
+    band: f64,
+    /// For an event that has yet to be returned, its place in the queue of those at the same time.
+    waiting: Option<f64>,
+    restarted: bool,
+    /// Whether the function left on the side that it came from.
+    bounced: bool,
+    /// The time since the event before, if that was a bounce.
+    flight: Option<f64>,
+}
+
+impl LatestEvent {
+    /// The event as a search sees it that starts with `value`.
+    fn seen_from(mut self, clock: Clock, value: f64) -> Option<Self> {
+        let is_now = clock.now == self.time;
+        if is_now && !self.restarted && value != self.value {
+            // The state is the same and the value is not, so this is another function.
+            return None;
+        }
+        let stays = value.abs() <= self.band || (is_now && value == self.value);
+        self.waiting = self.waiting.filter(|_| is_now && stays);
+        if !stays && (is_now || self.band > 0.0) {
+            self.leave(value);
+        } else if (clock.now - self.time).abs() > clock.h.abs() {
+            self.band = 0.0;
+        }
+        Some(self)
+    }
+
+    fn is_back(&self, value: f64) -> bool {
+        (value < 0.0) == self.rising
+    }
+
+    fn leave(&mut self, value: f64) {
+        (self.band, self.bounced) = (0.0, self.is_back(value));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Reported<const N: usize> {
+    pub latest: [Option<LatestEvent>; N],
+    /// The time of an event, and how many there have been within a step of it.
+    pub recent: (f64, u32),
+}
+
+impl<const N: usize> Reported<N> {
+    pub const NONE: Self = Self { latest: [None; N], recent: (0.0, 0) };
+
+    /// Takes over what `other` knows of the functions that both have.
+    pub fn update<const K: usize>(&mut self, other: &Reported<K>) {
+        self.latest.iter_mut().zip(&other.latest).for_each(|(own, other)| *own = *other);
+        self.recent = other.recent;
+    }
+
+    pub fn restart(&mut self) {
+        self.latest.iter_mut().flatten().for_each(|event| event.restarted = true);
+    }
+
+    pub(super) fn rename_time(&mut self, old: f64, new: f64) {
+        self.latest
+            .iter_mut()
+            .flatten()
+            .filter(|event| event.time == old)
+            .for_each(|event| event.time = new);
+    }
+
+    /// Notes the true reading at which a search starts.
+    pub(super) fn look_from(&mut self, clock: Clock, start: Reading<N>) {
+        for (latest, value) in self.latest.iter_mut().zip(start.values) {
+            *latest = latest.and_then(|event| event.seen_from(clock, value));
+        }
+    }
+
+    /// Values within this of zero are still the function's latest event.
+    pub(super) fn tolerance(&self, index: usize) -> f64 {
+        self.latest.get(index).and_then(Option::as_ref).map_or(0.0, |event| event.band)
+    }
+
+    /// Notes that a function has left its zero at `point`. It returns `false` if that shows that its
+    /// bounces have become too small to see: it has sunk through zero, after a restart and a brief flight.
+    #[must_use]
+    pub(super) fn leave(&mut self, index: usize, point: Point) -> bool {
+        let Some(event) = &mut self.latest[index] else { return true };
+        let delay = (point.time - event.time).abs();
+        let was_brief = event.flight.is_some_and(|flight| flight < BRIEF_FLIGHT * delay);
+        event.leave(point.value);
+        !(was_brief && event.restarted && !event.bounced)
+    }
+
+    /// Notes an event at the clock's time, where the function has `value`. It waits to be returned.
+    pub(super) fn add(&mut self, index: usize, clock: Clock, value: f64, root: Root) {
+        let before = self.latest[index].filter(|event| event.bounced);
+        self.latest[index] = Some(LatestEvent {
+            time: clock.now,
+            rising: root.is_rising(),
+            value,
+            band: root.noise,
+            waiting: Some(clock.lead(root.zero_after(clock.now), 0.0)),
+            restarted: false,
+            bounced: false,
+            flight: before.map(|event| (clock.now - event.time).abs()),
+        });
+    }
+
+    /// The first of the events that wait, with its function's index.
+    pub(super) fn take_waiting(&mut self, directions: [Crossing; N]) -> Option<(usize, Crossing)> {
+        let events = self.latest.iter_mut().zip(directions).enumerate();
+        let queue = events.filter_map(|(index, (event, direction))| {
+            let event = event.as_mut().filter(|event| direction.admits(event.rising))?;
+            Some((event.waiting?, index, event))
+        });
+        let (_, index, event) = queue.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        event.waiting = None;
+        Some((index, Crossing::of(event.rising)))
+    }
+
+    /// Counts an event at the clock's time, and tells whether it is one too many.
+    pub(super) fn is_one_too_many(&mut self, clock: Clock) -> bool {
+        let (since, count) = self.recent;
+        let is_near = count > 0 && (clock.now - since).abs() < clock.h.abs();
+        self.recent = if is_near { (since, count.saturating_add(1)) } else { (clock.now, 1) };
+        self.recent.1 > MAX_PER_STEP
+    }
+}

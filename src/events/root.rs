@@ -1,0 +1,142 @@
+//! The zero of a function between two points, by Dekker's method: secants, and bisection where they stall.
+//!
+//! It runs twice. The first run is on cheap estimates, and gives the second one a time and a slope to
+//! start from. So the second needs one accurate trial, and its corrections are single Strang steps.
+
+use super::reading::Point;
+use super::within_step::RADIUS;
+use crate::engine::Clock;
+
+/// A value counts as off zero when it is this many times the function's own resolution. The
+/// hundreds of flow calls in a complete step add up to about ten times that.
+pub const NOISE: f64 = 64.0;
+
+/// The run on estimates ends with a correction below this share of a step. The next one would be far
+/// smaller, and so within [`RADIUS`].
+const GUESS_TOLERANCE: f64 = 8.0 * RADIUS;
+
+/// Estimates that need more secants than this are of no help.
+const MAX_GUESSES: usize = 8;
+
+/// The two sides of a zero, as close as times can be.
+#[derive(Clone, Copy)]
+pub struct Root {
+    pub near: Point,
+    pub far: Point,
+    /// How far rounding may move the function here.
+    pub noise: f64,
+}
+
+impl Root {
+    /// `a` and `b` show the function's slope, and `extent` is its size within the step.
+    pub fn new(clock: Clock, [near, far]: [Point; 2], [a, b]: [Point; 2], extent: f64) -> Self {
+        // Even where times are fine, as near t = 0, the state's rounding blurs them by some ulp of a step.
+        let blur = clock.resolution(b.time).max(16.0 * clock.rounding * clock.h.abs());
+        let noise = NOISE * (slope(a, b) * blur).abs().max(near.value.abs() + far.value.abs());
+        // A function that jumps has no noise to allow for.
+        Self { near, far, noise: if noise < 0.5 * extent { noise } else { 0.0 } }
+    }
+
+    pub fn is_rising(&self) -> bool {
+        self.near.value < 0.0
+    }
+
+    /// The time of the zero less `time`, finer than a time itself can be.
+    pub fn zero_after(&self, time: f64) -> f64 {
+        let share = self.near.value / (self.near.value - self.far.value);
+        let share = if (0.0..=1.0).contains(&share) { share } else { 1.0 };
+        (self.near.time - time) + share * (self.far.time - self.near.time)
+    }
+}
+
+/// The time between two others, unless they are as close as times can be.
+pub fn middle(clock: Clock, a: f64, b: f64) -> Option<f64> {
+    let time = a + 0.5 * (b - a);
+    ((b - a).abs() > clock.resolution(b) && time != a && time != b).then_some(time)
+}
+
+fn slope(a: Point, b: Point) -> f64 {
+    (b.value - a.value) / (b.time - a.time)
+}
+
+#[derive(Clone, Copy)]
+pub struct Dekker {
+    clock: Clock,
+    /// The zero is after `near`, and not after `far`.
+    near: Point,
+    far: Point,
+    /// The latest point, which is one of those two, and the slope there.
+    latest: Point,
+    slope: f64,
+    /// The sizes of the latest two corrections.
+    corrections: [f64; 2],
+    /// The least correction, in units of the time's resolution.
+    nudge: f64,
+}
+
+impl Dekker {
+    /// For a function that reaches zero between two points.
+    pub fn new(clock: Clock, [near, far]: [Point; 2]) -> Self {
+        Self {
+            clock,
+            near,
+            far,
+            latest: far,
+            slope: slope(near, far),
+            corrections: [f64::INFINITY; 2],
+            nudge: 0.75,
+        }
+    }
+
+    /// The time of the zero of `estimate`, and the slope there.
+    pub fn guess(mut self, mut estimate: impl FnMut(f64) -> Option<f64>) -> Option<(f64, f64)> {
+        for guesses in 0..MAX_GUESSES {
+            let time = self.next_time()?;
+            if guesses > 0 && (time - self.latest.time).abs() < GUESS_TOLERANCE * self.clock.h.abs()
+            {
+                return Some((time, self.slope));
+            }
+            self.take(Point { time, value: estimate(time)?, anchor: None });
+        }
+        None
+    }
+
+    /// The two sides of the zero of `function`.
+    pub fn solve<E>(
+        mut self,
+        guess: Option<(f64, f64)>,
+        mut function: impl FnMut(f64) -> Result<Point, E>,
+    ) -> Result<[Point; 2], E> {
+        if let Some((time, slope)) = guess {
+            self.take(function(time)?);
+            self.slope = slope;
+        }
+        while let Some(time) = self.next_time() {
+            self.take(function(time)?);
+        }
+        Ok([self.near, self.far])
+    }
+
+    fn next_time(&mut self) -> Option<f64> {
+        let Self { clock, near, far, latest, .. } = *self;
+        let middle = middle(clock, near.time, far.time)?;
+        let mut correction = if latest.value == 0.0 { 0.0 } else { -latest.value / self.slope };
+        // Secants close in from one side. A nudge, longer each time, gets to the other.
+        let least = self.nudge * clock.resolution(latest.time);
+        let is_nudge = correction.abs() < least;
+        if is_nudge {
+            (correction, self.nudge) = (least.copysign(middle - latest.time), 4.0 * self.nudge);
+        }
+        let time = latest.time + correction;
+        let is_inside = clock.lead(time, near.time) > 0.0 && clock.lead(far.time, time) > 0.0;
+        let converges = is_nudge || correction.abs() < 0.5 * self.corrections[0];
+        Some(if is_inside && converges { time } else { middle })
+    }
+
+    fn take(&mut self, point: Point) {
+        self.corrections = [self.corrections[1], (point.time - self.latest.time).abs()];
+        (self.slope, self.latest) = (slope(self.latest, point), point);
+        let is_near = point.value != 0.0 && (point.value > 0.0) == (self.near.value > 0.0);
+        *(if is_near { &mut self.near } else { &mut self.far }) = point;
+    }
+}

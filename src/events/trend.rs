@@ -1,0 +1,144 @@
+//! Whether a step may hold a crossing, judged by extrapolation from *rough* values.
+//!
+//! A rough value is that of a function on the state between kernels. It costs no flow call, and is off
+//! by O(h), mostly because one flow lags behind the others there.
+
+use super::event::Crossing;
+use super::reading::{Criteria, Reading};
+
+/// The lag explains an error of that share of one step's change. The margin allows for this share
+/// more, because the lagging flow alone may change a function faster than the whole motion does.
+const SPARE_SHARE: f64 = 0.25;
+
+/// The part of a measured error that the lag does not explain counts this many times, because it was
+/// measured at one point of the orbit only.
+const UNEXPLAINED_FACTOR: f64 = 2.0;
+
+/// The recent rough values of one function. A NaN fails every test, and so forces an examination.
+#[derive(Clone, Copy)]
+pub struct Trend {
+    pub last: f64,
+    /// The change over the latest step.
+    pub change: f64,
+    /// How far the true value may be from the rough one.
+    pub margin: f64,
+    /// The least distance from zero since the true value was last read.
+    pub least: f64,
+}
+
+impl Trend {
+    const UNKNOWN: Self = Self { last: f64::NAN, change: f64::NAN, margin: 0.0, least: 0.0 };
+
+    /// At a point where the true value is known.
+    fn new(last: f64, change: f64, truth: f64, lag: f64) -> Self {
+        let unexplained = (truth - last).abs() - lag * change.abs();
+        let margin = larger(UNEXPLAINED_FACTOR * unexplained, (lag + SPARE_SHARE) * change.abs());
+        let is_same_side = truth * 1_f64.copysign(last) > 0.0;
+        if is_same_side { Self { last, change, margin, least: last.abs() } } else { Self::UNKNOWN }
+    }
+
+    /// The trend after a step that ends with the value `rough`, and whether the step stays so far
+    /// from zero that neither the margin nor the curvature can reach it.
+    #[inline(always)]
+    pub fn after(self, rough: f64, lag: f64) -> (Self, bool) {
+        let change = rough - self.last;
+        let margin = larger((lag + SPARE_SHARE) * change.abs(), self.margin);
+        let distance = smaller(self.last.abs(), rough * 1_f64.copysign(self.last));
+        let is_far = distance > margin + (change - self.change).abs();
+        (Self { last: rough, change, margin, least: smaller(distance, self.least) }, is_far)
+    }
+
+    /// The same, and whether the step is *clear* of crossings in `direction`. Near zero it is still
+    /// clear if the function moves steeply, either away from zero or in the other direction.
+    #[inline(always)]
+    fn judge(self, rough: f64, lag: f64, direction: Crossing) -> (Self, bool) {
+        let (next @ Self { change, margin, .. }, is_far) = self.after(rough, lag);
+        if is_far {
+            return (next, true);
+        }
+        let is_steep = change.abs() > margin + 2.0 * (change - self.change).abs();
+        (next, is_steep && (self.last * change > 0.0 || !direction.admits(change > 0.0)))
+    }
+
+    /// Whether the true value is as near the rough one as the steps so far were assumed to be.
+    fn agrees_with(self, truth: f64) -> bool {
+        (truth - self.last).abs() <= larger(self.least, self.margin + self.change.abs())
+    }
+}
+
+/// The trend of each function, and that of the horizon.
+#[derive(Clone, Copy)]
+pub struct Trends<const N: usize> {
+    pub functions: [Trend; N],
+    pub horizon: Trend,
+}
+
+impl<const N: usize> Trends<N> {
+    /// At a point with the reading `rough`, where the true one is known. `change` gives the change of
+    /// each function over one step.
+    pub fn new(
+        criteria: &Criteria<N>,
+        rough: Reading<N>,
+        change: impl Fn(usize) -> f64,
+        truth: Reading<N>,
+    ) -> Self {
+        let trend =
+            |index| Trend::new(rough.value(index), change(index), truth.value(index), criteria.lag);
+        Self { functions: core::array::from_fn(trend), horizon: trend(N) }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, index: usize) -> Trend {
+        self.functions.get(index).copied().unwrap_or(self.horizon)
+    }
+
+    /// The latest rough values.
+    pub fn last(&self) -> Reading<N> {
+        Reading {
+            values: self.functions.map(|trend| trend.last),
+            beyond: self.horizon.last,
+            ..Reading::NAN
+        }
+    }
+
+    /// The trends after a step that ends with the reading `rough`, if that step is clear.
+    #[inline(always)]
+    pub fn if_clear(mut self, criteria: &Criteria<N>, rough: Reading<N>) -> Option<Self> {
+        let horizon = criteria.horizon.map(|_| &mut self.horizon);
+        let mut are_clear = true;
+        let mut judge = |index, trend: &mut Trend| {
+            let is_clear;
+            (*trend, is_clear) =
+                trend.judge(rough.value(index), criteria.lag, criteria.direction(index));
+            are_clear &= is_clear;
+        };
+        self.functions.iter_mut().enumerate().for_each(|(index, trend)| judge(index, trend));
+        horizon.into_iter().for_each(|trend| judge(N, trend));
+        are_clear.then_some(self)
+    }
+
+    /// Whether the true reading confirms that the steps so far were clear. `next` is the rough
+    /// reading one step later, or NaN.
+    pub fn agree_with(&self, criteria: &Criteria<N>, truth: Reading<N>, next: Reading<N>) -> bool {
+        (0..criteria.count()).all(|index| {
+            let trend = self.of(index);
+            // A steep step that ends within the margin may hide a turn, which the lag delays until
+            // the next step. So that one has to be clear too.
+            let has_not_turned = trend.last.abs() > trend.margin
+                || trend.judge(next.value(index), criteria.lag, criteria.direction(index)).1;
+            has_not_turned && trend.agrees_with(truth.value(index))
+        })
+    }
+}
+
+/// `b` if either is NaN. Unlike `f64::max`, it is one instruction.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `b` if either is NaN.
+#[inline(always)]
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}

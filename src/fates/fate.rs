@@ -1,0 +1,79 @@
+//! How a state ended.
+
+use crate::Breakdown;
+use crate::engine::RunError;
+use core::convert::Infallible;
+
+/// How one state ended. The state is left physical, as it was at `time`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Fate<E = Infallible> {
+    /// It reached the end.
+    #[non_exhaustive]
+    Finished {
+        /// The time of the end.
+        time: f64,
+    },
+    /// A stopping function rose through zero, or was not below it at the start or after the work.
+    #[non_exhaustive]
+    Stopped {
+        /// When it did.
+        time: f64,
+        /// Which of the functions of `until_any` it was, from 0.
+        #[cfg_attr(feature = "serde", serde(default))]
+        index: usize,
+    },
+    /// A stopping function was NaN, or passed through infinity, within the next step.
+    #[non_exhaustive]
+    NotFinite {
+        /// The time of the last good step.
+        time: f64,
+    },
+    /// A flow returned an error within the next step.
+    #[non_exhaustive]
+    Failed {
+        /// The flow's error.
+        error: E,
+        /// The time of the last good step.
+        time: f64,
+    },
+    /// An adaptive step could not follow the motion any further.
+    #[non_exhaustive]
+    Breakdown {
+        /// Why not.
+        cause: Breakdown,
+        /// The time of the last good step.
+        time: f64,
+    },
+}
+
+impl<E> Fate<E> {
+    /// The time at which the state was left.
+    pub fn time(&self) -> f64 {
+        let (Self::Finished { time }
+        | Self::Stopped { time, .. }
+        | Self::NotFinite { time }
+        | Self::Failed { time, .. }
+        | Self::Breakdown { time, .. }) = *self;
+        time
+    }
+
+    pub(super) fn of_error(error: RunError<E>, time: f64) -> Self {
+        match error {
+            RunError::Flow { error, .. } => Self::Failed { error, time },
+            RunError::Breakdown { cause, .. } => Self::Breakdown { cause, time },
+            _ => Self::NotFinite { time },
+        }
+    }
+
+    pub(super) fn map_error<F>(self, convert: impl FnOnce(E) -> F) -> Fate<F> {
+        match self {
+            Self::Finished { time } => Fate::Finished { time },
+            Self::Stopped { time, index } => Fate::Stopped { time, index },
+            Self::NotFinite { time } => Fate::NotFinite { time },
+            Self::Failed { error, time } => Fate::Failed { error: convert(error), time },
+            Self::Breakdown { cause, time } => Fate::Breakdown { cause, time },
+        }
+    }
+}

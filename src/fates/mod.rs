@@ -1,0 +1,31 @@
+//! States that each go their own way: they may stop, fail, be worked on, or count steps of their own.
+//!
+//! Each state has the event search that a run of it would have. Vector lanes only speed up the
+//! fast-forward of that search, and never change a decision. `docs/internals.md` has an example.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `fate` | How a state ended |
+//! | `rules` | The user's stopping functions and periodic work |
+//! | `course` | One state's way from its start to its goal or its fate |
+//! | `lanes` | The courses of many states, with their clear steps on vector lanes |
+//! | `packing` | How a state gets into a lane and back, for either kind of step |
+//! | `trend_table` | The trends of all lanes, updated in one vector loop |
+//! | `swarm` | A whole swarm, in chunks and on threads |
+//! | `tracked` | The same inside a run |
+
+mod course;
+mod fate;
+mod lanes;
+mod packing;
+mod rules;
+mod swarm;
+mod tracked;
+mod trend_table;
+
+pub use course::{Driver, Goal, Member};
+pub use fate::Fate;
+pub use packing::{Owned, Packing};
+pub use rules::{Every, EveryMut, Functions, Rules, Tick, Until, UntilAny, Work};
+pub use swarm::{Rows, States, Swarm};
+pub use tracked::{OneTracked, SwarmTracked, Tracked, Tracking};

@@ -1,0 +1,142 @@
+//! The user's stopping functions and periodic work. `()` stands for an option that was not given.
+
+use crate::events::Crossing;
+use core::borrow::BorrowMut;
+use core::cell::RefCell;
+use core::marker::PhantomData;
+
+/// What the work of [`every`](crate::Options::every) is told about its call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tick {
+    /// The state's place in the swarm.
+    pub index: usize,
+    /// The number of earlier calls for this state.
+    pub count: u64,
+    /// The physical time.
+    pub time: f64,
+    /// The time since the last call, or since the start. It is negative if the step is.
+    pub elapsed: f64,
+}
+
+/// `N` functions of a state `S`.
+pub trait Functions<S: ?Sized, const N: usize> {
+    fn values(&self, state: &S) -> [f64; N];
+}
+
+pub struct Until<F>(pub(crate) F);
+pub struct UntilAny<F>(pub(crate) F);
+
+impl<S: ?Sized> Functions<S, 0> for () {
+    fn values(&self, _: &S) -> [f64; 0] {
+        []
+    }
+}
+
+impl<S: ?Sized, F: Fn(&S) -> f64> Functions<S, 1> for Until<F> {
+    #[inline(always)]
+    fn values(&self, state: &S) -> [f64; 1] {
+        [self.0(state)]
+    }
+}
+
+impl<S: ?Sized, F: Fn(&S) -> [f64; N], const N: usize> Functions<S, N> for UntilAny<F> {
+    #[inline(always)]
+    fn values(&self, state: &S) -> [f64; N] {
+        self.0(state)
+    }
+}
+
+/// Work on a state `S`, at intervals.
+pub trait Work<S: ?Sized> {
+    const EXISTS: bool = true;
+
+    /// The steps between two calls.
+    fn interval(&self) -> Option<u64>;
+
+    fn call(&self, state: &mut S, tick: Tick);
+}
+
+/// The work of a swarm, which threads share.
+pub struct Every<F>(pub(crate) u64, pub(crate) F);
+
+/// The work of one state, which may change what it has captured.
+pub struct EveryMut<F>(pub(crate) u64, pub(crate) RefCell<F>);
+
+impl<S: ?Sized> Work<S> for () {
+    const EXISTS: bool = false;
+
+    fn interval(&self) -> Option<u64> {
+        None
+    }
+
+    fn call(&self, _: &mut S, _: Tick) {}
+}
+
+impl<S: ?Sized, F: Fn(&mut S, Tick)> Work<S> for Every<F> {
+    fn interval(&self) -> Option<u64> {
+        Some(self.0)
+    }
+
+    fn call(&self, state: &mut S, tick: Tick) {
+        self.1(state, tick);
+    }
+}
+
+impl<S: ?Sized, F: FnMut(&mut S, Tick)> Work<S> for EveryMut<F> {
+    fn interval(&self) -> Option<u64> {
+        Some(self.0)
+    }
+
+    fn call(&self, state: &mut S, tick: Tick) {
+        self.1.borrow_mut()(state, tick);
+    }
+}
+
+/// The options for states of the type `S`.
+pub struct Rules<S: ?Sized, U, W> {
+    pub(crate) functions: U,
+    pub(crate) work: W,
+    /// If set, crossings in this direction are collected, and stop nothing.
+    pub(crate) collect: Option<Crossing>,
+    state: PhantomData<fn(&S)>,
+}
+
+impl<S: ?Sized, U, W> Rules<S, U, W> {
+    pub(crate) fn new(functions: U, work: W) -> Self {
+        Self { functions, work, collect: None, state: PhantomData }
+    }
+}
+
+/// [`Rules`] with `N` functions, for whatever type `O` owns the state.
+pub trait RulesFor<O, const N: usize> {
+    const HAS_WORK: bool;
+
+    fn values(&self, state: &O) -> [f64; N];
+    fn collect(&self) -> Option<Crossing>;
+    fn interval(&self) -> Option<u64>;
+    fn work(&self, state: &mut O, tick: Tick);
+}
+
+impl<S: ?Sized, O: BorrowMut<S>, U: Functions<S, N>, W: Work<S>, const N: usize> RulesFor<O, N>
+    for Rules<S, U, W>
+{
+    const HAS_WORK: bool = W::EXISTS;
+
+    #[inline(always)]
+    fn values(&self, state: &O) -> [f64; N] {
+        self.functions.values(state.borrow())
+    }
+
+    fn collect(&self) -> Option<Crossing> {
+        self.collect
+    }
+
+    fn interval(&self) -> Option<u64> {
+        self.work.interval()
+    }
+
+    fn work(&self, state: &mut O, tick: Tick) {
+        self.work.call(state.borrow_mut(), tick);
+    }
+}
