@@ -1,7 +1,14 @@
 //! Loops over a struct of arrays, on vector lanes and threads.
 
 use crate::threads::{Divisible, Sharing, for_tuples, spread};
-use crate::vector::{self, Detected, Slices};
+use crate::vector::{self, Detected, InstructionSet, MAX_ROW_BYTES, Slices};
+
+/// Threads share out narrow rows in multiples of this number, which fills whole vector loops.
+const BATCH_ROWS: usize = 256;
+
+/// A wide row holds the work of many narrow ones, so a batch of them is measured in bytes. This is
+/// the size of a batch of rows with eight numbers each.
+const BATCH_BYTES: usize = BATCH_ROWS * 64;
 
 /// Arrays of one length, side by side: the columns of a host code's particles, borrowed in place.
 ///
@@ -25,6 +32,13 @@ pub trait Arrays {
 
     #[doc(hidden)]
     fn into_slices(self) -> Self::Slices;
+
+    /// The rows themselves, if they lie in one array and so need not be assembled.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn rows(_slices: &mut Self::Slices) -> Option<&mut [Self::Row]> {
+        None
+    }
 }
 
 /// [`Arrays`] whose rows are states of type `S`, or convert to them and back with `From`.
@@ -44,6 +58,11 @@ macro_rules! one_array {
 
             fn into_slices(self) -> &'a mut [T] {
                 self
+            }
+
+            #[inline(always)]
+            fn rows(slices: &mut Self::Slices) -> Option<&mut [T]> {
+                Some(slices)
             }
         }
 
@@ -91,6 +110,10 @@ for_tuples!(tuple);
 /// Only inlined code is compiled for those instructions, so put [`#[flows]`](macro@crate::flows) on
 /// the function that holds the closure, and on what it calls.
 ///
+/// To put [`on_lanes`](crate::on_lanes) on threads, keep the numbers in one array of blocks, and call
+/// it in `work`. Such wide rows are changed in place. A limit on the instruction set that holds for
+/// the caller also holds in `work`, on every thread.
+///
 /// ```
 /// /// The kick of a particle-in-cell code, from the field at the nodes.
 /// #[splitting::flows]
@@ -111,21 +134,40 @@ for_tuples!(tuple);
 /// If the arrays differ in length. None is changed then.
 #[track_caller]
 pub fn for_each<A: Arrays>(arrays: A, work: impl Fn(&mut A::Row) + Sync) {
-    let (slices, set) = (even(arrays), Detected::current());
-    let sharing = Sharing { batch: 256, grain: 256, maybe_brief: true };
-    let piece = |slices| {
+    let (slices, set, limit) = (even(arrays), Detected::current(), InstructionSet::current());
+    let is_wide = const { size_of::<A::Row>() > MAX_ROW_BYTES };
+    let batch = if is_wide { BATCH_BYTES.div_ceil(size_of::<A::Row>()) } else { BATCH_ROWS };
+    let piece = |mut slices| {
         set.enable(
             #[inline(always)]
-            || {
-                vector::for_each_row(
+            || match A::rows(&mut slices).filter(|_| is_wide) {
+                Some(rows) => {
+                    for row in rows {
+                        work(row);
+                    }
+                }
+                None => vector::for_each_row(
                     slices,
                     #[inline(always)]
                     |row| work(row),
-                )
+                ),
             },
         );
     };
-    spread(slices, sharing, piece, |(), ()| ());
+    let sharing = Sharing { batch, grain: batch, maybe_brief: true };
+    spread(slices, sharing, |slices| within(limit, || piece(slices)), |(), ()| ());
+}
+
+/// Carries the caller's limit to the thread that does `work`.
+#[inline(always)]
+fn within(limit: InstructionSet, work: impl FnOnce()) {
+    #[cfg(feature = "std")]
+    limit.limit(work);
+    #[cfg(not(feature = "std"))]
+    {
+        let _there_are_no_limits = limit;
+        work();
+    }
 }
 
 /// Calls `work` on each row of `arrays` with each of `others`, as [`for_each`] does.

@@ -99,6 +99,21 @@ fn wide_rows_do_not_overflow_the_stack() {
 }
 
 #[test]
+fn wide_rows_are_spread_over_threads_that_keep_the_callers_limit() {
+    let mut rows = vec![[None; 100]; 64];
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let work = |row: &mut [_; 100]| {
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        row[0] = Some((rayon::current_thread_index(), InstructionSet::current()));
+    };
+    pool.install(|| InstructionSet::Baseline.limit(|| for_each(&mut rows, work)));
+    let seen: std::collections::BTreeSet<_> = rows.iter().map(|row| row[0]).collect();
+    assert!(
+        seen.into_iter().eq([0, 1].map(|thread| Some((Some(thread), InstructionSet::Baseline))))
+    );
+}
+
+#[test]
 #[should_panic = "the arrays differ in length: the first has 3 elements"]
 fn arrays_of_two_lengths_are_refused() {
     for_each((&mut [0.0; 3], [&[0.0; 3][..], &[0.0; 2]]), |_| {});

@@ -33,7 +33,7 @@ pub use instructions::{InstructionSet, Instructions};
 pub use lanes::Lanes;
 pub use lookup::lookup;
 pub use packet::{LaneWork, on_lanes};
-pub use rows::{for_each_chunk, for_each_pair, for_each_row};
+pub use rows::{MAX_ROW_BYTES, for_each_chunk, for_each_pair, for_each_row};
 #[cfg(feature = "std")]
 pub use rows::{read_row, write_row};
 pub(crate) use sets::{Candidate, Choice};

@@ -15,7 +15,7 @@ const SHORT: usize = 16;
 const LONG: usize = 64;
 
 /// A block of wider rows than this could fill the stack, so they go one by one.
-const MAX_ROW_BYTES: usize = 1024;
+pub const MAX_ROW_BYTES: usize = 1024;
 
 /// Calls `work` on each row.
 #[inline(always)]

@@ -3,7 +3,7 @@
 use super::columns::{Block, load, store};
 use super::{Cause, Orbit};
 use crate::vectors::{add_scaled, dot, inverse_cube, minus, plus, scaled, splat};
-use splitting::{LaneWork, Mask, Packet, Real, on_lanes};
+use splitting::{LaneWork, Mask, Packet, Real, for_each, on_lanes};
 
 const WIDTH: usize = 32;
 
@@ -29,26 +29,34 @@ pub struct Field<'a> {
     pub outer: f64,
 }
 
+/// A block of particles, with a bit for each that the last pass over them picked out.
+#[derive(Clone, Copy)]
+struct Row {
+    orbits: Block<WIDTH>,
+    picked: u32,
+}
+
 #[derive(Clone)]
 pub struct Particles {
     /// The planets inside their orbits.
     pub inside: usize,
     /// Each one's index among the system's bodies.
     pub indices: Vec<usize>,
-    blocks: Vec<Block<WIDTH>>,
+    rows: Vec<Row>,
 }
 
 impl Particles {
     pub fn new(inside: usize, indices: Vec<usize>, orbits: &[Orbit]) -> Self {
-        Self { inside, indices, blocks: orbits.chunks(WIDTH).map(Block::of).collect() }
+        let rows = orbits.chunks(WIDTH).map(|orbits| Row { orbits: Block::of(orbits), picked: 0 });
+        Self { inside, indices, rows: rows.collect() }
     }
 
     pub fn orbit(&self, place: usize) -> Orbit {
-        self.blocks[place / WIDTH].get(place % WIDTH)
+        self.rows[place / WIDTH].orbits.get(place % WIDTH)
     }
 
     pub fn set(&mut self, place: usize, orbit: Orbit) {
-        self.blocks[place / WIDTH].set(place % WIDTH, orbit);
+        self.rows[place / WIDTH].orbits.set(place % WIDTH, orbit);
     }
 
     /// The last takes its place. Spare lanes follow a particle that is still there.
@@ -56,31 +64,29 @@ impl Particles {
         self.indices.swap_remove(place);
         let count = self.indices.len();
         self.set(place, self.orbit(count));
-        self.blocks.truncate(count.div_ceil(WIDTH));
+        self.rows.truncate(count.div_ceil(WIDTH));
         self.fill_spare_lanes();
     }
 
     pub fn fill_spare_lanes(&mut self) {
-        for spare in self.indices.len()..self.blocks.len() * WIDTH {
+        for spare in self.indices.len()..self.rows.len() * WIDTH {
             self.set(spare, self.orbit(spare / WIDTH * WIDTH));
         }
     }
 
     pub fn kepler(&mut self, h: f64, mu: f64) {
-        on_threads(&mut self.blocks, |_, blocks| {
-            on_lanes(Kepler { blocks, h, mu });
-            Vec::new()
-        });
+        for_each(&mut self.rows, |row| on_lanes(Kepler { block: &mut row.orbits, h, mu }));
     }
 
     /// Returns the places of those that are beyond a limit, in order, with the cause.
     pub fn kick(&mut self, h: f64, field: &Field) -> Vec<(usize, Cause)> {
-        let suspects = on_threads(&mut self.blocks, |first, blocks| {
-            let mut suspects = Vec::new();
-            on_lanes(Kick { blocks, h, field, first, suspects: &mut suspects });
-            suspects
+        for_each(&mut self.rows, |row| on_lanes(Kick { row, h, field }));
+        let rows = self.rows.iter().enumerate().filter(|(_, row)| row.picked != 0);
+        let places = rows.flat_map(|(number, row)| {
+            let lanes = (0..WIDTH).filter(|lane| row.picked >> lane & 1 == 1);
+            lanes.map(move |lane| number * WIDTH + lane)
         });
-        let places = suspects.into_iter().filter(|&place| place < self.indices.len());
+        let places = places.filter(|&place| place < self.indices.len());
         places.filter_map(|place| Some((place, field.cause(self.orbit(place).x)?))).collect()
     }
 }
@@ -100,29 +106,8 @@ impl Field<'_> {
     }
 }
 
-/// `work` gets some blocks, and the place of their first particle. Its lists are joined in order.
-fn on_threads(
-    blocks: &mut [Block<WIDTH>],
-    work: impl Fn(usize, &mut [Block<WIDTH>]) -> Vec<usize> + Sync,
-) -> Vec<usize> {
-    #[cfg(feature = "threads")]
-    {
-        use rayon::prelude::*;
-        /// So many blocks take about as long as it does to hand them to a thread.
-        const PIECE: usize = 128;
-        if blocks.len() >= 4 * PIECE && rayon::current_num_threads() > 1 {
-            let set = splitting::InstructionSet::current();
-            let pieces = blocks.par_chunks_mut(PIECE).enumerate();
-            return pieces
-                .flat_map_iter(|(n, piece)| set.limit(|| work(n * PIECE * WIDTH, piece)))
-                .collect();
-        }
-    }
-    work(0, blocks)
-}
-
 struct Kepler<'a> {
-    blocks: &'a mut [Block<WIDTH>],
+    block: &'a mut Block<WIDTH>,
     h: f64,
     mu: f64,
 }
@@ -130,38 +115,33 @@ struct Kepler<'a> {
 #[splitting::flows]
 impl LaneWork for Kepler<'_> {
     fn run<P: Packet>(self) {
-        for block in self.blocks {
-            for packet in 0..WIDTH / P::LANES {
-                block.advance(packet * P::LANES, self.h, P::from_f64(self.mu));
-            }
+        for packet in 0..WIDTH / P::LANES {
+            self.block.advance(packet * P::LANES, self.h, P::from_f64(self.mu));
         }
     }
 }
 
+/// It picks the packets of which a lane is beyond a limit.
 struct Kick<'a> {
-    blocks: &'a mut [Block<WIDTH>],
+    row: &'a mut Row,
     h: f64,
     field: &'a Field<'a>,
-    first: usize,
-    /// The places in packets of which a lane is beyond a limit.
-    suspects: &'a mut Vec<usize>,
 }
 
 #[splitting::flows]
 impl LaneWork for Kick<'_> {
     fn run<P: Packet>(self) {
-        for (number, block) in self.blocks.iter_mut().enumerate() {
-            for lane in (0..WIDTH / P::LANES).map(|packet| packet * P::LANES) {
-                let (acceleration, is_out) = perturbation(load::<P>(&block.x, lane), self.field);
-                store(
-                    plus(load(&block.v, lane), scaled(P::from_f64(self.h), acceleration)),
-                    &mut block.v,
-                    lane,
-                );
-                if is_out.any() {
-                    let first = self.first + number * WIDTH + lane;
-                    self.suspects.extend(first..first + P::LANES);
-                }
+        let Row { orbits: block, picked } = self.row;
+        *picked = 0;
+        for lane in (0..WIDTH / P::LANES).map(|packet| packet * P::LANES) {
+            let (acceleration, is_out) = perturbation(load::<P>(&block.x, lane), self.field);
+            store(
+                plus(load(&block.v, lane), scaled(P::from_f64(self.h), acceleration)),
+                &mut block.v,
+                lane,
+            );
+            if is_out.any() {
+                *picked |= u32::MAX >> (WIDTH - P::LANES) << lane;
             }
         }
     }
