@@ -78,7 +78,7 @@ fn time<E: Batched>(ensemble: &E, states: &[E::State], h: E::Step) -> LaneTiming
         path = if E::COLUMNS { Path::Columns } else { Path::Lanes };
         for states in sample(SAMPLE).chunks_mut(layout.capacity) {
             batch.load(states);
-            if !batch.advance(h, range, false) {
+            if !batch.advance(h, range) {
                 let fails = E::One::FALLIBLE
                     && states.iter_mut().any(|state| range.apply(&mut one, state, h).is_err());
                 path = if fails { Path::FlowFailed } else { Path::LanesDiffer };

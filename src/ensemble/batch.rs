@@ -84,8 +84,11 @@ pub trait Batch<S, H> {
     /// A copy of the state in a lane.
     fn get(&mut self, lane: usize) -> S;
 
-    /// A copy of the state that a lane had before the latest `advance`, which was told to keep it.
-    fn get_previous(&mut self, lane: usize) -> S;
+    /// Keeps a copy of all lanes.
+    fn save(&mut self);
+
+    /// A copy of the state that a lane had at the latest `save`.
+    fn get_saved(&mut self, lane: usize) -> S;
 
     fn set(&mut self, lane: usize, state: S);
 
@@ -95,7 +98,7 @@ pub trait Batch<S, H> {
     /// Moves every lane, or else none. Then a flow has failed or cannot run on lanes, and each
     /// state has to be moved alone.
     #[must_use]
-    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool;
+    fn advance(&mut self, h: H, range: StepRange) -> bool;
 }
 
 #[derive(Clone, Copy)]

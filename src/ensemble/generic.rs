@@ -161,7 +161,7 @@ const LOADED: &str = "a batch is loaded before it is used";
 
 struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
     packed: Option<S::With<Lanes<S, I>>>,
-    previous: Option<S::With<Lanes<S, I>>>,
+    saved: Option<S::With<Lanes<S, I>>>,
     /// Any state, into a copy of which the numbers of a lane are written.
     template: Option<S>,
     stages: &'static Stages<C>,
@@ -179,8 +179,8 @@ impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
     where
         Self: Batch<S, H>,
     {
-        let (packed, previous, template) = (None, None, None);
-        work(Some(&mut Self { packed, previous, template, stages, apply, has_panicked: false }));
+        let (packed, saved, template) = (None, None, None);
+        work(Some(&mut Self { packed, saved, template, stages, apply, has_panicked: false }));
     }
 
     fn extract(template: &Option<S>, packed: &mut Option<S::With<Lanes<S, I>>>, lane: usize) -> S {
@@ -255,8 +255,12 @@ where
         Self::extract(&self.template, &mut self.packed, lane)
     }
 
-    fn get_previous(&mut self, lane: usize) -> S {
-        Self::extract(&self.template, &mut self.previous, lane)
+    fn save(&mut self) {
+        self.saved = self.packed.as_ref().map(State::duplicate);
+    }
+
+    fn get_saved(&mut self, lane: usize) -> S {
+        Self::extract(&self.template, &mut self.saved, lane)
     }
 
     fn set(&mut self, lane: usize, state: S) {
@@ -267,9 +271,12 @@ where
         None
     }
 
-    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool {
-        let Self { stages, apply, has_panicked, .. } = *self;
-        let (packed, previous) = (self.packed.as_mut().expect(LOADED), &mut self.previous);
+    fn advance(&mut self, h: H, range: StepRange) -> bool {
+        if self.has_panicked {
+            return false;
+        }
+        let Self { stages, apply, .. } = *self;
+        let packed = self.packed.as_mut().expect(LOADED);
         let mut moved = false;
         // The instructions are enabled inside the watch, because the function that catches a panic
         // is compiled for the baseline.
@@ -277,12 +284,6 @@ where
             moved = I::enable(
                 #[inline(always)]
                 || {
-                    if keep_previous {
-                        *previous = Some(packed.duplicate());
-                    }
-                    if has_panicked {
-                        return false;
-                    }
                     // Nothing can alias these local copies. So they stay in registers, and the
                     // compiler shares common terms between flows.
                     let mut local = OnLanes { state: [packed.duplicate()] };
@@ -300,7 +301,7 @@ where
                 },
             );
         });
-        self.has_panicked |= watched.is_err();
+        self.has_panicked = watched.is_err();
         moved
     }
 }

@@ -195,7 +195,7 @@ fn together<E: Batched>(
 ) -> Advanced<E> {
     let (mut lanes, mut advanced, mut done) = (Lockstep::load(batch, states), Ok(()), 0);
     for block in range.blocks(if E::One::FALLIBLE { BLOCK } else { u64::MAX }) {
-        lanes.advance(one, h, block, false, |_, Failure { error, steps }| {
+        lanes.advance(one, h, block, |_, Failure { error, steps }| {
             let failure = Failure { error, steps: done + steps };
             advanced = earlier(core::mem::replace(&mut advanced, Ok(())), Err(failure));
         });

@@ -58,14 +58,13 @@ impl<'a, S, H: Copy> Lockstep<'a, S, H> {
         one: &mut I,
         h: H,
         range: StepRange,
-        keep_previous: bool,
         mut failed: impl FnMut(usize, Failure<I::Error>),
     ) {
         if self.active == 0 {
             return;
         }
         self.fill_idle_lanes();
-        if self.batch.advance(h, range, keep_previous) {
+        if self.batch.advance(h, range) {
             return;
         }
         self.following = 0;

@@ -59,8 +59,8 @@ impl<S: Clone, H: Copy> PlainRequest<'_, S, H> {
         InColumns<S, H, C, A>: Batch<S, H>,
     {
         let Self { set, fallible, work } = self;
-        let (rows, previous) = (Rows(Columns::empty(set)), Columns::empty(set));
-        work(Some(&mut InColumns { rows, previous, fallible, stages, apply }));
+        let (rows, saved) = (Rows(Columns::empty(set)), Columns::empty(set));
+        work(Some(&mut InColumns { rows, saved, set, fallible, stages, apply }));
     }
 }
 
@@ -127,7 +127,8 @@ where
 
 struct InColumns<S, H, C: 'static, A> {
     rows: Rows<S, H>,
-    previous: Columns<S, H>,
+    saved: Columns<S, H>,
+    set: Detected,
     fallible: bool,
     stages: &'static Stages<C>,
     apply: A,
@@ -153,8 +154,12 @@ where
         self.rows.0.with(lane, |state| state.clone())
     }
 
-    fn get_previous(&mut self, lane: usize) -> S {
-        self.previous.with(lane, |state| state.clone())
+    fn save(&mut self) {
+        self.rows.0.copy_to(&mut self.saved);
+    }
+
+    fn get_saved(&mut self, lane: usize) -> S {
+        self.saved.with(lane, |state| state.clone())
     }
 
     fn set(&mut self, lane: usize, state: S) {
@@ -165,13 +170,14 @@ where
         Some(&mut self.rows.0)
     }
 
-    fn advance(&mut self, h: H, range: StepRange, keep_previous: bool) -> bool {
-        if keep_previous || self.fallible {
-            self.rows.0.copy_to(&mut self.previous);
+    fn advance(&mut self, h: H, range: StepRange) -> bool {
+        let mut backup = Columns::empty(self.set);
+        if self.fallible {
+            self.rows.0.copy_to(&mut backup);
         }
         let sound = self.stages.each(range, |stage| (self.apply)(&mut self.rows, h, stage));
         if !sound {
-            self.previous.copy_to(&mut self.rows.0);
+            self.rows.0 = backup;
         }
         sound
     }

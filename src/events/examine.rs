@@ -4,17 +4,15 @@
 use super::event::Crossing;
 use super::isolate::{Accuracy, Isolation};
 use super::position::Position;
-use super::reading::{Point, Reading, Sample};
-use super::root::{Dekker, NOISE, Root};
+use super::reading::{Point, Sample};
+use super::root::{Dekker, NOISE, Root, middle};
 use super::within_step::{Trajectory, nearest};
 use crate::Breakdown;
 use crate::engine::{Anchor, Outcome, RunError, Stepper};
+use core::array::from_fn;
 
 /// An estimate stands in for a value if its error is below this share of it.
 const ESTIMATE_TOLERANCE: f64 = 0.125;
-
-/// Times within this share of a step are one time to an estimate, so that functions can share it.
-const SAME_ESTIMATE: f64 = 1e-6;
 
 /// Where the step's end cannot be reached, this many bisections find how far it can be followed.
 const BISECTIONS_BEFORE_FAILURE: usize = 20;
@@ -34,6 +32,28 @@ pub struct Findings<const N: usize> {
     pub first: Option<Sample<N>>,
     /// The functions that have reached zero by then.
     pub roots: [Option<Root>; N],
+    /// The size of each function's second difference at the spacing of a whole step, or NaN.
+    pub curvatures: [f64; N],
+}
+
+/// What the middle of the step shows of each function, or NaN.
+#[derive(Clone, Copy)]
+struct Middle<const N: usize> {
+    time: f64,
+    values: [f64; N],
+    /// The error of a Strang step to there. It grows as the cube of the step's length.
+    errors: [f64; N],
+    /// A bound on the second difference of the start, the middle and the end.
+    seconds: [f64; N],
+}
+
+impl<const N: usize> Middle<N> {
+    const UNKNOWN: Self = Self {
+        time: f64::NAN,
+        values: [f64::NAN; N],
+        errors: [f64::NAN; N],
+        seconds: [f64::NAN; N],
+    };
 }
 
 pub struct Examination<'a, 'b, M: Stepper, F, const N: usize> {
@@ -44,8 +64,7 @@ pub struct Examination<'a, 'b, M: Stepper, F, const N: usize> {
     end: Sample<N>,
     /// The anchor of the latest accurate sample.
     latest: Anchor,
-    /// The first estimate, which is at the middle, with its error.
-    middle: Option<(f64, [Reading<N>; 2])>,
+    middle: Middle<N>,
     /// Whether estimates are used. They are not once one has had the wrong sign.
     estimates: bool,
 }
@@ -63,7 +82,16 @@ where
     ) -> Self {
         let start = Sample { time: at.clock.now, anchor: at.clock.anchor(), reading: at.here };
         let (latest, estimates) = (start.anchor, trajectory.takes_strang_steps());
-        Self { trajectory, functions, at, start, end: start, latest, middle: None, estimates }
+        Self {
+            trajectory,
+            functions,
+            at,
+            start,
+            end: start,
+            latest,
+            middle: Middle::UNKNOWN,
+            estimates,
+        }
     }
 
     pub fn end(&self) -> Sample<N> {
@@ -90,12 +118,13 @@ where
     }
 
     pub fn findings(&mut self) -> Outcome<Findings<N>, M> {
+        self.middle = self.read_middle().unwrap_or(Middle::UNKNOWN);
         let (mut departures, mut intervals) = ([None; N], [None; N]);
         for index in 0..N {
             (departures[index], intervals[index]) = self.isolate(index)?;
         }
         // Solving the earliest crossing first mostly shows that the others need not be solved.
-        let mut order: [usize; N] = core::array::from_fn(|index| index);
+        let mut order: [usize; N] = from_fn(|index| index);
         let expected = |index: usize| {
             intervals[index].map_or(f64::INFINITY, |interval| self.expected(interval))
         };
@@ -122,27 +151,40 @@ where
             }
             sides.get_mut(index).into_iter().for_each(|sides| *sides = Some([near, far]));
         }
-        let roots = core::array::from_fn(|index| {
+        let roots = from_fn(|index| {
             let (interval, point) = (intervals[index]?, first?.point(index));
             let sides = sides[index].unwrap_or([interval[0], point]);
             self.has_crossed(interval, point)
                 .then(|| Root::new(self.at.clock, sides, interval, self.extent(index)))
         });
-        Ok(Findings { departures, first, roots })
+        Ok(Findings {
+            departures,
+            first,
+            roots,
+            curvatures: self.middle.seconds.map(|second| 4.0 * second),
+        })
     }
 
     /// Where a function leaves the zero that it starts at, and the interval of its first crossing.
     fn isolate(&mut self, index: usize) -> Outcome<(Option<Point>, Option<[Point; 2]>), M> {
         let (at, ends) = (self.at, [self.start.point(index), self.end.point(index)]);
         let band = at.reported.tolerance(index);
-        let mut isolation =
-            Isolation::new(at.clock, at.criteria.direction(index), ends, |time, accuracy| {
-                match (accuracy == Accuracy::Estimate).then(|| self.estimate(index, time)).flatten()
-                {
-                    Some(point) => Ok(point),
-                    None => self.sample(time).map(|sample| sample.point(index)),
-                }
-            });
+        // A second difference grows as the square of the spacing, but that of a kink never shrinks.
+        let halves = (self.end.time - self.start.time) / (self.end.time - self.middle.time);
+        let curvature = self.middle.seconds[index] * (halves * halves).max(1.0);
+        let mut isolation = Isolation::new(
+            at.clock,
+            at.criteria.direction(index),
+            ends,
+            curvature,
+            |time, accuracy| match (accuracy == Accuracy::Estimate)
+                .then(|| self.estimate(index, time))
+                .flatten()
+            {
+                Some(point) => Ok(point),
+                None => self.sample(time).map(|sample| sample.point(index)),
+            },
+        );
         let Some(departure) = isolation.leave_zero(band)? else { return Ok((None, None)) };
         Ok(((band > 0.0 || ends[0].value == 0.0).then_some(departure), isolation.first()?))
     }
@@ -171,7 +213,7 @@ where
             return Ok(interval);
         }
         let dekker = Dekker::new(self.at.clock, interval);
-        let anchors = [self.start.anchor, self.end.anchor, self.latest];
+        let anchors = self.anchors();
         let guess = dekker.guess(|time| {
             let anchor = nearest(&anchors, time).filter(|_| self.estimates)?;
             Some(self.sample_by(time, anchor).ok()?.reading.value(index))
@@ -215,9 +257,17 @@ where
         TIME_TOLERANCE * whole_step.abs() + NOISE * clock.rounding * from.abs().max(to.abs())
     }
 
+    fn anchors(&self) -> [Anchor; 4] {
+        [self.step_start(), self.start.anchor, self.end.anchor, self.latest]
+    }
+
+    fn step_start(&self) -> Anchor {
+        Anchor { time: self.at.clock.at(self.at.clock.steps), by_method: true }
+    }
+
     /// An accurate sample.
     fn sample(&mut self, time: f64) -> Outcome<Sample<N>, M> {
-        let known = [self.start.anchor, self.end.anchor, self.latest];
+        let known = self.anchors();
         let sample =
             self.sample_by(time, self.trajectory.anchor_for(self.at.clock, time, &known))?;
         self.latest = sample.anchor;
@@ -233,27 +283,49 @@ where
         })
     }
 
-    /// A value from Strang steps from both ends, unless the two disagree. Their errors have opposite
-    /// signs and grow as the cube of the distance, so a weighted mean cancels them.
+    /// Reads the middle between the step's start and the end, by a Strang step from each. Their errors
+    /// have opposite signs, so half their difference is the error of either.
+    fn read_middle(&mut self) -> Option<Middle<N>> {
+        let (first, clock) = (self.step_start(), self.at.clock);
+        let time = middle(clock, first.time, self.end.time).filter(|_| N > 0)?;
+        let start = if self.start.time == first.time {
+            self.start
+        } else {
+            self.sample_by(first.time, first).ok()?
+        };
+        let [early, late] = if self.estimates {
+            let mut from = |anchor| {
+                Some((self.functions)(&self.trajectory.middle(clock, time, anchor).ok()?.state))
+            };
+            [from(first)?, from(self.end.anchor)?]
+        } else {
+            [self.sample(time).ok()?.reading.values; 2]
+        };
+        let values: [f64; N] = from_fn(|index| 0.5 * (early[index] + late[index]));
+        let errors: [f64; N] = from_fn(|index| 0.5 * (early[index] - late[index]).abs());
+        let second = |index| {
+            let measured =
+                start.reading.value(index) - 2.0 * values[index] + self.end.reading.value(index);
+            Some(measured.abs() + errors[index])
+                .filter(|second| second.is_finite())
+                .unwrap_or(f64::NAN)
+        };
+        Some(Middle { time, values, errors, seconds: from_fn(second) })
+    }
+
+    /// A value from one Strang step, if the error of that leaves its sign and size beyond doubt.
     fn estimate(&mut self, index: usize, time: f64) -> Option<Point> {
-        let anchors = Some([self.start.anchor, self.end.anchor]).filter(|_| self.estimates)?;
-        let is_same = |other: f64| {
-            (other - time).abs() < SAME_ESTIMATE * (self.end.time - self.start.time).abs()
+        let Middle { time: middle, values, errors, .. } = self.middle;
+        let anchor = nearest(&self.anchors(), time).filter(|_| self.estimates)?;
+        let (value, share) = if time == middle {
+            (values[index], 1.0)
+        } else {
+            (
+                self.sample_by(time, anchor).ok()?.reading.value(index),
+                (time - anchor.time) / (self.end.time - middle),
+            )
         };
-        let (time, readings) = match self.middle.filter(|&(other, _)| is_same(other)) {
-            Some(middle) => middle,
-            None => {
-                let [early, late] = anchors.map(|anchor| self.sample_by(time, anchor).ok());
-                (time, [early?.reading, late?.reading])
-            }
-        };
-        self.middle.get_or_insert((time, readings));
-        let [early, late] = readings.map(|reading| reading.value(index));
-        let [a, b] = anchors
-            .map(|anchor| (time - anchor.time).abs())
-            .map(|distance| distance * distance * distance);
-        let (value, error) =
-            (early + (late - early) * a / (a + b), (late - early).abs() * a.min(b) / (a + b));
+        let error = errors[index] * (share * share * share).abs();
         (error < ESTIMATE_TOLERANCE * value.abs()).then_some(Point { time, value, anchor: None })
     }
 }

@@ -16,6 +16,12 @@ const MAX_HALVINGS: u32 = 400;
 /// Estimates may halve the first intervals. Further ones are cut only near zero, where they would not do.
 const MAX_ESTIMATED_DEPTH: u32 = 3;
 
+/// A change of this many curvatures leaves no room for a turn, and so for a second crossing.
+const CROSSING: f64 = 2.0;
+
+/// On the way out of zero any turn would be a crossing, so the change has to be larger.
+const LEAVING: f64 = 4.0;
+
 /// Where rounding blurs more than this share of a step, a touch cannot be told from a near miss.
 const MAX_BLURRED_SHARE: f64 = 0.01;
 
@@ -30,7 +36,7 @@ pub enum Accuracy {
 struct Interval {
     a: Point,
     b: Point,
-    /// NaN until it has been measured.
+    /// NaN if it is not known.
     curvature: f64,
     /// The last second difference that was measured. It may vanish by accident, at an inflection,
     /// so `curvature` also allows for the one before.
@@ -45,13 +51,21 @@ pub struct Isolation<F> {
     halvings: u32,
     start: Point,
     end: Point,
+    /// That of the interval between those two.
+    curvature: f64,
     /// Whether the function is on its way out of zero at `start`.
     is_leaving: bool,
 }
 
 impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
-    pub fn new(clock: Clock, direction: Crossing, [start, end]: [Point; 2], function: F) -> Self {
-        Self { clock, direction, function, halvings: 0, start, end, is_leaving: false }
+    pub fn new(
+        clock: Clock,
+        direction: Crossing,
+        [start, end]: [Point; 2],
+        curvature: f64,
+        function: F,
+    ) -> Self {
+        Self { clock, direction, function, halvings: 0, start, end, curvature, is_leaving: false }
     }
 
     /// Moves the start to where the function is more than `band` from zero, if it gets there. The
@@ -61,6 +75,15 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         let Self { clock, start, end, .. } = *self;
         if start.value.abs() > band {
             return Ok(Some(start));
+        }
+        if end.value.abs() > NOISE * band
+            && end.value.abs() >= LEAVING * self.curvature
+            && self.curvature.is_finite()
+            && band > 0.0
+        {
+            // It leaves at once, and does not turn within the step.
+            self.start = end;
+            return Ok(Some(Point { time: start.time, ..end }));
         }
         let least = clock.resolution(start.time).max(f64::EPSILON * clock.h.abs());
         let mut delay = if band == 0.0 { 4.0 } else { 2.0 * NOISE } * least.copysign(clock.h);
@@ -83,8 +106,8 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
     /// The ends of an interval in which the function first crosses zero in the chosen direction, or at
     /// whose end it touches zero.
     pub fn first(&mut self) -> Result<Option<[Point; 2]>, E> {
-        let (a, b) = (self.start, self.end);
-        self.first_in(Interval { a, b, curvature: f64::NAN, second: f64::NAN, depth: 0 })
+        let Self { start: a, end: b, curvature, .. } = *self;
+        self.first_in(Interval { a, b, curvature, second: curvature, depth: 0 })
     }
 
     fn first_in(&mut self, interval: Interval) -> Result<Option<[Point; 2]>, E> {
@@ -114,14 +137,13 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         a.value == 0.0 || (self.is_leaving && a.time == self.start.time)
     }
 
-    /// Whether the ends tell all: there is one crossing, or none. A change of twice the curvature
-    /// leaves no room for a turn. On the way out of zero, where a turn is likely, it takes twice that.
+    /// Whether the ends tell all: there is one crossing, or none.
     fn is_settled(&self, Interval { a, b, curvature, .. }: Interval) -> bool {
         let (change, distance) = ((b.value - a.value).abs(), a.value.abs().min(b.value.abs()));
         if Crossing::Either.is_between(a.value, b.value) {
-            change >= 2.0 * curvature
+            change >= CROSSING * curvature
         } else {
-            distance > curvature || (self.leaves(a) && change >= 4.0 * curvature)
+            distance > curvature || (self.leaves(a) && change >= LEAVING * curvature)
         }
     }
 

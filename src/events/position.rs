@@ -34,6 +34,8 @@ pub struct Position<const N: usize> {
     /// Every step before this point of the grid is examined.
     pub examine_until: u64,
     pub reported: Reported<N>,
+    /// How far the rough values have been from the true ones.
+    gaps: [f64; N],
     /// The step at which the physical time last grew, and how far it had got.
     progress: (u64, f64),
 }
@@ -48,6 +50,7 @@ impl<const N: usize> Position<N> {
             trends: None,
             examine_until: 0,
             reported,
+            gaps: [0.0; N],
             progress,
         }
     }
@@ -112,7 +115,7 @@ impl<const N: usize> Position<N> {
     pub fn set_trends(&mut self, rough: Reading<N>, change: impl Fn(usize) -> f64) {
         let change =
             |index| if self.reported.tolerance(index) > 0.0 { f64::NAN } else { change(index) };
-        self.trends = Some(Trends::new(&self.criteria, rough, change, self.here));
+        self.trends = Some(Trends::new(&self.criteria, rough, change, self.here, &mut self.gaps));
     }
 
     pub fn is_stalled(&self) -> bool {

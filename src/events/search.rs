@@ -96,7 +96,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
         if self.at.criteria.count() == 0 && !engine.can_fail() {
             let _cannot_fail =
                 engine.advance(&mut state, Segment::onward(clock, last - clock.steps));
-            return self.catch_up(state, Cleared { steps: last, ..cleared }, None);
+            return self.catch_up(Cleared { steps: last, ..cleared }, Some(state), None);
         }
         let mut ahead = state.clone();
         let mut steps =
@@ -125,20 +125,21 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
             );
         let next =
             cleared.doubtful.filter(|reading| !has_end && !reading.beyond.is_nan()).map(|_| ahead);
-        self.catch_up(state, cleared, next);
+        self.catch_up(cleared, Some(state), next);
     }
 
-    /// Moves to the end of a fast-forward, where the state is `state`, if the physical state confirms
-    /// it. `next` is the state after the doubtful step, if that could be taken.
+    /// Moves to the end of a fast-forward, if the physical state confirms it. `state` is the state there,
+    /// and `next` the one after the doubtful step, as far as they could be computed.
     pub fn catch_up(
         &mut self,
-        state: Boxed<Inner<M>>,
         cleared: Cleared<N>,
+        state: Option<Boxed<Inner<M>>>,
         next: Option<Boxed<Inner<M>>>,
     ) {
         self.at.examine_until = cleared.steps + u64::from(cleared.doubtful.is_some());
         let steps = cleared.steps - self.at.clock.steps;
         if steps > 0 {
+            let Some(state) = state else { return };
             let Ok(physical) = self.trajectory.processed(state.clone(), self.at.clock.after(steps))
             else {
                 return;
@@ -156,7 +157,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
     fn examine_until(&mut self, time: f64) -> Outcome<(), M> {
         let mut examination = Examination::new(&mut self.trajectory, &mut self.functions, self.at);
         let reached = examination.extend_to(time);
-        let (Findings { departures, first, roots }, end) =
+        let (Findings { departures, first, roots, curvatures }, end) =
             (examination.findings()?, examination.end());
         let (clock, stop) = (self.at.clock, first.unwrap_or(end));
 
@@ -171,7 +172,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
         }
         // A crossing within rounding of the end of the step is at that end.
         if stop.time == clock.at(clock.steps + 1) || clock.place(stop.time).steps > clock.steps {
-            self.finish_step(stop.reading)?;
+            self.finish_step(stop.reading, curvatures)?;
         } else {
             self.at.clock = clock.moved_to(stop.time, Some(stop.anchor));
             (self.at.here, self.at.trends) = (stop.reading, None);
@@ -185,13 +186,14 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
     }
 
     /// Moves to the end of the step, where the true reading is `truth`.
-    fn finish_step(&mut self, truth: Reading<N>) -> Outcome<(), M> {
+    fn finish_step(&mut self, truth: Reading<N>, curvatures: [f64; N]) -> Outcome<(), M> {
         let (criteria, clock) = (self.at.criteria, self.at.clock);
         let before = criteria.read(&mut self.functions, self.trajectory.inner);
         let after = criteria.read(&mut self.functions, self.trajectory.next(clock)?);
         self.trajectory.step();
         self.at.arrive(clock.steps + 1, truth);
         self.at.set_trends(after, |index| after.value(index) - before.value(index));
+        self.at.trends.iter_mut().for_each(|trends| trends.allow_for(curvatures));
         Ok(())
     }
 }

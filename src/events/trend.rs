@@ -8,11 +8,14 @@ use super::reading::{Criteria, Reading};
 
 /// The lag explains an error of that share of one step's change. The margin allows for this share
 /// more, because the lagging flow alone may change a function faster than the whole motion does.
-const SPARE_SHARE: f64 = 0.25;
+const SPARE_SHARE: f64 = 0.125;
 
 /// The part of a measured error that the lag does not explain counts this many times, because it was
 /// measured at one point of the orbit only.
-const UNEXPLAINED_FACTOR: f64 = 2.0;
+const UNEXPLAINED_FACTOR: f64 = 4.0;
+
+/// For the same reason an earlier measurement still counts, with this factor for each later one.
+const FADING: f64 = 0.9;
 
 /// The recent rough values of one function. A NaN fails every test, and so forces an examination.
 #[derive(Clone, Copy)]
@@ -29,35 +32,47 @@ pub struct Trend {
 impl Trend {
     const UNKNOWN: Self = Self { last: f64::NAN, change: f64::NAN, margin: 0.0, least: 0.0 };
 
-    /// At a point where the true value is known.
-    fn new(last: f64, change: f64, truth: f64, lag: f64) -> Self {
-        let unexplained = (truth - last).abs() - lag * change.abs();
-        let margin = larger(UNEXPLAINED_FACTOR * unexplained, (lag + SPARE_SHARE) * change.abs());
+    /// At a point where the true value is known, and `gap` is the error that the lag does not explain.
+    fn new(last: f64, change: f64, truth: f64, gap: f64, lag: f64) -> Self {
+        let margin = larger((lag + SPARE_SHARE) * change.abs(), gap);
         let is_same_side = truth * 1_f64.copysign(last) > 0.0;
         if is_same_side { Self { last, change, margin, least: last.abs() } } else { Self::UNKNOWN }
     }
 
-    /// The trend after a step that ends with the value `rough`, and whether the step stays so far
-    /// from zero that neither the margin nor the curvature can reach it.
+    /// The trend after a step that ends with the value `rough`. It also returns the step's *clearance*,
+    /// which is its distance from zero less the margin and the second difference.
     #[inline(always)]
-    pub fn after(self, rough: f64, lag: f64) -> (Self, bool) {
+    fn after(self, rough: f64, lag: f64) -> (Self, f64) {
         let change = rough - self.last;
         let margin = larger((lag + SPARE_SHARE) * change.abs(), self.margin);
         let distance = smaller(self.last.abs(), rough * 1_f64.copysign(self.last));
-        let is_far = distance > margin + (change - self.change).abs();
-        (Self { last: rough, change, margin, least: smaller(distance, self.least) }, is_far)
+        let next = Self { last: rough, change, margin, least: smaller(distance, self.least) };
+        (next, distance - (margin + (change - self.change).abs()))
     }
 
-    /// The same, and whether the step is *clear* of crossings in `direction`. Near zero it is still
-    /// clear if the function moves steeply, either away from zero or in the other direction.
+    /// The trend after a step, and whether that step is *far* from zero: by one more step's change.
     #[inline(always)]
-    fn judge(self, rough: f64, lag: f64, direction: Crossing) -> (Self, bool) {
-        let (next @ Self { change, margin, .. }, is_far) = self.after(rough, lag);
-        if is_far {
+    pub fn is_far(self, rough: f64, lag: f64) -> (Self, bool) {
+        let (next, clearance) = self.after(rough, lag);
+        (next, clearance > next.change.abs())
+    }
+
+    /// The trend after a step, and whether that step is *clear* of crossings in `direction`. One that
+    /// is not far is still clear if the function moves so steeply that it cannot turn, and either does
+    /// not reach zero, or moves away from it, or crosses it in the other direction.
+    #[inline(always)]
+    fn is_clear(self, rough: f64, lag: f64, direction: Crossing) -> (Self, bool) {
+        let (next @ Self { change, margin, .. }, clearance) = self.after(rough, lag);
+        if clearance > change.abs() {
             return (next, true);
         }
-        let is_steep = change.abs() > margin + 2.0 * (change - self.change).abs();
-        (next, is_steep && (self.last * change > 0.0 || !direction.admits(change > 0.0)))
+        // The margin bounds the error itself, which changes by far less within one step.
+        let is_steep = change.abs() > 0.5 * margin + 2.0 * (change - self.change).abs();
+        (
+            next,
+            is_steep
+                && (clearance > 0.0 || self.last * change > 0.0 || !direction.admits(change > 0.0)),
+        )
     }
 
     /// Whether the true value is as near the rough one as the steps so far were assumed to be.
@@ -75,21 +90,39 @@ pub struct Trends<const N: usize> {
 
 impl<const N: usize> Trends<N> {
     /// At a point with the reading `rough`, where the true one is known. `change` gives the change of
-    /// each function over one step.
+    /// each function over one step. `gaps` has the errors that the lag has not explained so far.
     pub fn new(
         criteria: &Criteria<N>,
         rough: Reading<N>,
         change: impl Fn(usize) -> f64,
         truth: Reading<N>,
+        gaps: &mut [f64; N],
     ) -> Self {
-        let trend =
-            |index| Trend::new(rough.value(index), change(index), truth.value(index), criteria.lag);
-        Self { functions: core::array::from_fn(trend), horizon: trend(N) }
+        let mut trend = |index| {
+            let (last, change, truth) = (rough.value(index), change(index), truth.value(index));
+            let unexplained =
+                UNEXPLAINED_FACTOR * ((truth - last).abs() - criteria.lag * change.abs());
+            let gap = gaps.get_mut(index).map_or(0.0, |gap| {
+                *gap =
+                    larger(if unexplained.is_finite() { unexplained } else { 0.0 }, FADING * *gap);
+                *gap
+            });
+            Trend::new(last, change, truth, gap, criteria.lag)
+        };
+        Self { functions: core::array::from_fn(&mut trend), horizon: trend(N) }
     }
 
     #[inline(always)]
     pub fn of(&self, index: usize) -> Trend {
         self.functions.get(index).copied().unwrap_or(self.horizon)
+    }
+
+    /// Widens the margins by the curvatures that were seen within a step. A function that turns within
+    /// each step may look smooth on the grid.
+    pub fn allow_for(&mut self, curvatures: [f64; N]) {
+        for (trend, curvature) in self.functions.iter_mut().zip(curvatures) {
+            trend.margin = larger(curvature, trend.margin);
+        }
     }
 
     /// The latest rough values.
@@ -109,7 +142,7 @@ impl<const N: usize> Trends<N> {
         let mut judge = |index, trend: &mut Trend| {
             let is_clear;
             (*trend, is_clear) =
-                trend.judge(rough.value(index), criteria.lag, criteria.direction(index));
+                trend.is_clear(rough.value(index), criteria.lag, criteria.direction(index));
             are_clear &= is_clear;
         };
         self.functions.iter_mut().enumerate().for_each(|(index, trend)| judge(index, trend));
@@ -125,7 +158,7 @@ impl<const N: usize> Trends<N> {
             // A steep step that ends within the margin may hide a turn, which the lag delays until
             // the next step. So that one has to be clear too.
             let has_not_turned = trend.last.abs() > trend.margin
-                || trend.judge(next.value(index), criteria.lag, criteria.direction(index)).1;
+                || trend.is_clear(next.value(index), criteria.lag, criteria.direction(index)).1;
             has_not_turned && trend.agrees_with(truth.value(index))
         })
     }

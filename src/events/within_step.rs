@@ -72,15 +72,53 @@ pub struct Cache<M: Stepper> {
     end: Option<Boxed<Inner<M>>>,
     /// The state between kernels at the step's end.
     next: Option<Boxed<Inner<M>>>,
-    /// The most recently used first. A search may be between two trials, and at work on a third.
-    trials: [Option<(Anchor, Boxed<Inner<M>>)>; 3],
-    /// The latest state that is a Strang step from an anchor, with its time and that anchor.
-    nearby: Option<(Option<(f64, Anchor)>, Boxed<Inner<M>>)>,
+    /// A search may be between two trials, and at work on a third.
+    trials: Recent<M, 3>,
+    /// The two estimates of the step's middle.
+    middle: Recent<M, 2>,
+    /// Other states that are a Strang step from an anchor. The last two are the sides of a root.
+    nearby: Recent<M, 2>,
 }
 
 impl<M: Stepper> Cache<M> {
-    pub const EMPTY: Self =
-        Self { start: None, end: None, next: None, trials: [None, None, None], nearby: None };
+    pub const EMPTY: Self = Self {
+        start: None,
+        end: None,
+        next: None,
+        trials: Recent::EMPTY,
+        middle: Recent::EMPTY,
+        nearby: Recent::EMPTY,
+    };
+}
+
+/// A time, and the anchor from which the state then is computed.
+type Key = (f64, Anchor);
+
+/// The `K` states that were used last, the latest first. One with no key is kept for its memory alone.
+struct Recent<M: Stepper, const K: usize>([(Option<Key>, Option<Boxed<Inner<M>>>); K]);
+
+impl<M: Stepper, const K: usize> Recent<M, K> {
+    const EMPTY: Self = Self([const { (None, None) }; K]);
+
+    /// Takes out the state with this key, or else as an error the oldest one.
+    fn take(&mut self, key: Key) -> Result<Boxed<Inner<M>>, Option<Boxed<Inner<M>>>> {
+        let found = self.0.iter().position(|(known, _)| *known == Some(key));
+        self.0[..=found.unwrap_or(K - 1)].rotate_right(1);
+        match core::mem::take(&mut self.0[0]).1 {
+            Some(state) if found.is_some() => Ok(state),
+            spare => Err(spare),
+        }
+    }
+
+    /// Fills the place that `take` has left.
+    fn put(&mut self, key: Key, state: Boxed<Inner<M>>) -> &Boxed<Inner<M>> {
+        self.0[0].0 = Some(key);
+        self.0[0].1.insert(state)
+    }
+
+    fn forget(&mut self) {
+        self.0.iter_mut().for_each(|(key, _)| *key = None);
+    }
 }
 
 /// A state at a point of the grid, and the means to follow it through the next step.
@@ -113,53 +151,52 @@ impl<M: Stepper> Trajectory<'_, M> {
     /// The physical state at `time`, by way of `anchor`.
     pub fn state(&mut self, clock: Clock, time: f64, anchor: Anchor) -> Outcome<&Inner<M>, M> {
         if time == anchor.time {
-            return self.anchored(clock, anchor).map(|state| &**state);
+            return Ok(self.anchored(clock, anchor)?);
         }
-        let key = Some((time, anchor));
-        let state = match self.cache.nearby.take() {
-            Some((known, state)) if known == key => state,
-            spare => {
-                let from = self.anchored(clock, anchor)?;
-                let mut state = match spare {
-                    Some((_, mut state)) => {
-                        copy_into::<M>(&mut state, from);
-                        state
-                    }
-                    None => from.clone(),
-                };
-                self.engine.compose(&mut state, (time - anchor.time) / clock.h, &[1.0], time)?;
-                state
-            }
-        };
-        Ok(&self.cache.nearby.insert((key, state)).1)
+        self.strang_step(clock, (time, anchor), |cache| &mut cache.nearby)
     }
 
-    fn anchored(&mut self, clock: Clock, anchor: Anchor) -> Outcome<&Boxed<Inner<M>>, M> {
-        let place = clock.place(anchor.time);
+    /// The same at the middle of the step, which is read again after each event.
+    pub fn middle(&mut self, clock: Clock, time: f64, anchor: Anchor) -> Outcome<&Inner<M>, M> {
+        self.strang_step(clock, (time, anchor), |cache| &mut cache.middle)
+    }
+
+    fn strang_step(
+        &mut self,
+        clock: Clock,
+        key @ (time, anchor): Key,
+        store: fn(&mut Cache<M>) -> &mut Recent<M, 2>,
+    ) -> Outcome<&Inner<M>, M> {
+        let state = store(self.cache).take(key).or_else(|spare| {
+            let mut state = copy_of::<M>(self.anchored(clock, anchor)?, spare);
+            self.engine
+                .compose(&mut state, (time - anchor.time) / clock.h, &[1.0], time)
+                .map(|()| state)
+        })?;
+        Ok(store(self.cache).put(key, state))
+    }
+
+    fn anchored(
+        &mut self,
+        clock: Clock,
+        anchor @ Anchor { time, by_method }: Anchor,
+    ) -> Outcome<&Boxed<Inner<M>>, M> {
+        let place = clock.place(time);
         if place.steps > clock.steps {
             return self.end(clock);
         }
         if place.fraction == 0.0 {
             return self.start(clock);
         }
-        let is_it =
-            |trial: &Option<(Anchor, _)>| trial.as_ref().is_some_and(|trial| trial.0 == anchor);
-        let known = self.cache.trials.iter().position(is_it);
-        let slot = known.unwrap_or(self.cache.trials.len() - 1);
-        let trial = match self.cache.trials[slot].take().filter(|_| known.is_some()) {
-            Some(trial) => trial,
-            None => {
-                let mut state = self.start(clock)?.clone();
-                if anchor.by_method {
-                    self.engine.advance(&mut state, Segment::short(clock, anchor.time))?;
-                } else {
-                    self.engine.compose(&mut state, place.fraction, &ORDER_8, anchor.time)?;
-                }
-                (anchor, state)
+        let state = self.cache.trials.take((time, anchor)).or_else(|spare| {
+            let mut state = copy_of::<M>(self.start(clock)?, spare);
+            if by_method {
+                self.engine.advance(&mut state, Segment::short(clock, time)).map(|()| state)
+            } else {
+                self.engine.compose(&mut state, place.fraction, &ORDER_8, time).map(|()| state)
             }
-        };
-        self.cache.trials[..=slot].rotate_right(1);
-        Ok(&self.cache.trials[0].insert(trial).1)
+        })?;
+        Ok(self.cache.trials.put((time, anchor), state))
     }
 
     fn start(&mut self, clock: Clock) -> Outcome<&Boxed<Inner<M>>, M> {
@@ -213,9 +250,11 @@ impl<M: Stepper> Trajectory<'_, M> {
     /// Moves to a later point of the grid, where the state is `inner`.
     pub fn jump(&mut self, mut inner: Boxed<Inner<M>>, physical: Option<Boxed<Inner<M>>>) {
         core::mem::swap(self.inner, &mut inner);
-        // Its memory can serve again.
-        let nearby = self.cache.nearby.take().map(|(_, state)| (None, state));
-        *self.cache = Cache { start: physical, nearby, ..Cache::EMPTY };
+        let Cache { start, end, next, trials, middle, nearby } = &mut *self.cache;
+        (*start, *end, *next) = (physical, None, None);
+        trials.forget();
+        middle.forget();
+        nearby.forget();
     }
 
     /// Notes the state between kernels at the end of the step.
@@ -226,6 +265,16 @@ impl<M: Stepper> Trajectory<'_, M> {
 
 pub fn nearest(anchors: &[Anchor], time: f64) -> Option<Anchor> {
     anchors.iter().copied().min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
+}
+
+/// A copy, in the memory of `spare` if there is one.
+fn copy_of<M: Stepper>(
+    original: &Boxed<Inner<M>>,
+    spare: Option<Boxed<Inner<M>>>,
+) -> Boxed<Inner<M>> {
+    let Some(mut copy) = spare else { return original.clone() };
+    copy_into::<M>(&mut copy, original);
+    copy
 }
 
 /// A copy that can use the memory that the state owns already.

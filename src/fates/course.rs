@@ -70,7 +70,7 @@ impl<M: Stepper> Member<M> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
     Start,
     Prime,
@@ -247,34 +247,39 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
         course.at.criteria.read(&mut |state| self.rules.values(state), state)
     }
 
-    /// Ends a round whose steps were all clear. `state` is between kernels, and `physical` is the same
-    /// state after the postprocessor.
+    /// Ends a round whose steps up to the point `steps` were all clear, and have left the course's trends.
+    /// `state` is between kernels there, and `physical` is the same state after the postprocessor.
     pub fn end_clear_round(
         &mut self,
         course: &mut Course<M, N>,
-        cleared: Cleared<N>,
+        steps: u64,
         state: &mut Inner<M>,
         physical: Option<&mut Inner<M>>,
     ) {
+        let cleared = Cleared {
+            steps,
+            trends: course.at.trends.expect("the lanes have left them"),
+            doubtful: None,
+        };
         match physical {
             Some(physical) if course.at.confirm(&cleared, self.read(course, physical)) => {
                 swap(&mut *course.member.inner, state);
                 self.end_round(course, physical);
             }
-            _ => self.catch_up(course, cleared, state.clone(), None),
+            _ => self.catch_up(course, cleared, None, None),
         }
     }
 
-    /// Takes the search up to where lanes have got, and through the doubtful step if there is one.
+    /// [`Search::catch_up`] with what lanes have found, and then the examination of all that is in doubt.
     pub fn catch_up(
         &mut self,
         course: &mut Course<M, N>,
         cleared: Cleared<N>,
-        state: Inner<M>,
+        state: Option<Inner<M>>,
         next: Option<Inner<M>>,
     ) {
         self.cache = Cache::EMPTY;
-        self.search(course).catch_up(Box::new(state), cleared, next.map(Box::new));
+        self.search(course).catch_up(cleared, state.map(Box::new), next.map(Box::new));
         self.search_until(course, course.at.examine_until);
     }
 

@@ -10,7 +10,7 @@
 //! | `course` | One state's way from its start to its goal or its fate |
 //! | `lanes` | The courses of many states, with their clear steps on vector lanes |
 //! | `packing` | How a state gets into a lane and back, for either kind of step |
-//! | `trend_table` | The trends of all lanes, updated in one vector loop |
+//! | `table` | The trends of all lanes, updated in one vector loop |
 //! | `swarm` | A whole swarm, in chunks and on threads |
 //! | `tracked` | The same inside a run |
 
@@ -20,8 +20,8 @@ mod lanes;
 mod packing;
 mod rules;
 mod swarm;
+mod table;
 mod tracked;
-mod trend_table;
 
 pub use course::{Driver, Goal, Member};
 pub use fate::Fate;

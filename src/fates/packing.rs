@@ -1,5 +1,6 @@
 //! How a state of an ensemble gets into a lane and back, for either kind of step.
 
+use super::rules::RulesFor;
 use crate::Real;
 use crate::adaptive::{Adaptive, Constant, Stepping, WithPace};
 use crate::engine::{Inner, Single};
@@ -38,6 +39,17 @@ impl<S, E> BorrowMut<S> for Owned<S, E> {
     fn borrow_mut(&mut self) -> &mut S {
         &mut self.0
     }
+}
+
+/// The rules of a swarm, which apply to its states both in lanes and out of them.
+pub trait RulesOf<E: Batched, const N: usize>:
+    RulesFor<E::State, N> + RulesFor<Owned<E::State, E>, N> + Sync
+{
+}
+
+impl<E: Batched, R, const N: usize> RulesOf<E, N> for R where
+    R: RulesFor<E::State, N> + RulesFor<Owned<E::State, E>, N> + Sync
+{
 }
 
 /// A kind of step, as the batches of `E` see it.

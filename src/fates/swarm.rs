@@ -2,8 +2,7 @@
 
 use super::course::{Driver, Goal, Member};
 use super::lanes::Lanes;
-use super::packing::{One, Owned, Packing};
-use super::rules::RulesFor;
+use super::packing::{One, Packing, RulesOf};
 use crate::engine::{Engine, Single};
 use crate::ensemble::Batched;
 use crate::threads::{Divisible, Sharing, spread};
@@ -83,7 +82,7 @@ pub struct Swarm<'a, E: Batched, R> {
     pub goal: Goal,
 }
 
-impl<E: Batched, R: Sync> Swarm<'_, E, R> {
+impl<E: Batched, R> Swarm<'_, E, R> {
     /// Takes the members that `load` finds in `items` to their goal or their fate. Returns what `store`
     /// makes of them then, in their order.
     pub fn follow<K: Packing<E>, D: Divisible, T: Send, const N: usize>(
@@ -93,7 +92,7 @@ impl<E: Batched, R: Sync> Swarm<'_, E, R> {
         store: impl Fn(&mut D, usize, Member<One<E, K>>) -> T + Sync,
     ) -> Vec<T>
     where
-        R: RulesFor<E::State, N> + RulesFor<Owned<E::State, E>, N>,
+        R: RulesOf<E, N>,
     {
         let Self { ensemble, set, rules, goal, .. } = *self;
         let mut sharing = Sharing { batch: 1, grain: 1, maybe_brief: false };

@@ -2,7 +2,7 @@
 
 use super::course::{Driver, Goal, Member, Record};
 use super::fate::Fate;
-use super::packing::{Owned, Packing};
+use super::packing::{Owned, Packing, RulesOf};
 use super::rules::RulesFor;
 use super::swarm::Swarm;
 use crate::StepSize;
@@ -167,7 +167,7 @@ impl<E, K, R, const N: usize> Subject for SwarmTracked<E, K, R, N>
 where
     E: Batched<State: Clone, Error: Debug>,
     K: Packing<E>,
-    R: RulesFor<E::State, N> + RulesFor<Owned<E::State, E>, N> + Sync,
+    R: RulesOf<E, N>,
 {
     type Item = E::State;
     type State = Vec<Tracked<E::State>>;
