@@ -14,7 +14,7 @@ use crate::vector::Detected;
 use core::borrow::BorrowMut;
 #[cfg(feature = "std")]
 use {
-    crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny},
+    crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny, Watch},
     crate::options::{Alone, Options, Together},
     crate::run::Swarm,
     std::vec::Vec,
@@ -68,6 +68,17 @@ pub trait Integrator: Sized {
         work: F,
     ) -> Options<Alone<Bound<Self>>, (), EveryMut<F>> {
         alone(self).every(n, work)
+    }
+
+    /// See [`Options::watch_invariant`].
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn watch_invariant<F: Fn(&Self::State) -> f64>(
+        self,
+        invariant: F,
+        limit: f64,
+    ) -> Options<Alone<Bound<Self>>, (), (), Constant, 0, Watch<F>> {
+        alone(self).watch_invariant(invariant, limit)
     }
 
     /// See [`Options::adaptive`].
@@ -181,6 +192,17 @@ pub trait Ensemble: Sized + Sync {
         work: F,
     ) -> Options<Together<Bound<Self>>, (), Every<F>> {
         Options::new(Together(Bound(self))).every(n, work)
+    }
+
+    /// See [`Options::watch_invariant`].
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn watch_invariant<F: Fn(&Self::State) -> f64>(
+        self,
+        invariant: F,
+        limit: f64,
+    ) -> Options<Together<Bound<Self>>, (), (), Constant, 0, Watch<F>> {
+        Options::new(Together(Bound(self))).watch_invariant(invariant, limit)
     }
 
     /// See [`Options::adaptive`].

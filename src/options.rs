@@ -7,8 +7,9 @@ use crate::engine::{Clock, Engine, MAX_STEPS, RunError, Single, Stepper};
 use crate::ensemble::Batched;
 use crate::events::{Crossing, Event};
 use crate::fates::{
-    Driver, Every, EveryMut, Fate, Functions, Goal, Member, OneTracked, Owned, Packing, Rows,
-    Rules, States, Swarm, SwarmTracked, Tick, Tracked, Tracking, Until, UntilAny, Work,
+    Driver, Every, EveryMut, Fate, Functions, Goal, Invariant, Member, OneTracked, Owned, Packing,
+    Rows, Rules, States, Swarm, SwarmTracked, Tick, Tracked, Tracking, Until, UntilAny, Watch,
+    Work,
 };
 use crate::pace::{Pace, Paced};
 use crate::run::{Checkpoint, Run};
@@ -24,9 +25,9 @@ use std::vec::Vec;
 
 #[doc = include_str!("../docs/options.md")]
 #[must_use = "options do nothing until `integrate`, `start` or `resume` is called"]
-pub struct Options<T: Target, U = (), W = (), K = Constant, const N: usize = 0> {
+pub struct Options<T: Target, U = (), W = (), K = Constant, const N: usize = 0, V = ()> {
     target: T,
-    rules: Rules<T::State, U, W>,
+    rules: Rules<T::State, U, W, V>,
     stepping: PhantomData<fn(K)>,
 }
 
@@ -54,27 +55,57 @@ impl<E: HasTimescale> HasTimescale for Together<E> {}
 
 impl<T: Target> Options<T> {
     pub(crate) fn new(target: T) -> Self {
-        Self { target, rules: Rules::new((), ()), stepping: PhantomData }
+        Self { target, rules: Rules::new((), (), ()), stepping: PhantomData }
+    }
+}
+
+impl<T: Target, U, W, K, V, const N: usize> Options<T, U, W, K, N, V> {
+    /// The same options, with others in the place of some.
+    fn with<U2, W2, K2, V2, const N2: usize>(
+        self,
+        change: impl FnOnce(U, W, V) -> (U2, W2, V2),
+    ) -> Options<T, U2, W2, K2, N2, V2> {
+        let Rules { functions, work, invariant, .. } = self.rules;
+        let (functions, work, invariant) = change(functions, work, invariant);
+        Options {
+            target: self.target,
+            rules: Rules::new(functions, work, invariant),
+            stepping: PhantomData,
+        }
     }
 }
 
 impl<T: Target, U, W, K, const N: usize> Options<T, U, W, K, N> {
-    fn with<V, X, L, const M: usize>(
+    /// Ends a state with [`Fate::Drift`] if a conserved quantity changes by more than `limit` times its
+    /// value at the start. If that value is zero, or zero but for rounding, `limit` is an absolute change.
+    ///
+    /// The quantity is read at least every 256 steps, and wherever the state ends. A jump that the work
+    /// of [`every`](Self::every) makes is no drift.
+    ///
+    /// # Panics
+    ///
+    /// If `limit` is negative or NaN.
+    #[track_caller]
+    pub fn watch_invariant<F: Fn(&T::State) -> f64>(
         self,
-        change: impl FnOnce(U, W) -> (V, X),
-    ) -> Options<T, V, X, L, M> {
-        let (functions, work) = change(self.rules.functions, self.rules.work);
-        Options { target: self.target, rules: Rules::new(functions, work), stepping: PhantomData }
+        invariant: F,
+        limit: f64,
+    ) -> Options<T, U, W, K, N, Watch<F>> {
+        assert!(
+            limit >= 0.0,
+            "the limit of an invariant must be zero or positive, but is {limit:?}"
+        );
+        self.with(|functions, work, ()| (functions, work, Watch(invariant, limit)))
     }
 }
 
-impl<T: Target, W, K> Options<T, (), W, K> {
+impl<T: Target, W, K, V> Options<T, (), W, K, 0, V> {
     /// Stops a state where `function` rises through zero, or at once if it is not below zero.
     ///
     /// `function` also sees states between kernels and those of spare lanes, so it should only compute
     /// its value. For a second condition, use [`until_any`](Self::until_any).
-    pub fn until<F: Fn(&T::State) -> f64>(self, function: F) -> Options<T, Until<F>, W, K, 1> {
-        self.with(|(), work| (Until(function), work))
+    pub fn until<F: Fn(&T::State) -> f64>(self, function: F) -> Options<T, Until<F>, W, K, 1, V> {
+        self.with(|(), work, invariant| (Until(function), work, invariant))
     }
 
     /// [`until`](Self::until) for up to 64 functions. The first to reach zero stops the state, and
@@ -82,26 +113,26 @@ impl<T: Target, W, K> Options<T, (), W, K> {
     pub fn until_any<F: Fn(&T::State) -> [f64; N], const N: usize>(
         self,
         functions: F,
-    ) -> Options<T, UntilAny<F>, W, K, N> {
+    ) -> Options<T, UntilAny<F>, W, K, N, V> {
         const { assert!(N <= crate::events::MAX_FUNCTIONS, "`until_any` takes at most 64 functions") };
-        self.with(|(), work| (UntilAny(functions), work))
+        self.with(|(), work, invariant| (UntilAny(functions), work, invariant))
     }
 }
 
-impl<T: Target, U, W, const N: usize> Options<T, U, W, Constant, N> {
+impl<T: Target, U, W, V, const N: usize> Options<T, U, W, Constant, N, V> {
     /// Lets each state's step follow its motion. The attribute needs `timescale` or `time`.
     ///
     /// `integrate` then takes a physical time in place of a number of steps.
-    pub fn adaptive(self) -> Options<T, U, W, Adaptive, N>
+    pub fn adaptive(self) -> Options<T, U, W, Adaptive, N, V>
     where
         T: HasTimescale,
     {
-        self.with(|functions, work| (functions, work))
+        self.with(|functions, work, invariant| (functions, work, invariant))
     }
 }
 
 /// The options and calls of a swarm, from `step::bind_ensemble`.
-impl<E: Batched, U, K, const N: usize> Options<Together<E>, U, (), K, N> {
+impl<E: Batched, U, K, V, const N: usize> Options<Together<E>, U, (), K, N, V> {
     /// Calls `work` on each state that still moves, after its steps n, 2n, 3n and so on. That includes
     /// the last step, if it is one of those.
     ///
@@ -116,17 +147,18 @@ impl<E: Batched, U, K, const N: usize> Options<Together<E>, U, (), K, N> {
         self,
         n: u64,
         work: F,
-    ) -> Options<Together<E>, U, Every<F>, K, N> {
+    ) -> Options<Together<E>, U, Every<F>, K, N, V> {
         expect_interval(n);
-        self.with(|functions, ()| (functions, Every(n, work)))
+        self.with(|functions, (), invariant| (functions, Every(n, work), invariant))
     }
 }
 
-impl<E, U, W, K, const N: usize> Options<Together<E>, U, W, K, N>
+impl<E, U, W, K, V, const N: usize> Options<Together<E>, U, W, K, N, V>
 where
     E: Batched,
     U: Functions<E::State, N> + Sync,
     W: Work<E::State> + Sync,
+    V: Invariant<E::State> + Sync,
     K: Packing<E>,
 {
     /// Integrates each of `states` from time 0, in place, and returns how each ended.
@@ -256,7 +288,7 @@ impl<E: Batched, F: Fn(&E::State) -> f64 + Sync> Options<Together<E>, Until<F>, 
 }
 
 /// The options and calls of one state, from `step::bind`. They mean what those of a swarm do.
-impl<I: Scheme, U, K, const N: usize> Options<Alone<I>, U, (), K, N> {
+impl<I: Scheme, U, K, V, const N: usize> Options<Alone<I>, U, (), K, N, V> {
     /// Calls `work` after the steps n, 2n, 3n and so on. It may change what it has captured.
     ///
     /// # Panics
@@ -267,17 +299,20 @@ impl<I: Scheme, U, K, const N: usize> Options<Alone<I>, U, (), K, N> {
         self,
         n: u64,
         work: F,
-    ) -> Options<Alone<I>, U, EveryMut<F>, K, N> {
+    ) -> Options<Alone<I>, U, EveryMut<F>, K, N, V> {
         expect_interval(n);
-        self.with(|functions, ()| (functions, EveryMut(n, RefCell::new(work))))
+        self.with(|functions, (), invariant| {
+            (functions, EveryMut(n, RefCell::new(work)), invariant)
+        })
     }
 }
 
-impl<I, U, W, K, const N: usize> Options<Alone<I>, U, W, K, N>
+impl<I, U, W, K, V, const N: usize> Options<Alone<I>, U, W, K, N, V>
 where
     I: Scheme,
     U: Functions<I::State, N>,
     W: Work<I::State>,
+    V: Invariant<I::State>,
     K: Stepping<I::Step>,
 {
     /// Integrates `state` from time 0, in place, and returns how it ended.

@@ -305,3 +305,30 @@ fn check_finds_a_slope_that_is_not_that_of_the_time_scale() {
     let [Finding::WrongSlope { given, measured }] = findings[..] else { panic!("{findings:?}") };
     assert_abs_diff_eq!(given / measured, 1.01, epsilon = 1e-5);
 }
+
+#[test]
+fn a_state_is_of_the_time_that_was_asked_for_or_the_step_is_said_to_be_too_long() {
+    use splitting_physics::gravity::{Body, Encounter};
+    #[processed_method(bcm_13_8, flows = [Encounter::drift, Encounter::kick], time = Encounter::time)]
+    fn step(bodies: &mut Encounter, h: f64);
+
+    // A fast flyby, whose time is a small difference of large energies.
+    let bodies = [
+        Body { mass: 1.0, x: [0.0; 3], v: [0.0; 3] },
+        Body { mass: 1.0, x: [-10.0, 1.0, 0.0], v: [40.0, 0.0, 0.0] },
+    ];
+    let end = |h| step::start_adaptive(Encounter::new(&bodies).unwrap(), h).unwrap().state_at(0.5);
+    for h in (1..=100).map(|n| 0.01 * f64::from(n)) {
+        match end(h) {
+            Ok(state) => assert_abs_diff_eq!(state.time(), 0.5, epsilon = 1e-12),
+            Err(error) => assert!(
+                matches!(error, RunError::Breakdown { cause: Breakdown::StepTooLong, .. }),
+                "{h} {error}"
+            ),
+        }
+    }
+    assert!(end(0.25).is_err());
+    let state = end(0.05).unwrap();
+    let separation = [0, 1].map(|axis| state.bodies()[1].x[axis] - state.bodies()[0].x[axis]);
+    assert_abs_diff_eq!(separation[..], [10.00498, 0.97511], epsilon = 1e-5);
+}

@@ -349,3 +349,100 @@ fn lost_alphas_are_found_at_their_first_excursion() {
         assert_abs_diff_eq!(event.unwrap().unwrap().time, time, epsilon = 1e-10);
     }
 }
+
+#[test]
+fn events_at_nearly_every_step_cost_a_few_times_the_run_and_keep_their_accuracy() {
+    #[processed_method(rkn_11_6, flows = [drift, kick])]
+    fn nystrom(y: &mut [f64; 2], h: f64, force: &Force);
+    #[processed_method(psi_10_6, flows = [drift, kick])]
+    fn processed(y: &mut [f64; 2], h: f64, force: &Force);
+
+    /// The cost over that of `advance`, and the largest error. With x = cos t, sin(39x) has 25 zeros
+    /// in each half period.
+    fn search<M: Plane>(start: impl Fn() -> Run<M>, spring: &Force) -> (f64, f64) {
+        start().advance(1_000).unwrap();
+        let advance = spring.calls.take() as f64;
+        let found = times(start(), 100.0, Either, |y| (39.0 * y[0]).sin());
+        let half = |turn: i32| {
+            (-12..=12).map(move |k| f64::from(turn) * PI + (-f64::from(k) * PI / 39.0).acos())
+        };
+        let exact: Vec<_> = (0..32).flat_map(half).filter(|&time| time < 100.0).collect();
+        assert_eq!((found.len(), exact.len()), (798, 798));
+        let error =
+            found.iter().zip(exact).map(|(found, exact)| (found - exact).abs()).fold(0.0, f64::max);
+        (spring.calls.take() as f64 / advance, error)
+    }
+    let spring = force(1.0, 0.0);
+    let (cost, error) = search(|| nystrom::start([1.0, 0.0], 0.1, &spring).unwrap(), &spring);
+    assert!(cost < 4.0 && error < 1e-11, "{cost} {error}");
+    let (cost, error) = search(|| processed::start([1.0, 0.0], 0.1, &spring).unwrap(), &spring);
+    assert!(cost < 10.0 && error < 1e-9, "{cost} {error}");
+}
+
+#[test]
+fn a_run_that_is_resumed_at_each_event_finds_the_same_bits() {
+    let (spring, function) = (force(1.0, 0.0), |y: &[f64; 2]| [(9.0 * y[0]).sin(), y[1] - 0.3]);
+    let start = || sixth::start([1.0, 0.0], 0.3, &spring).unwrap();
+    let mut resumed = start();
+    for event in start().events_among(20.0, [Either, Rising], function) {
+        assert_eq!(
+            resumed.next_event_among(20.0, [Either, Rising], function).transpose(),
+            Some(event.clone())
+        );
+        let saved = serde_json::to_string(&resumed.checkpoint()).unwrap();
+        resumed = start().or_resume(serde_json::from_str(&saved).ok()).unwrap();
+        assert_eq!(resumed.state(), event.map(|event| event.state));
+    }
+}
+
+#[test]
+fn every_change_of_sign_in_a_fine_scan_is_an_event() {
+    let (spring, mut random) = (force(1.0, 0.0), fastrand::Rng::with_seed(2));
+    for case in 0..120 {
+        let (h, level, phase) = (0.03 + 0.25 * random.f64(), random.f64(), PI * random.f64());
+        let (waves, direction) =
+            ((0.1 + 2.6 * random.f64()) / h, [Rising, Falling, Either][random.usize(..3)]);
+        let function = |&[x, v]: &[f64; 2]| match case % 4 {
+            0 => (waves * x + phase).sin() - 0.98 * level,
+            1 => (x - level + 0.5).abs() - 0.01,
+            2 => (x - 0.9 - 0.1 * level).max(v * phase.cos() - 0.8),
+            _ => x.hypot(v) - 1.0 + 0.01 * ((0.3 * waves * x).sin() - level),
+        };
+        let found =
+            times(step::start([1.0, 0.0], h, &spring).unwrap(), 60.0 * h, direction, function);
+        let exact = |n: u32| f64::from(n) * h / 20.0;
+        let value = |n| function(&[exact(n).cos(), -exact(n).sin()]);
+        for n in (1..1_200).filter(|&n| (value(n - 1) > 0.0) != (value(n) > 0.0)) {
+            let is_wanted = direction == Either || (direction == Rising) == (value(n) > 0.0);
+            assert!(
+                !is_wanted || found.iter().any(|time| (time - exact(n)).abs() < h / 10.0),
+                "{case}"
+            );
+        }
+        assert!(found.windows(2).all(|pair| pair[1] - pair[0] > 1e-6), "{case}");
+    }
+}
+
+#[test]
+fn a_pole_is_no_event() {
+    let nothing = force(0.0, 0.0);
+    let mut run = step::start([0.0, 1.0], 0.1, &nothing).unwrap();
+    let error = run.next_event(9.0, Either, |y| y[0].tan()).unwrap_err();
+    let RunError::EventDiverges { time } = error else { panic!("{error}") };
+    assert_abs_diff_eq!(time, FRAC_PI_2, epsilon = 1e-12);
+    assert!(error.to_string().contains("through infinity"));
+    assert_abs_diff_eq!(times(run, 4.0, Rising, |y| y[0].tan())[..], [PI], epsilon = 1e-12);
+}
+
+#[test]
+fn a_method_of_order_2_never_steps_backwards_to_find_an_event() {
+    fn decay(y: &mut [f64; 2], h: f64) {
+        assert!(h >= 0.0);
+        y[0] *= (-h).exp();
+    }
+    #[processed_method(strang, flows = [decay, decay])]
+    fn step(y: &mut [f64; 2], h: f64);
+
+    let found = times(step::start([1.0, 0.0], 0.3).unwrap(), 2.0, Either, |y| y[0] - 0.25);
+    assert_abs_diff_eq!(found[..], [2_f64.ln()], epsilon = 1e-14);
+}

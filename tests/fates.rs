@@ -305,11 +305,17 @@ fn a_tracked_state_prints_itself_and_its_fate() {
 }
 
 #[test]
-fn a_restored_swarm_has_all_that_its_searches_knew() {
-    let start = || start_ensemble_until(plain::bind_ensemble(), swarm(8).0, H, wall).unwrap();
-    let (mut run, mut restored) = (start(), start());
-    run.advance(3).unwrap();
-    let saved = serde_json::to_string(&run.checkpoint()).unwrap();
-    restored.restore(serde_json::from_str(&saved).unwrap()).unwrap();
-    assert_eq!(serde_json::to_string(&restored.checkpoint()).unwrap(), saved);
+fn a_swarm_that_is_restored_at_any_step_ends_with_the_same_bits() {
+    let start = || start_ensemble_until(plain::bind_ensemble(), swarm(24).0, H, wall).unwrap();
+    let mut expected = swarm(24).0;
+    let fates = plain::ensemble_until(&mut expected, H, 30, wall);
+    for steps in 0..30 {
+        let (mut run, mut restored) = (start(), start());
+        run.advance(steps).unwrap();
+        let saved = serde_json::to_string(&run.checkpoint()).unwrap();
+        restored.restore(serde_json::from_str(&saved).unwrap()).unwrap();
+        let ends = restored.state_at(6.0).unwrap().into_iter();
+        let ends = ends.map(|end| (end.state, end.fate.map_or(6.0, |fate| fate.time())));
+        assert!(ends.eq(expected.iter().copied().zip(fates.iter().map(Fate::time))), "{steps}");
+    }
 }

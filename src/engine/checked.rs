@@ -1,6 +1,7 @@
 //! A stepper with its step, and the checks that each of its results has to pass.
 
 use super::error::RunError;
+use super::invariant::{Baseline, MAX_INVARIANTS};
 use super::segment::Segment;
 use super::stepper::{Inner, Stepper};
 use crate::StepSize;
@@ -18,16 +19,17 @@ pub struct Engine<M: Stepper> {
     pub watch: Option<Watch<M::State>>,
     /// What the watch last answered.
     pub culprit: Option<usize>,
+    pub baselines: [Option<Baseline>; MAX_INVARIANTS],
 }
 
 impl<M: Stepper> Engine<M> {
     pub fn new(stepper: M, h: M::Step) -> Self {
-        Self { stepper, h, watch: None, culprit: None }
+        Self { stepper, h, watch: None, culprit: None, baselines: [None; _] }
     }
 
     /// Whether moving a state can end in an error.
     pub fn can_fail(&self) -> bool {
-        M::FALLIBLE || M::ADAPTIVE || self.watch.is_some()
+        M::FALLIBLE || M::ADAPTIVE || M::INVARIANTS > 0 || self.watch.is_some()
     }
 
     /// Prepares a physical state to start at `time` on the clock, and returns its own time.
@@ -68,6 +70,22 @@ impl<M: Stepper> Engine<M> {
         let composed = self.stepper.compose(inner, self.h.scaled(fraction, 0.0), weights);
         composed.map_err(|error| RunError::Flow { error, time })?;
         self.check(inner, time)
+    }
+
+    /// Refuses a physical state on which an invariant has drifted.
+    pub fn check_invariants(&mut self, physical: &Inner<M>, time: f64) -> Outcome<(), M> {
+        for (index, baseline) in self.baselines.iter().enumerate().take(M::INVARIANTS) {
+            let excess = |baseline: Baseline| {
+                baseline.excess(
+                    self.stepper.invariant(index, &physical.state),
+                    self.stepper.limit(index),
+                )
+            };
+            if let Some(change) = baseline.and_then(excess) {
+                return Err(RunError::Drift { time, index, change });
+            }
+        }
+        Ok(())
     }
 
     fn check(&mut self, inner: &Inner<M>, time: f64) -> Outcome<(), M> {

@@ -50,6 +50,17 @@ pub enum RunError<E = Infallible> {
         /// The time of the last good step, where the run stands.
         time: f64,
     },
+    /// A conserved quantity has changed by more than its limit. See
+    /// [`Run::watch_invariant`](crate::Run::watch_invariant).
+    #[non_exhaustive]
+    Drift {
+        /// It happened by this time.
+        time: f64,
+        /// Which of the watched quantities it is, from 0.
+        index: usize,
+        /// The size of its change: relative, or absolute if it started at zero.
+        change: f64,
+    },
     /// A tolerance is negative or NaN.
     InvalidTolerance {
         /// The tolerance.
@@ -107,6 +118,7 @@ impl<E> RunError<E> {
     pub(crate) fn at(mut self, other: f64) -> Self {
         if let Self::NotFinite { time }
         | Self::Breakdown { time, .. }
+        | Self::Drift { time, .. }
         | Self::EventsPileUp { time }
         | Self::EventNotANumber { time }
         | Self::EventDiverges { time }
@@ -169,6 +181,11 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
                  it with `restart`"
             ),
             Self::Breakdown { cause, time } => write!(f, "at the time {time:?}, {cause}"),
+            Self::Drift { time, index, change } => write!(
+                f,
+                "by the time {time:?}, invariant {index} has changed by {change:.1e}, which is over its \
+                 limit; take a shorter step. The run keeps its last good state"
+            ),
             Self::InvalidTolerance { tolerance } => {
                 write!(f, "a tolerance must be zero or positive, but is {tolerance:?}")
             }

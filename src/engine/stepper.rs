@@ -48,6 +48,22 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     const COMPOSES: bool = false;
 
+    /// The number of conserved quantities that it watches.
+    #[doc(hidden)]
+    const INVARIANTS: usize = 0;
+
+    /// The value of one of those.
+    #[doc(hidden)]
+    fn invariant(&mut self, _index: usize, _state: &Self::State) -> f64 {
+        f64::NAN
+    }
+
+    /// The limit of its change.
+    #[doc(hidden)]
+    fn limit(&self, _index: usize) -> f64 {
+        f64::NAN
+    }
+
     #[doc(hidden)]
     fn description(&self) -> &'static Description;
 

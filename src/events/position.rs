@@ -73,13 +73,17 @@ impl<const N: usize> Position<N> {
 
     /// The next point of the grid at which the true values are read.
     pub fn next_check(&self) -> u64 {
-        if self.criteria.count() == 0 {
-            return u64::MAX;
-        }
         let Clock { steps, physical_at, .. } = self.clock;
         let age = steps - physical_at;
         let early = CHECKS.into_iter().find(|&check| check > age);
         physical_at + early.unwrap_or((age + 1).next_multiple_of(CHECKS[CHECKS.len() - 1]))
+    }
+
+    /// Whether the position is at such a point.
+    #[cfg(feature = "std")]
+    pub fn is_at_check(&self) -> bool {
+        let age = self.clock.steps - self.clock.physical_at;
+        CHECKS.contains(&age) || age.is_multiple_of(CHECKS[CHECKS.len() - 1])
     }
 
     /// Moves to the end of a fast-forward if `truth`, the reading there, confirms it. Otherwise the

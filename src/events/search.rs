@@ -57,6 +57,9 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
                 return Ok(());
             }
             match self.at.trends.filter(|_| clock.steps >= self.at.examine_until) {
+                Some(trends) if self.at.criteria.count() + M::INVARIANTS == 0 => {
+                    self.fast_forward(trends, last)
+                }
                 Some(trends) => self.fast_forward(trends, last.min(self.at.next_check())),
                 None => self.examine_until(clock.at(clock.steps + 1))?,
             }

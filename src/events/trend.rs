@@ -51,6 +51,7 @@ impl Trend {
     }
 
     /// The trend after a step, and whether that step is *far* from zero: by one more step's change.
+    #[cfg(feature = "std")]
     #[inline(always)]
     pub fn is_far(self, rough: f64, lag: f64) -> (Self, bool) {
         let (next, clearance) = self.after(rough, lag);

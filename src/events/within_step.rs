@@ -191,7 +191,8 @@ impl<M: Stepper> Trajectory<'_, M> {
         let state = self.cache.trials.take((time, anchor)).or_else(|spare| {
             let mut state = copy_of::<M>(self.start(clock)?, spare);
             if by_method {
-                self.engine.advance(&mut state, Segment::short(clock, time)).map(|()| state)
+                self.engine.advance(&mut state, Segment::short(clock, time))?;
+                self.engine.check_invariants(&state, time).map(|()| state)
             } else {
                 self.engine.compose(&mut state, place.fraction, &ORDER_8, time).map(|()| state)
             }
@@ -237,7 +238,8 @@ impl<M: Stepper> Trajectory<'_, M> {
         mut state: Boxed<Inner<M>>,
         clock: Clock,
     ) -> Outcome<Boxed<Inner<M>>, M> {
-        self.engine.advance(&mut state, Segment::processed(clock, 0)).map(|()| state)
+        self.engine.advance(&mut state, Segment::processed(clock, 0))?;
+        self.engine.check_invariants(&state, clock.at(clock.steps)).map(|()| state)
     }
 
     /// Moves to the end of the step, which has been computed.

@@ -6,7 +6,7 @@
 
 use super::fate::Fate;
 use super::rules::{RulesFor, Tick};
-use crate::engine::{Clock, Engine, Inner, RunError, Segment, Stepper};
+use crate::engine::{Baseline, Clock, Engine, Inner, RunError, Segment, Stepper};
 use crate::events::{
     Cache, Cleared, Criteria, Crossing, Event, Halt, Position, Reading, Reported, Search,
     Trajectory,
@@ -43,6 +43,8 @@ pub struct Record {
     since: f64,
     /// What turns that own time into the physical one. If it is not known, the goal's time is now.
     pub offset: Option<f64>,
+    /// The baseline of the invariant, and its latest value.
+    pub watch: Option<(Baseline, f64)>,
 }
 
 /// A state with all that is kept of it between calls.
@@ -84,6 +86,8 @@ pub struct Course<M: Stepper, const N: usize> {
     pub phase: Phase,
     pub at: Position<N>,
     pub member: Member<M>,
+    /// The state between kernels at which the invariant was last within its limit, if one is watched.
+    pub last_good: Option<(Box<Inner<M>>, Clock)>,
 }
 
 impl<M: Stepper, const N: usize> Course<M, N> {
@@ -102,7 +106,7 @@ impl<M: Stepper, const N: usize> Course<M, N> {
     }
 
     /// Replaces the state between kernels by `physical`.
-    fn make_physical(&mut self, physical: &mut Inner<M>) {
+    pub fn make_physical(&mut self, physical: &mut Inner<M>) {
         let (Member { inner, record, .. }, clock) = (&mut self.member, &mut self.at.clock);
         swap(&mut **inner, physical);
         record.carried += if M::ADAPTIVE {
@@ -113,7 +117,7 @@ impl<M: Stepper, const N: usize> Course<M, N> {
         clock.physical_at = clock.steps;
     }
 
-    fn end(&mut self, fate: impl FnOnce(f64) -> Fate<M::Error>) {
+    pub fn end(&mut self, fate: impl FnOnce(f64) -> Fate<M::Error>) {
         (self.member.fate, self.phase) = (Some(fate(self.time())), Phase::Done);
     }
 }
@@ -139,7 +143,7 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
             member.clock,
             Reported::NONE,
         );
-        Course { index, phase: Phase::Start, at, member }
+        Course { index, phase: Phase::Start, at, member, last_good: None }
     }
 
     /// Takes a member to its goal or its fate, without lanes.
@@ -169,7 +173,9 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
         let next_work = self
             .interval()
             .map_or(u64::MAX, |steps| course.at.clock.physical_at.saturating_add(steps));
-        course.at.next_check().min(next_work).min(self.goal.steps)
+        let is_checked = course.at.criteria.count() > 0 || R::HAS_INVARIANT;
+        let next_check = if is_checked { course.at.next_check() } else { u64::MAX };
+        next_check.min(next_work).min(self.goal.steps)
     }
 
     fn interval(&self) -> Option<u64> {
@@ -204,6 +210,7 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
         };
         let here = self.read(course, physical.as_deref().unwrap_or(&course.member.inner));
         course.at.start(here);
+        self.start_watch(course, physical.as_deref());
         let stop = here
             .values
             .iter()
@@ -299,7 +306,10 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
     fn search_until(&mut self, course: &mut Course<M, N>, last: u64) {
         loop {
             let halt = self.search(course).advance_to_step(last).err();
-            if halt.is_none() && !self.is_work_due(course) && !self.has_arrived(course) {
+            let is_watch_due = R::HAS_INVARIANT && course.at.is_at_check();
+            if halt.is_none()
+                && !(is_watch_due || self.is_work_due(course) || self.has_arrived(course))
+            {
                 return;
             }
             let physical = self.search(course).state().map(|physical| Box::new(physical.clone()));
@@ -318,6 +328,9 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
                 Some(Halt::Event { index, .. }) => Ok(index),
                 Some(Halt::Error(error)) => Err(error),
             };
+            if self.ends_by_drift(course, &physical) {
+                return;
+            }
             course.make_physical(&mut physical);
             return course.end(|time| {
                 ending.map_or_else(
@@ -338,6 +351,9 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
 
     /// Calls the work or ends the course, if either is due. `physical` is the state at the position.
     fn end_round(&mut self, course: &mut Course<M, N>, physical: &mut Inner<M>) {
+        if self.ends_by_drift(course, physical) {
+            return;
+        }
         if self.is_work_due(course) {
             course.make_physical(physical);
             let (time, Member { inner, record, .. }) = (course.time(), &mut course.member);

@@ -46,6 +46,12 @@ pub enum Fate<E = Infallible> {
         /// The time of the last good step.
         time: f64,
     },
+    /// The quantity of `watch_invariant` was over its limit after the next step.
+    #[non_exhaustive]
+    Drift {
+        /// The time of the last good step.
+        time: f64,
+    },
 }
 
 impl<E> Fate<E> {
@@ -54,6 +60,7 @@ impl<E> Fate<E> {
         let (Self::Finished { time }
         | Self::Stopped { time, .. }
         | Self::NotFinite { time }
+        | Self::Drift { time }
         | Self::Failed { time, .. }
         | Self::Breakdown { time, .. }) = *self;
         time
@@ -72,6 +79,7 @@ impl<E> Fate<E> {
             Self::Finished { time } => Fate::Finished { time },
             Self::Stopped { time, index } => Fate::Stopped { time, index },
             Self::NotFinite { time } => Fate::NotFinite { time },
+            Self::Drift { time } => Fate::Drift { time },
             Self::Failed { error, time } => Fate::Failed { error: convert(error), time },
             Self::Breakdown { cause, time } => Fate::Breakdown { cause, time },
         }

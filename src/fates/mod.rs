@@ -6,8 +6,9 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `fate` | How a state ended |
-//! | `rules` | The user's stopping functions and periodic work |
+//! | `rules` | The user's stopping functions, periodic work and invariant |
 //! | `course` | One state's way from its start to its goal or its fate |
+//! | `drift` | The fate of a state whose invariant has drifted |
 //! | `lanes` | The courses of many states, with their clear steps on vector lanes |
 //! | `packing` | How a state gets into a lane and back, for either kind of step |
 //! | `table` | The trends of all lanes, updated in one vector loop |
@@ -15,6 +16,7 @@
 //! | `tracked` | The same inside a run |
 
 mod course;
+mod drift;
 mod fate;
 mod lanes;
 mod packing;
@@ -26,6 +28,6 @@ mod tracked;
 pub use course::{Driver, Goal, Member};
 pub use fate::Fate;
 pub use packing::{Owned, Packing};
-pub use rules::{Every, EveryMut, Functions, Rules, Tick, Until, UntilAny, Work};
+pub use rules::{Every, EveryMut, Functions, Invariant, Rules, Tick, Until, UntilAny, Watch, Work};
 pub use swarm::{Rows, States, Swarm};
 pub use tracked::{OneTracked, SwarmTracked, Tracked, Tracking};

@@ -1,4 +1,4 @@
-//! The user's stopping functions and periodic work. `()` stands for an option that was not given.
+//! The user's stopping functions, periodic work and invariant. `()` stands for an option that was not given.
 
 use crate::events::Crossing;
 use core::borrow::BorrowMut;
@@ -93,35 +93,63 @@ impl<S: ?Sized, F: FnMut(&mut S, Tick)> Work<S> for EveryMut<F> {
     }
 }
 
+/// A conserved quantity of a state `S`.
+pub trait Invariant<S: ?Sized> {
+    const EXISTS: bool = true;
+
+    /// Its value, and the limit of its change.
+    fn read(&self, state: &S) -> Option<(f64, f64)>;
+}
+
+pub struct Watch<F>(pub(crate) F, pub(crate) f64);
+
+impl<S: ?Sized> Invariant<S> for () {
+    const EXISTS: bool = false;
+
+    fn read(&self, _: &S) -> Option<(f64, f64)> {
+        None
+    }
+}
+
+impl<S: ?Sized, F: Fn(&S) -> f64> Invariant<S> for Watch<F> {
+    fn read(&self, state: &S) -> Option<(f64, f64)> {
+        Some((self.0(state), self.1))
+    }
+}
+
 /// The options for states of the type `S`.
-pub struct Rules<S: ?Sized, U, W> {
+pub struct Rules<S: ?Sized, U, W, V> {
     pub(crate) functions: U,
     pub(crate) work: W,
+    pub(crate) invariant: V,
     /// If set, crossings in this direction are collected, and stop nothing.
     pub(crate) collect: Option<Crossing>,
     state: PhantomData<fn(&S)>,
 }
 
-impl<S: ?Sized, U, W> Rules<S, U, W> {
-    pub(crate) fn new(functions: U, work: W) -> Self {
-        Self { functions, work, collect: None, state: PhantomData }
+impl<S: ?Sized, U, W, V> Rules<S, U, W, V> {
+    pub(crate) fn new(functions: U, work: W, invariant: V) -> Self {
+        Self { functions, work, invariant, collect: None, state: PhantomData }
     }
 }
 
 /// [`Rules`] with `N` functions, for whatever type `O` owns the state.
 pub trait RulesFor<O, const N: usize> {
     const HAS_WORK: bool;
+    const HAS_INVARIANT: bool;
 
     fn values(&self, state: &O) -> [f64; N];
     fn collect(&self) -> Option<Crossing>;
     fn interval(&self) -> Option<u64>;
     fn work(&self, state: &mut O, tick: Tick);
+    fn invariant(&self, state: &O) -> Option<(f64, f64)>;
 }
 
-impl<S: ?Sized, O: BorrowMut<S>, U: Functions<S, N>, W: Work<S>, const N: usize> RulesFor<O, N>
-    for Rules<S, U, W>
+impl<S: ?Sized, O: BorrowMut<S>, U: Functions<S, N>, W: Work<S>, V: Invariant<S>, const N: usize>
+    RulesFor<O, N> for Rules<S, U, W, V>
 {
     const HAS_WORK: bool = W::EXISTS;
+    const HAS_INVARIANT: bool = V::EXISTS;
 
     #[inline(always)]
     fn values(&self, state: &O) -> [f64; N] {
@@ -138,5 +166,9 @@ impl<S: ?Sized, O: BorrowMut<S>, U: Functions<S, N>, W: Work<S>, const N: usize>
 
     fn work(&self, state: &mut O, tick: Tick) {
         self.work.call(state.borrow_mut(), tick);
+    }
+
+    fn invariant(&self, state: &O) -> Option<(f64, f64)> {
+        self.invariant.read(state.borrow())
     }
 }

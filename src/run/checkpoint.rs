@@ -1,7 +1,7 @@
 //! A run as plain data.
 
 use super::{Physical, Run};
-use crate::engine::{Clock, Name, Outcome, RunError, Stepper};
+use crate::engine::{Baseline, Clock, MAX_INVARIANTS, Name, Outcome, RunError, Stepper};
 use crate::events::{MAX_FUNCTIONS, Reported};
 use crate::pace::{Pace, Paced};
 use crate::scheme::Description;
@@ -10,7 +10,7 @@ use core::fmt;
 /// A saved [`Run`], from which `step::resume` continues bit for bit.
 ///
 /// With the feature `serde` it can be stored in any format, if the state can. It holds neither the
-/// extra parameters, nor the functions of options, nor [`Run::watch_finite`]. Saving fails if the state
+/// extra parameters, nor any function: those of options and watches are given again. Saving fails if the state
 /// holds `Some(None)`, `Some(())` or `Some` of a unit struct, which would be read back as `None`.
 ///
 /// # Stored format, version 3
@@ -32,6 +32,7 @@ use core::fmt;
 /// | `events`, `crowd` | Each function's latest event, and the count of those within a step | 2 |
 /// | `pace` | An adaptive run's step density and physical time | 2 |
 /// | `anchor` | How the state at an event was reached from the start of its step | 3 |
+/// | `invariants` | The values that `watch_invariant` measures changes from | 3 |
 /// | `interval`, `own_steps` | The options `every` and `adaptive` | 3 |
 ///
 /// Versions 1 and 2 open as they are. Version 1 is refused for another number type only if that would
@@ -47,6 +48,7 @@ pub struct Checkpoint<S, H = f64> {
     pub(super) inner: S,
     /// For an adaptive run.
     pub(super) pace: Option<(Pace<H>, Physical)>,
+    pub(super) baselines: [Option<Baseline>; MAX_INVARIANTS],
     pub(super) interval: Option<u64>,
     pub(super) own_steps: bool,
     pub(super) torn: bool,
@@ -89,6 +91,7 @@ impl<M: Stepper> Run<M> {
             inner: self.inner.state.clone(),
             pace: M::ADAPTIVE.then_some((self.inner.pace, self.physical)),
             reported: self.reported,
+            baselines: self.engine.baselines,
             interval: self.engine.stepper.interval(),
             own_steps: M::OWN_STEPS,
             torn: self.torn,
@@ -103,7 +106,8 @@ impl<M: Stepper> Run<M> {
         self.take_cache();
         let (pace, physical) = saved.pace.unwrap_or((Pace::new(saved.h), Physical::default()));
         (self.inner, self.physical) = (Paced { state: saved.inner, pace }, physical);
-        (self.engine.h, self.clock) = (saved.h, saved.clock);
+        (self.engine.h, self.engine.baselines, self.clock) =
+            (saved.h, saved.baselines, saved.clock);
         (self.reported, self.torn) = (saved.reported, false);
         Ok(())
     }
@@ -133,7 +137,9 @@ impl<S, H> Checkpoint<S, H> {
     {
         self.verify(&stepper)?;
         let (pace, physical) = self.pace.unwrap_or((Pace::new(self.h), Physical::default()));
-        let run = Run::with_clock(stepper, Paced { state: self.inner, pace }, self.h, self.clock);
+        let mut run =
+            Run::with_clock(stepper, Paced { state: self.inner, pace }, self.h, self.clock);
+        run.engine.baselines = self.baselines;
         Ok(Run { reported: self.reported, physical, ..run })
     }
 

@@ -136,6 +136,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         };
         let mut physical = inner.clone();
         self.run.engine.advance(&mut physical, Segment::processed(clock, 0))?;
+        self.run.engine.check_invariants(&physical, clock.at(clock.steps))?;
         let spare = (self.numbers.len() == NODES).then(|| self.numbers.pop_front()).flatten();
         let mut numbers = spare.unwrap_or_default();
         list(&mut physical.state, &mut numbers);

@@ -6,6 +6,7 @@ mod dense;
 mod events;
 #[cfg(feature = "serde")]
 mod format;
+mod invariant;
 #[cfg(feature = "std")]
 mod polynomial;
 mod stepping;
@@ -198,12 +199,13 @@ impl<M: Stepper> Run<M> {
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
         self.keeping_time(|run| {
             let (mut inner, mut h) = (run.read(run.clock.now)?, run.engine.h);
-            let before = inner.own_time();
+            let (before, invariants) = (inner.own_time(), run.invariants(&inner.state));
             change(&mut inner.state, &mut h);
             let clock = Clock::new(run.clock.now, h)?;
             // A state that names its own time may have been given another.
             run.physical.now += run.engine.begin(&mut inner, h, clock.now)? - before;
             (run.inner, run.engine.h, run.clock) = (inner, h, clock);
+            run.continue_baselines(invariants);
             run.reported.restart();
             run.take_cache();
             Ok(())

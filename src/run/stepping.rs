@@ -1,11 +1,15 @@
 //! How a run moves and is read, and how it gets back to its last good step.
 
 use super::Run;
-use crate::engine::{Inner, Outcome, RunError, Segment, Stepper};
+use crate::engine::{Clock, Engine, Inner, Outcome, RunError, Segment, Stepper};
 use crate::events::Trajectory;
 
 /// A run that can fail keeps a copy of its state at most this many steps old.
 const BLOCK: u64 = 256;
+
+/// A block in which invariants are watched is at least this many times as costly as the postprocessor
+/// that is needed to read them.
+const BLOCK_PER_READING: usize = 32;
 
 impl<M: Stepper> Run<M> {
     /// Refuses a state that a panic left in the middle of a step.
@@ -16,6 +20,7 @@ impl<M: Stepper> Run<M> {
     /// Refuses, besides, to step on from a swarm that was handed over with a NaN in it.
     pub(super) fn check_movable(&mut self) -> Outcome<(), M> {
         self.check_intact()?;
+        self.measure_baselines()?;
         let watch = self.engine.watch.filter(|_| M::SWARM && self.clock.steps == 0);
         let Some(index) = watch.and_then(|watch| watch(&self.inner.state)) else { return Ok(()) };
         self.engine.culprit = Some(index);
@@ -25,13 +30,18 @@ impl<M: Stepper> Run<M> {
     pub(super) fn take_steps(&mut self, mut steps: u64) -> Outcome<(), M> {
         self.check_intact()?;
         let can_fail = self.engine.can_fail();
+        let method = self.engine.stepper.description();
+        let reading = BLOCK_PER_READING * method.processor.div_ceil(2 * method.stages);
+        let longest = if M::INVARIANTS > 0 { BLOCK.max(reading as u64) } else { BLOCK };
         while steps > 0 {
             self.check_movable()?;
-            let block = if can_fail { steps.min(BLOCK) } else { steps };
+            let block = if can_fail { steps.min(longest) } else { steps };
             let backup = can_fail.then(|| self.inner.clone());
-            if let (Err(error), Some(backup)) =
-                (self.move_inner(Segment::onward(self.clock, block)), backup)
-            {
+            let moved = self.move_inner(Segment::onward(self.clock, block));
+            let moved = moved.and_then(|()| {
+                watch_invariants(&mut self.engine, &self.inner, self.clock.after(block))
+            });
+            if let (Err(error), Some(backup)) = (moved, backup) {
                 self.inner = backup;
                 return Err(self.find_last_good_step(block, error));
             }
@@ -53,11 +63,17 @@ impl<M: Stepper> Run<M> {
 
     /// Takes the steps of a block that went wrong again, to find the first trouble. The run moves
     /// to the last step before it that can also be read, since the processor may meet the same
-    /// trouble. There is never more than one copy of the state.
+    /// trouble. Unless invariants are watched, there is never more than one copy of the state.
     fn find_last_good_step(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
         let (start, engine, mut copy) = (self.clock, &mut self.engine, self.inner.clone());
         let step = |done| {
-            Some((done, engine.advance(&mut copy, Segment::onward(start.after(done), 1)).err()?))
+            let stepped = engine.advance(&mut copy, Segment::onward(start.after(done), 1));
+            Some((
+                done,
+                stepped
+                    .and_then(|()| watch_invariants(engine, &copy, start.after(done + 1)))
+                    .err()?,
+            ))
         };
         // A flow that does not fail a second time leaves the run where it is.
         let (good, error) = (0..block).find_map(step).unwrap_or((0, error));
@@ -96,6 +112,20 @@ impl<M: Stepper> Run<M> {
         if !M::OWN_STEPS {
             self.engine.advance(&mut copy, Segment::short(self.clock.after(steps), time))?;
         }
-        Ok(copy)
+        self.engine.check_invariants(&copy, time).map(|()| copy)
     }
+}
+
+/// Checks the invariants, if there are any, on a state between kernels at the clock's point of the grid.
+fn watch_invariants<M: Stepper>(
+    engine: &mut Engine<M>,
+    inner: &Inner<M>,
+    clock: Clock,
+) -> Outcome<(), M> {
+    if M::INVARIANTS == 0 {
+        return Ok(());
+    }
+    let mut physical = inner.clone();
+    engine.advance(&mut physical, Segment::processed(clock, 0))?;
+    engine.check_invariants(&physical, clock.now)
 }

@@ -9,7 +9,7 @@ mod survey;
 use super::checkpoint::{FlowHashes, hash};
 use super::{Checkpoint, Physical};
 use crate::StepSize;
-use crate::engine::{Anchor, Clock, Name, RunError};
+use crate::engine::{Anchor, Baseline, Clock, MAX_INVARIANTS, Name, RunError};
 use crate::events::{LatestEvent, Reported};
 use crate::pace::Pace;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -60,6 +60,8 @@ struct Payload<S, H> {
     #[serde(default)]
     anchor: Option<Anchor>,
     #[serde(default)]
+    invariants: [Option<Baseline>; MAX_INVARIANTS],
+    #[serde(default)]
     interval: Option<u64>,
     #[serde(default)]
     own_steps: bool,
@@ -106,6 +108,7 @@ impl<S: Serialize, H: Serialize> Serialize for Checkpoint<S, H> {
             crowd: reported.recent,
             pace: pace.as_ref().map(|(pace, physical)| (pace.map(|number| number), *physical)),
             anchor: clock.anchor,
+            invariants: self.baselines,
             interval: self.interval,
             own_steps: self.own_steps,
             h: Read(h, Floats::default()),
@@ -179,6 +182,7 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
         h,
         inner,
         pace: payload.pace,
+        baselines: payload.invariants,
         interval: payload.interval,
         own_steps: payload.own_steps,
         torn: false,

@@ -1,0 +1,85 @@
+//! How far a conserved quantity has moved.
+
+use super::clock::Clock;
+use super::segment::Segment;
+use super::stepper::{Inner, Stepper};
+
+/// The most invariants that one run watches.
+pub const MAX_INVARIANTS: usize = 4;
+
+/// A value is zero but for rounding if it is below this many times the noise that [`PROBES`] show.
+const NOISE_FACTOR: f64 = 64.0;
+
+/// The tiny steps over which the noise is measured. One could show none by chance.
+const PROBES: u8 = 4;
+
+/// What the changes of an invariant are measured from. Checkpoints hold it.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Baseline {
+    value: f64,
+    /// What a change is relative to. `None` for a value of zero, whose changes are absolute.
+    scale: Option<f64>,
+    /// The change that there had been before the invariant had that value.
+    earlier: f64,
+}
+
+impl Baseline {
+    /// The baseline of `invariant` at a physical state.
+    ///
+    /// A sum that should vanish, such as a total momentum, is a small number made of rounding errors.
+    /// It differs from a small quantity in SI units in that a tiny step changes it by as much as it is.
+    pub fn measure<M: Stepper>(
+        stepper: &mut M,
+        h: M::Step,
+        clock: Clock,
+        state: &Inner<M>,
+        mut invariant: impl FnMut(&mut M, &M::State) -> f64,
+    ) -> Self {
+        let value = invariant(stepper, &state.state);
+        let noise = |probe: u8| {
+            // The square of this share of a step is below rounding, and so is any method's error.
+            let (mut moved, fraction) =
+                (state.clone(), f64::from(probe) * libm::sqrt(clock.rounding));
+            let segment = Segment {
+                fraction: Some(fraction),
+                ..Segment::processed(Clock { physical_at: clock.steps, ..clock }, 1)
+            };
+            let h = segment.step(h);
+            let has_moved = if M::COMPOSES {
+                stepper.compose(&mut moved, h, &[1.0]).is_ok()
+            } else {
+                stepper.advance(&mut moved, h, segment).is_ok()
+            };
+            if has_moved { (invariant(stepper, &moved.state) - value).abs() } else { 0.0 }
+        };
+        let noise = (1..=PROBES).map(noise).filter(|noise| noise.is_finite()).fold(0.0, f64::max);
+        Self {
+            value,
+            scale: (value.abs() > NOISE_FACTOR * noise).then_some(value.abs()),
+            earlier: 0.0,
+        }
+    }
+
+    /// The size of the change up to `value`, if that is above `limit` or is NaN.
+    pub fn excess(&self, value: f64, limit: f64) -> Option<f64> {
+        Some(self.change(value).abs()).filter(|change| change.is_nan() || *change > limit)
+    }
+
+    fn change(&self, value: f64) -> f64 {
+        self.earlier + (value - self.value) / self.scale.unwrap_or(1.0)
+    }
+
+    /// The baseline after the user has changed the state, and with it the invariant from `before` to
+    /// the value of `after`. That jump is no drift, and the drift so far still counts.
+    pub fn continued(self, before: f64, after: Self) -> Self {
+        if after.value == before {
+            return self;
+        }
+        Self {
+            value: after.value,
+            scale: self.scale.and(after.scale),
+            earlier: self.change(before),
+        }
+    }
+}

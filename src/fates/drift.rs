@@ -1,0 +1,75 @@
+//! The fate of a state whose invariant has drifted.
+//!
+//! The invariant is read at the end of each round. If it is over its limit, the state goes back to the
+//! start of that round, and takes the steps again one by one to find the last good one.
+
+use super::course::{Course, Driver};
+use super::fate::Fate;
+use super::rules::RulesFor;
+use crate::engine::{Baseline, Inner, Segment, Stepper};
+
+impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
+    /// Sets the baseline at the start of a course. `physical` is its state, unless that is physical itself.
+    pub(super) fn start_watch(&mut self, course: &mut Course<M, N>, physical: Option<&Inner<M>>) {
+        let (rules, state) = (self.rules, physical.unwrap_or(&course.member.inner));
+        let Some((value, _)) = rules.invariant(&state.state) else {
+            // A run that was resumed without the watch would leave the baseline stale.
+            course.member.record.watch = None;
+            return;
+        };
+        let mut measure = || {
+            Baseline::measure(
+                &mut self.engine.stepper,
+                self.engine.h,
+                course.at.clock,
+                state,
+                |_, state| rules.invariant(state).map_or(f64::NAN, |(value, _)| value),
+            )
+        };
+        let baseline = match course.member.record.watch {
+            None => measure(),
+            // The work or a restart has changed the state.
+            Some((baseline, before)) if physical.is_none() && value != before => {
+                baseline.continued(before, measure())
+            }
+            Some((baseline, _)) => baseline,
+        };
+        course.member.record.watch = Some((baseline, value));
+        course.last_good = Some((course.member.inner.clone(), course.at.clock));
+    }
+
+    /// Ends the course if the invariant has drifted on `physical`, its present state, and tells whether it has.
+    pub(super) fn ends_by_drift(&mut self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
+        let Some((mut inner, mut clock)) = course.last_good.take() else { return false };
+        if self.is_good(course, physical) {
+            course.last_good = Some((course.member.inner.clone(), course.at.clock));
+            return false;
+        }
+        let mut physical = inner.clone();
+        // It has been read there before.
+        let _does_not_fail = self.engine.advance(&mut physical, Segment::processed(clock, 0));
+        while clock.steps < course.at.clock.steps {
+            let stepped = self.engine.advance(&mut inner, Segment::onward(clock, 1));
+            let mut later = inner.clone();
+            let read = stepped.and_then(|()| {
+                self.engine.advance(&mut later, Segment::processed(clock.after(1), 0))
+            });
+            if read.is_err() || !self.is_good(course, &later) {
+                break;
+            }
+            (physical, clock) = (later, clock.after(1));
+        }
+        course.at.clock = clock.moved_to(clock.at(clock.steps), None);
+        course.make_physical(&mut physical);
+        course.end(|time| Fate::Drift { time });
+        true
+    }
+
+    fn is_good(&self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
+        let watch = course.member.record.watch.as_mut().zip(self.rules.invariant(&physical.state));
+        watch.is_none_or(|((baseline, latest), (value, limit))| {
+            *latest = value;
+            baseline.excess(value, limit).is_none()
+        })
+    }
+}
