@@ -1,6 +1,6 @@
 //! What a fate and a step of its own cost each state: `cargo bench --bench fates`.
 
-use splitting::{Crossing, Fate, Real, processed_method};
+use splitting::{Crossing, Ensemble, Fate, Real, processed_method};
 use splitting_lab::fast_ions::{self, Ion, Job};
 use splitting_lab::kepler::{self, Body, pericentre};
 use splitting_lab::ordinary::plain;
@@ -26,6 +26,9 @@ fn generic_orbit<T: Real>(body: &mut Body<T>, h: T);
 #[processed_method(bcm_13_8, flows = [kepler::drift, kepler::kick], timescale = kepler::timescale, ensemble)]
 fn ordinary_orbit(body: &mut Body<f64>, h: f64);
 
+#[processed_method(psi_8_4, flows = [henon_heiles::drift, henon_heiles::kick], ensemble)]
+fn generic_star<T: Real>(y: &mut [T; 4], h: T);
+
 const SWARM: usize = 2_048;
 
 /// Lorentz particles, of which `lost` in a hundred rise to z = 1 within the first 5% of the time.
@@ -49,12 +52,41 @@ fn walls(h: f64, steps: u64, alpha: f64) {
     }
     rows!(generic "generic psi_8_4", ordinary "plain psi_8_4", sixth "plain psi_8_6");
 
-    let bound = |n| henon_heiles::on_section(0.125, 0.5 * n as f64 / SWARM as f64, 0.0);
-    let stars: Vec<_> = (0..SWARM).filter_map(bound).collect();
-    let escape = |y: &[f64; 4]| y[0] * y[0] + y[1] * y[1] - 4.0;
-    let until = on(&stars, |stars| drop(star::ensemble_until(stars, h, steps, escape)));
-    let all = on(&stars, |stars| star::ensemble(stars, h, steps));
-    print("Hénon–Heiles, plain psi_8_4, none stops", ratios_of(9, &until, &all));
+    let (stars, escape) = (stars(), |y: &[f64; 4]| y[0] * y[0] + y[1] * y[1] - 4.0);
+    macro_rules! stars {
+        ($($step:ident $name:literal),*) => {$(
+            let until = on(&stars, |stars| drop($step::ensemble_until(stars, h, steps, escape)));
+            let all = on(&stars, |stars| $step::ensemble(stars, h, steps));
+            print(concat!("Hénon–Heiles, ", $name, " psi_8_4, 1% escape"), ratios_of(9, &until, &all));
+        )*};
+    }
+    stars!(star "plain", generic_star "generic");
+}
+
+/// Stars of which one in a hundred has the energy to escape.
+fn stars() -> Vec<[f64; 4]> {
+    let energy = |n| if n % 100 == 0 { 0.3 } else { 0.125 };
+    let star = |n| henon_heiles::on_section(energy(n), 0.5 * n as f64 / SWARM as f64, 0.0);
+    (0..SWARM).filter_map(star).collect()
+}
+
+fn options(h: f64, alpha: f64) {
+    let (stars, particles, steps) = (stars(), lorentz::swarm(SWARM), 2_000);
+    let bound: Vec<_> = stars.into_iter().filter(|star| star[2] < 0.51).collect();
+    let all = on(&bound, |stars| star::ensemble(stars, h, steps));
+    let every = star::bind_ensemble().every(200, |y, _| y[3] = black_box(y[3]));
+    let worked = on(&bound, |stars| drop(every.integrate(stars, h, steps)));
+    print("every(200), Hénon–Heiles", ratios_of(9, &worked, &all));
+    let energy =
+        |&[x, y, u, v]: &[f64; 4]| u * u + v * v + x * x + y * y + 2.0 * y * (x * x - y * y / 3.0);
+    let watch = star::bind_ensemble().watch_invariant(energy, 1e-4);
+    let watched = on(&bound, |stars| drop(watch.integrate(stars, h, steps)));
+    print("watch_invariant, Hénon–Heiles", ratios_of(9, &watched, &all));
+
+    let all = on(&particles, |swarm| generic::ensemble(swarm, h, steps, alpha));
+    let every = generic::bind_ensemble::<f64>(alpha).every(200, |y, _| y[3] = black_box(y[3]));
+    let worked = on(&particles, |swarm| drop(every.integrate(swarm, h, steps)));
+    print("every(200), generic Lorentz flows", ratios_of(9, &worked, &all));
 }
 
 fn tokamak() {
@@ -93,6 +125,8 @@ fn main() {
         println!("the time of ensemble_until over that of ensemble: 2,048 states, {steps} steps");
         walls(h, steps, alpha);
     }
+    println!("the time with an option over that of ensemble: psi_8_4, 2,000 steps");
+    options(h, alpha);
     println!("the speed of ensemble_adaptive over one run at a time, e from 0 to 0.99, 10 periods");
     eccentric(h);
     println!("the speed of ensemble_until over one run at a time");

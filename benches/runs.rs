@@ -3,7 +3,8 @@
 use splitting::{Crossing, Real, processed_method};
 use splitting_lab::lorentz::{self, START};
 use splitting_lab::timing::{heading, print, ratios_of};
-use splitting_lab::{distance, galaxy, kepler};
+use splitting_lab::{distance, galaxy, kepler, planets};
+use splitting_physics::gravity::System;
 use std::hint::black_box;
 
 /// The time of `more` over that of `plain`.
@@ -46,6 +47,41 @@ macro_rules! searches {
             || assert_eq!(start().next_event(200.0, Crossing::Either, wall), Ok(None)),
         );
     })*};
+}
+
+/// Events at nearly every step, and a watch on the energy.
+macro_rules! pendulums {
+    ($($method:ident)*) => {$({
+        #[processed_method($method, flows = [swing, pull])]
+        fn pendulum(y: &mut [f64; 2], h: f64);
+
+        let start = || pendulum::start([1.0, 0.0], black_box(0.1)).unwrap();
+        let events = || start().events(100.0, Crossing::Either, |y| (41.0 * y[0]).sin()).count();
+        let name = stringify!($method);
+        let plain = || black_box(&mut start()).advance(1_000).unwrap();
+        cost(&format!("{} events in 1,000 steps, {name}", events()), 51, plain, || _ = black_box(events()));
+
+        let watched = || start().watch_invariant(|[x, v]| 0.5 * v * v - x.cos(), 1e-6);
+        let plain = || black_box(&mut start()).advance(20_000).unwrap();
+        cost(&format!("watch_invariant, {name}"), 51, plain, || black_box(&mut watched()).advance(20_000).unwrap());
+    })*};
+}
+
+/// The transits of seven close planets, with about 20 steps to the shortest period.
+fn transits() {
+    #[processed_method(wisdom_holman, flows = [System::kepler, System::interaction])]
+    fn step(system: &mut System, h: f64);
+
+    let start = || step::start(System::new(&planets::chain(7, 3e-5, 1.35)).unwrap(), 0.3).unwrap();
+    let across = |system: &System| {
+        let bodies = system.bodies();
+        std::array::from_fn::<_, 7, _>(|planet| bodies[planet + 1].x[0] - bodies[0].x[0])
+    };
+    let events = || start().events_among(3_000.0, [Crossing::Rising; 7], across).count();
+    let plain = || black_box(&mut start()).advance(10_000).unwrap();
+    cost(&format!("{} transits in 10,000 steps, wisdom_holman", events()), 9, plain, || {
+        _ = black_box(events())
+    });
 }
 
 #[inline(always)]
@@ -121,6 +157,9 @@ fn main() {
     heading();
     println!("the time of a search that finds nothing, over that of advance");
     searches!(strang psi_8_4 psi_8_6);
+    println!("the time with frequent events or a watch, over that of advance");
+    pendulums!(rkn_11_6 psi_10_6);
+    transits();
     println!("the time of 512 orbits with 10,000 outputs on 3,000 steps, over none");
     outputs!(rkn_11_6 fall, psi_10_6 fall, rkn_11_6 galaxy, psi_10_6 galaxy);
 }

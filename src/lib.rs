@@ -9,13 +9,13 @@
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
-//! | Let each state of a swarm end on its own | `step::ensemble_until`, `Fate`, `start_ensemble_until`, `ensemble_events` |
+//! | Stop each state on its own, or work on it at intervals | `Options`, from [`Integrator`] and [`Ensemble`]; `Fate`, `ensemble_events` |
 //! | Let the step follow the motion | `timescale = f`, `step::start_adaptive`, [`Breakdown`] |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
 //! | Feature | Default | Adds |
 //! | --- | --- | --- |
-//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, fates, dense output, `check` and `time_lanes` |
+//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, options, dense output, `check` and `time_lanes` |
 //! | `threads` | yes | Ensembles on rayon's threads |
 //! | `serde` | | Checkpoints that can be stored |
 //! | `tune` | | `tune` |

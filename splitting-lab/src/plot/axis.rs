@@ -37,6 +37,10 @@ impl Axis {
         let margin = f64::max(0.04 * (high - low), (least - (high - low)) / 2.0);
         Self { scale, low: low - margin, high: high + margin }
     }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
 }
 
 impl Ranged for Axis {

@@ -40,6 +40,7 @@ pub struct Panel {
     title: String,
     axes: [(String, Scale); 2],
     series: Vec<Series>,
+    has_true_proportions: bool,
 }
 
 impl Panel {
@@ -49,7 +50,14 @@ impl Panel {
             title: title.into(),
             axes: [x, y].map(|(label, scale)| (label.into(), scale)),
             series: Vec::new(),
+            has_true_proportions: false,
         }
+    }
+
+    /// Gives a unit the same length on both axes.
+    #[must_use]
+    pub fn in_true_proportions(self) -> Self {
+        Self { has_true_proportions: true, ..self }
     }
 
     /// Adds a curve. Points that the axes cannot show are left out.
@@ -89,20 +97,32 @@ impl Panel {
     }
 
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
-        let (canvas, legend) = area.split_horizontally(470);
         let points = self.series.iter().flat_map(|series| &series.points);
         let [(x_label, across), (y_label, up)] = &self.axes;
+        let (across, up) = (
+            Axis::around(*across, points.clone().map(|p| p.0)),
+            Axis::around(*up, points.map(|p| p.1)),
+        );
+        let (mut canvas, legend) = area.split_horizontally(470);
+        if self.has_true_proportions {
+            // The title, the labels and the margins leave about this much room for the axes.
+            let room = [376.0, 283.0];
+            let unit = f64::min(room[0] / across.width(), room[1] / up.width());
+            let spare = |room: f64, axis: Axis| (room - unit * axis.width()) as u32;
+            canvas = canvas.margin(0, spare(room[1], up), spare(room[0], across), 0);
+        }
         let mut chart = ChartBuilder::on(&canvas)
             .caption(&self.title, (FONT, 19))
             .margin(12)
             .x_label_area_size(44)
             .y_label_area_size(70)
-            .build_cartesian_2d(
-                Axis::around(*across, points.clone().map(|p| p.0)),
-                Axis::around(*up, points.map(|p| p.1)),
-            )?;
+            .build_cartesian_2d(across, up)?;
         let mut mesh = chart.configure_mesh();
-        mesh.x_desc(x_label).y_desc(y_label).x_labels(7).y_labels(8).max_light_lines(0);
+        mesh.x_desc(x_label)
+            .y_desc(y_label)
+            .x_labels(if self.has_true_proportions { 4 } else { 7 })
+            .y_labels(8)
+            .max_light_lines(0);
         mesh.bold_line_style(BLACK.mix(0.1))
             .label_style((FONT, 15))
             .axis_desc_style((FONT, 17))

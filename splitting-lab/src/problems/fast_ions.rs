@@ -92,11 +92,13 @@ pub fn turn([x, v]: &mut Ion, h: f64, job: &Job) {
 #[processed_method(psi_8_4, flows = [drift, turn], ensemble)]
 pub fn step(ion: &mut Ion, h: f64, job: &Job);
 
-/// An ion's line in a CSV file. With no fate it is still confined at `end`.
+/// An ion's line in a CSV file. With no fate it is still confined at `end`. The first stopping
+/// function is the wall, and a second one is for slow ions.
 pub fn row<E>(index: u64, ion: &Ion, fate: Option<&Fate<E>>, end: f64) -> String {
     let word = match fate {
         None | Some(Fate::Finished { .. }) => "confined",
-        Some(Fate::Stopped { .. }) => "lost",
+        Some(Fate::Stopped { index: 0, .. }) => "lost",
+        Some(Fate::Stopped { .. }) => "slowed down",
         Some(_) => "off the grid",
     };
     let numbers: String = ion.as_flattened().iter().map(|number| format!(",{number:e}")).collect();
