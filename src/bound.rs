@@ -3,20 +3,22 @@
 //! Each of the two traits has one implementation, for whatever the macro makes. Their methods call into
 //! every layer below, so those layers know such a value only as a [`Scheme`] or as [`Batched`].
 
-use crate::StepSize;
 use crate::adaptive::{Adaptive, Constant, HasTimescale};
 use crate::engine::{RunError, Single};
-use crate::ensemble::{Batched, Borrower};
+use crate::ensemble::{Batched, Borrower, SequenceWork};
 use crate::pace::{Pace, Paced};
 use crate::run::{Checkpoint, Run};
 use crate::scheme::{Description, Part, Scheme};
 use crate::vector::Detected;
+use crate::{Real, StepSize};
 use core::borrow::BorrowMut;
 #[cfg(feature = "std")]
 use {
+    crate::accuracy::{self, Extrapolated, Solution, SolveError},
     crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny, Watch},
     crate::options::{Alone, Options, Together},
     crate::run::Swarm,
+    crate::{Coordinates, Interpolate},
     std::vec::Vec,
 };
 
@@ -102,6 +104,45 @@ pub trait Integrator: Sized {
         Options::new(Alone(self.as_scheme_mut().into())).integrate(state, h, steps)
     }
 
+    /// Finds the state after the time `span`, to within `tolerance`, and estimates its error.
+    ///
+    /// It integrates the whole span several times, with ever shorter constant steps. It trusts an
+    /// estimate only once the results converge at the method's order. The error is the Euclidean
+    /// distance of the [`Coordinates`] from the true solution **at the end**.
+    ///
+    /// The span may be negative. If the attribute has `timescale` or `time`, the step is the adaptive
+    /// one, and the span is a physical time that counts from the start.
+    ///
+    /// ```
+    /// use splitting::{Integrator, processed_method};
+    ///
+    /// fn drift([x, v]: &mut [f64; 2], h: f64) { *x += h * *v }
+    /// fn kick([x, v]: &mut [f64; 2], h: f64) { *v -= h * *x }
+    ///
+    /// #[processed_method(psi_8_6, flows = [drift, kick])]
+    /// fn step(y: &mut [f64; 2], h: f64);
+    ///
+    /// let found = step::bind().solve(&[1.0, 0.0], 20.0, 1e-9)?;
+    /// assert!((found.state[0] - 20_f64.cos()).abs() <= found.error && found.error <= 1e-9);
+    /// # Ok::<(), splitting::SolveError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the tolerance cannot be reached. The error says why, and holds the best estimate.
+    #[cfg(feature = "std")]
+    fn solve<S: BorrowMut<Self::State> + Clone + Coordinates>(
+        &mut self,
+        start: &S,
+        span: f64,
+        tolerance: f64,
+    ) -> Result<Solution<S>, SolveError<Self::Error>>
+    where
+        Self::Step: Real,
+    {
+        accuracy::solve(self.as_scheme_mut(), start, span, tolerance)
+    }
+
     /// Starts a run at time 0. It owns the state, which for a slice is a `Vec` or a `Box`.
     ///
     /// # Errors
@@ -131,7 +172,7 @@ pub trait Integrator: Sized {
 type Started<I, S, K> = Result<Run<Single<Bound<I>, S, K>>, RunError<<I as Integrator>::Error>>;
 
 /// `step::start_adaptive`.
-pub fn start_adaptive<I: Integrator<Step: crate::Real>, S: BorrowMut<I::State> + Clone>(
+pub fn start_adaptive<I: Integrator<Step: Real>, S: BorrowMut<I::State> + Clone>(
     integrator: I,
     state: S,
     h: I::Step,
@@ -140,7 +181,7 @@ pub fn start_adaptive<I: Integrator<Step: crate::Real>, S: BorrowMut<I::State> +
 }
 
 /// `step::resume_adaptive`.
-pub fn resume_adaptive<I: Integrator<Step: crate::Real>, S: BorrowMut<I::State> + Clone>(
+pub fn resume_adaptive<I: Integrator<Step: Real>, S: BorrowMut<I::State> + Clone>(
     integrator: I,
     saved: Checkpoint<S, I::Step>,
 ) -> Started<I, S, Adaptive> {
@@ -224,6 +265,52 @@ pub trait Ensemble: Sized + Sync {
         steps: u64,
     ) -> Vec<Fate<Self::Error>> {
         Options::new(Together(self.as_batched())).integrate(states, h, steps)
+    }
+
+    /// Takes one small system through the time `span`, by a method that is **not symplectic**.
+    ///
+    /// Its energy error grows with time, so prefer a composition for a long run. Over a short span
+    /// it is the fastest way to an accurate state. Each vector lane crosses a step in its own number
+    /// of Strang steps, and the results are extrapolated to a step of zero. The attribute's method
+    /// plays no part. The forces must be smooth.
+    ///
+    /// `tolerance` bounds the error **of each step**, as a Euclidean distance between the numbers of
+    /// [`Interpolate`]. The motion may amplify those errors, without limit if it is chaotic. Only
+    /// [`Integrator::solve`] estimates the error at the end.
+    ///
+    /// The span may be negative. It is a physical time, also if the attribute has `timescale` or `time`.
+    ///
+    /// ```
+    /// use splitting::{Ensemble, processed_method};
+    ///
+    /// #[splitting::flows]
+    /// fn drift([x, v]: &mut [f64; 2], h: f64) { *x += h * *v }
+    /// #[splitting::flows]
+    /// fn kick([x, v]: &mut [f64; 2], h: f64) { *v -= h * *x }
+    ///
+    /// #[processed_method(strang, flows = [drift, kick], ensemble)]
+    /// fn step(y: &mut [f64; 2], h: f64);
+    ///
+    /// let found = step::bind_ensemble().extrapolate(&[1.0, 0.0], 20.0, 1e-9)?;
+    /// assert!((found.state[0] - 20_f64.cos()).abs() < 1e-9);
+    /// # Ok::<(), splitting::SolveError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the tolerance is below round-off, a flow is not exact, or no step is short enough.
+    #[cfg(feature = "std")]
+    fn extrapolate(
+        &self,
+        start: &Self::State,
+        span: f64,
+        tolerance: f64,
+    ) -> Result<Extrapolated<Self::State>, SolveError<Self::Error>>
+    where
+        Self::State: Clone + Interpolate,
+        Self::Step: Real,
+    {
+        accuracy::extrapolate(self.as_batched(), start, span, tolerance)
     }
 
     /// Starts a run of `states` at time 0. With no options they have no fates, and a flow's error is the run's.
@@ -328,6 +415,7 @@ impl<E: Ensemble> Batched for Bound<E> {
     type One = <E::Batched as Batched>::One;
     const COLUMNS: bool = E::Batched::COLUMNS;
     const ONE_PASS: bool = E::Batched::ONE_PASS;
+    const HAS_OTHER_FIELD: bool = E::Batched::HAS_OTHER_FIELD;
 
     #[inline(always)]
     fn one(&self) -> Self::One {
@@ -340,6 +428,13 @@ impl<E: Ensemble> Batched for Bound<E> {
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {
         self.0.as_batched().with_batch(set, work);
+    }
+
+    fn with_sequences(&self, set: Detected, work: SequenceWork<'_, E::State>)
+    where
+        Self::Step: Real,
+    {
+        self.0.as_batched().with_sequences(set, work);
     }
 
     fn with_paced_batch(

@@ -46,9 +46,11 @@ impl Interpolate for f32 {
 }
 
 impl<S: Interpolate, const N: usize> Interpolate for [S; N] {
-    #[inline]
+    #[inline(always)]
     fn numbers(&mut self, visit: &mut impl FnMut(&mut f64)) {
-        self.iter_mut().for_each(|part| part.numbers(visit));
+        for part in self {
+            part.numbers(visit);
+        }
     }
 }
 

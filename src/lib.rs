@@ -5,6 +5,7 @@
 //!
 //! | To | Use |
 //! | --- | --- |
+//! | Solve to a tolerance, with no step to guess | `Integrator::solve`, `Ensemble::extrapolate` |
 //! | Write flows once for every number type | [`Real`], [`Compensated`] |
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
@@ -15,7 +16,7 @@
 //!
 //! | Feature | Default | Adds |
 //! | --- | --- | --- |
-//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, options, dense output, `check` and `time_lanes` |
+//! | `std` | yes | Vector instructions chosen at run time, runs of ensembles, options, dense output, `solve`, `extrapolate`, `check` and `time_lanes` |
 //! | `threads` | yes | Ensembles on rayon's threads |
 //! | `serde` | | Checkpoints that can be stored |
 //! | `tune` | | `tune` |
@@ -27,6 +28,8 @@
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "std")]
+mod accuracy;
 mod adaptive;
 mod arrays;
 mod bound;
@@ -55,6 +58,8 @@ mod swarm_calls;
 mod threads;
 mod vector;
 
+#[cfg(feature = "std")]
+pub use accuracy::{Extrapolated, Solution, SolveError};
 pub use arrays::{Arrays, ArraysOf, for_each, for_each_pair};
 pub use bound::{Ensemble, Integrator};
 pub use coordinates::{Coordinates, WithCoordinates};
@@ -142,6 +147,8 @@ mod manual {
     struct Runs;
     #[doc = include_str!("../docs/adaptive.md")]
     struct Adaptive;
+    #[doc = include_str!("../docs/error.md")]
+    struct KnowingTheError;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/workshop.md")]
@@ -155,10 +162,10 @@ pub mod __private {
     pub use crate::adaptive::HasTimescale;
     pub use crate::bound::{Bound, resume_adaptive, start_adaptive};
     pub use crate::ensemble::{
-        PlainRequest, Request, Stages, generic, integrate, integrate_arrays, plain,
+        PlainRequest, Request, SequenceRequest, Stages, generic, integrate, integrate_arrays, plain,
     };
     pub use crate::pace::{Pace, Paced};
-    pub use crate::scheme::{Description, FlowName, Generated, Outcome, Part};
+    pub use crate::scheme::{Description, FlowName, Generated, Outcome, Pacing, Part};
     pub use crate::state::{NoState, Probe};
     pub use crate::step_size::times;
     pub use crate::vector::{Instructions, TrustedCaller};

@@ -69,6 +69,16 @@ pub struct Description {
     pub lag: f64,
     pub fingerprint: u64,
     pub flows: &'static [FlowName],
+    pub pacing: Pacing,
+}
+
+/// Which adaptive step the attribute has: none, that of `timescale`, or that of `time`.
+#[derive(Clone, Copy, PartialEq)]
+#[doc(hidden)]
+pub enum Pacing {
+    None,
+    Timescale,
+    Time,
 }
 
 /// The path of an exact flow, or those of a map and its adjoint.

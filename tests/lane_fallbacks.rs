@@ -59,7 +59,10 @@ fn each_state_keeps_the_field_beside_its_numbers() {
     step::ensemble_until(&mut ions, 0.5, 6, |_| -1.0);
     assert_eq!(ions, at(3.0));
     let advice = time_lanes(step::bind_ensemble(), &ions, 0.5).to_string();
-    assert!(advice.contains("a field beside its numbers"), "{advice}");
+    assert!(
+        advice.contains("a field beside its numbers") && !advice.contains("too wide"),
+        "{advice}"
+    );
 }
 
 #[test]

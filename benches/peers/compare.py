@@ -16,6 +16,9 @@ from race import Sweep, behind, guesses, race, sweep
 
 PROBLEMS: dict[str, tuple[str, tuple[float, ...]]] = {
     "particle": ("One Lorentz particle", (1e-7, 1e-9, 1e-11)),
+    "lorentz": ("One Lorentz particle, extrapolated", (1e-7, 1e-9, 1e-11)),
+    "kepler": ("An orbit of e = 0.6, extrapolated", (1e-7, 1e-9, 1e-11)),
+    "rigid": ("A free rigid body, extrapolated", (1e-7, 1e-9, 1e-11)),
     "swarm": ("A Lorentz swarm", (1e-7, 1e-9, 1e-11)),
     "stars": ("4,096 stars with 1,000 outputs", (1e-5, 1e-7, 1e-9)),
     "giants": ("The four giant planets", (1e-4, 1e-6, 1e-8)),
@@ -86,6 +89,7 @@ def main(problems: list[str]) -> None:
     server = rust.Server()
     everyone = server.contenders()
     everyone += taylor.contenders(server.header["lorentz"])
+    everyone += taylor.small_contenders(server.header["small"])
     everyone += taylor.gravity_contenders(server.header["gravity"])
     everyone += nbody.contenders(server.header["gravity"])
     everyone += tracer.contenders(server.header["tokamak"])

@@ -40,6 +40,9 @@ class Server:
 def efforts(problem: str, family: str) -> tuple[float, ...]:
     if problem == "energy":
         return ENERGY_SPANS
+    if problem in ("lorentz", "kepler", "rigid"):
+        tightest = -15 if family == "DOP853" else -13
+        return steps(20, 20_000) if family == "composition" else tolerances(-2, tightest)
     if problem == "stars":
         return tuple(1_000.0 * to_an_output for to_an_output in (1, 2, 3, 4, 6, 8))
     if family == "DOP853":

@@ -70,9 +70,39 @@ def contenders(data: dict[str, Any]) -> list[Contender]:
     efforts = tolerances(-4, -15)[::2]
     return [
         Contender("particle", "heyoka", "scalar", efforts, partial(solve, data, 1)),
+        Contender("lorentz", "heyoka", "scalar", efforts, partial(solve, data, 1)),
         Contender("swarm", "heyoka", "batch of 8", efforts, partial(solve, data, 8)),
         Contender("swarm", "heyoka", "batch of 16", efforts, partial(solve, data, 16)),
         Contender("energy", "heyoka", "scalar", ENERGY_SPANS, partial(energy_drift, data)),
+    ]
+
+
+@cache
+def compiled_small(problem: str, tolerance: float) -> Any:
+    x, y, u, v = heyoka.make_vars(*"xyuv")
+    if problem == "kepler":
+        pull = -((x**2 + y**2) ** -1.5)
+        system = [(x, u), (y, v), (u, pull * x), (v, pull * y)]
+    else:
+        system = [(x, y * u), (y, -2.0 * u * x), (u, x * y)]
+    return heyoka.taylor_adaptive(system, np.ones(len(system)), tol=tolerance, fast_math=True)
+
+
+def solve_small(problem: str, data: list[Any], tolerance: float) -> Result:
+    start, span, exact = data
+    integrator = compiled_small(problem, tolerance)
+    integrator.state[:], integrator.time = start, 0.0
+    clock = time.perf_counter()
+    integrator.propagate_until(span)
+    seconds = time.perf_counter() - clock
+    return Result(seconds, float(np.linalg.norm(integrator.state - exact)))
+
+
+def small_contenders(problems: dict[str, list[Any]]) -> list[Contender]:
+    efforts = tolerances(-4, -16)[::2]
+    return [
+        Contender(name, "heyoka", "scalar", efforts, partial(solve_small, name, data))
+        for name, data in problems.items()
     ]
 
 

@@ -1,6 +1,8 @@
 //! Are the flows exact, the pairs adjoint, and the order as promised?
 
-use super::{Finding, Point, Report};
+use super::{Finding, Report};
+use crate::accuracy::Point;
+use crate::accuracy::convergence::{Convergence, Sample, epsilon, is_lost, nudged};
 use crate::adaptive::WithPace;
 use crate::bound::Bound;
 use crate::pace::{Pace, Paced};
@@ -78,7 +80,7 @@ where
     I: Scheme<Step: Real, Error: Debug>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
-    const EPSILON: f64 = I::Step::EPSILON.max(f64::EPSILON);
+    const EPSILON: f64 = epsilon::<I::Step>();
 
     fn examine(&mut self, report: &mut Report) -> Result<(), Finding> {
         let (h, size) = (self.h.duration(), Point::of(self.start));
@@ -201,9 +203,9 @@ where
     ) -> Result<Measured, Finding> {
         let h = self.h;
         let mut with = |h| self.end(what, state, h, &mut work);
-        let (point, nudged) = (with(h)?, with(h.scaled(1.0 + 4.0 * Self::EPSILON, 0.0))?);
+        let (point, twin) = (with(h)?, with(nudged(h, Self::EPSILON, 4.0))?);
         let rounding = Self::EPSILON * point.norm().max(Point::of(state).norm());
-        Ok(Measured { noise: rounding + point.distance(&nudged), point })
+        Ok(Measured { noise: rounding + point.distance(&twin), point })
     }
 
     /// The largest distance between two sequences of calls that should agree.
@@ -266,7 +268,8 @@ where
 
     /// Halves the step again and again. At order r, each difference is 2ʳ times the next.
     fn measure_order(&mut self, report: &mut Report) -> Result<(), Finding> {
-        let (mut previous, mut gaps) = (None::<Measured>, Vec::new());
+        // The latest results, as far back as each differs from the next by more than round-off.
+        let (mut previous, mut samples) = (None::<Measured>, Vec::new());
         for steps in (2..=9).map(|power| 1_u64 << power) {
             let measured = self.measure(
                 self.integrator.description().method,
@@ -279,17 +282,23 @@ where
             // Steps longer than the user's only help to see a high order. They may fail.
             let measured = if steps < SPAN { measured.ok() } else { Some(measured?) };
             match previous.as_ref().zip(measured.as_ref()).map(|(coarse, fine)| coarse.gap(fine)) {
-                Some(Some(gap)) => gaps.push(gap),
+                Some(Some(_)) => {}
                 Some(None) if steps > SPAN => break,
-                _ => gaps.clear(),
+                _ => samples.clear(),
             }
+            samples.extend(
+                measured.as_ref().map(|measured| Sample { steps, point: measured.point.clone() }),
+            );
             previous = measured;
         }
-        let orders: Vec<f64> = gaps.windows(2).map(|pair| (pair[0] / pair[1]).log2()).collect();
+        let order = |three: &[Sample]| {
+            Convergence::of([&three[0], &three[1], &three[2]], report.promised_order).order
+        };
+        let orders: Vec<f64> = samples.windows(3).map(order).collect();
         report.measured_order = orders.last().copied();
         // One low figure may be a step that is still too long. A lost order shows twice.
         if let [.., coarser, measured] = orders[..]
-            && coarser.max(measured) < report.promised_order as f64 - 0.7
+            && is_lost(coarser.max(measured), report.promised_order)
         {
             report.findings.push(Finding::OrderLost { promised: report.promised_order, measured });
         }

@@ -34,8 +34,9 @@ enum Path {
     Columns,
     Lanes,
     OwnsMemory,
-    /// The state is too wide, or holds more than numbers.
-    NoBatch,
+    TooWide,
+    /// A hand-written `State` has a field beside its numbers.
+    OtherField,
     FlowFailed,
     LanesDiffer,
 }
@@ -70,8 +71,13 @@ fn time<E: Batched>(ensemble: &E, states: &[E::State], h: E::Step) -> LaneTiming
         (0..count).map(|index| E::duplicate(&states[index * states.len() / count])).collect()
     };
 
-    let mut path =
-        if core::mem::needs_drop::<E::State>() { Path::OwnsMemory } else { Path::NoBatch };
+    let mut path = if core::mem::needs_drop::<E::State>() {
+        Path::OwnsMemory
+    } else if E::HAS_OTHER_FIELD {
+        Path::OtherField
+    } else {
+        Path::TooWide
+    };
     ensemble.with_batch(set, &mut |batch| {
         let Some(batch) = batch else { return };
         let layout = batch.layout();
@@ -88,7 +94,11 @@ fn time<E: Batched>(ensemble: &E, states: &[E::State], h: E::Step) -> LaneTiming
     });
 
     // States that go one by one may be large, and one shows as much as many.
-    let count = if matches!(path, Path::OwnsMemory | Path::NoBatch) { 1 } else { SAMPLE };
+    let count = if matches!(path, Path::OwnsMemory | Path::TooWide | Path::OtherField) {
+        1
+    } else {
+        SAMPLE
+    };
     let seconds = |work: &mut dyn FnMut(&mut [E::State])| {
         let (mut states, clock) = (sample(count), Instant::now());
         work(black_box(&mut states));
@@ -123,8 +133,10 @@ impl LaneTiming {
             Path::OwnsMemory => &[
                 "the state owns memory, as a `Vec` does, so it gets threads and no lanes: use arrays, or `splitting::for_each` inside the flows",
             ],
-            Path::NoBatch => &[
+            Path::TooWide => &[
                 "the state, with any parameters made of its number type, is too wide for a batch, so it gets threads and no lanes: use `splitting::for_each` inside the flows",
+            ],
+            Path::OtherField => &[
                 "a hand-written `State` has a field beside its numbers, which lanes of generic flows cannot hold, so it gets threads and no lanes: give that field the number type, or give the attribute `ensemble = plain`",
             ],
             Path::FlowFailed => &[
@@ -138,7 +150,9 @@ impl LaneTiming {
             }
             _ if !self.gains_little() => &[],
             Path::Lanes => &[
-                NOT_INLINED,
+                "a generic flow, or a generic function that it calls, is not inlined: put `#[splitting::flows]` on them",
+                "a flow is a long sum of independent terms, such as Fourier modes: one state already keeps the processor busy, so lanes gain at most their width; save operations, as a recurrence for sin kx and cos kx does",
+                "`sin_cos` of one state skips the reduction of a small angle, and lanes do so only if all their angles are small",
                 "`asin`, `acos` and `sin_cos` of a huge angle run lane by lane",
                 "an iteration goes on until its slowest lane has finished",
             ],

@@ -1,6 +1,8 @@
 //! The search for the cheapest method and order of flows.
 
-use super::{Candidate, Point, TuneError, Tuning};
+use super::{Candidate, TuneError, Tuning};
+use crate::accuracy::Point;
+use crate::accuracy::convergence::{Convergence, Sample, doubled, epsilon};
 use crate::bound::Bound;
 use crate::scheme::{Part, Scheme};
 use crate::{Coordinates, Integrator, Real};
@@ -14,6 +16,9 @@ use std::vec::Vec;
 
 /// The most steps that the reference solution may take.
 pub(super) const MAX_STEPS: u64 = 1 << 18;
+
+/// The order of the method that gives the reference solution.
+const REFERENCE_ORDER: usize = 10;
 
 /// The table holds the methods that cost at most this many times the cheapest.
 const RANGE: f64 = 3.0;
@@ -191,21 +196,28 @@ where
         Ok(Point::of(&state))
     }
 
-    /// Doubles the steps of an order-10 method until two results agree to a tenth of the tolerance.
-    /// The finer one is then about a thousand times closer still. Returns it with its steps.
+    /// Doubles the steps of an order-10 method until the last two results agree to a tenth of the
+    /// tolerance, and the estimate of the error does too. The finer one is then about a thousand times
+    /// closer still. Returns it with its steps.
     fn reference(&mut self, plan: &Plan, tolerance: f64) -> Result<(Point, u64), TuneError> {
-        let (mut previous, mut closest, mut failure) = (None::<Point>, f64::INFINITY, None);
-        for steps in (0..=MAX_STEPS.ilog2()).map(|power| 1 << power) {
+        let (mut samples, mut closest, mut failure) = (Vec::new(), f64::INFINITY, None);
+        let counts = core::iter::successors(Some(1), |&steps| Some(doubled(steps)));
+        for steps in counts.take_while(|&steps| steps <= MAX_STEPS) {
             let end = self.end(plan, steps);
             failure = end.as_ref().err().map(|error| format!("{error:?}"));
-            let gap =
-                previous.as_ref().zip(end.as_ref().ok()).map_or(f64::NAN, |(a, b)| a.distance(b));
-            closest = closest.min(gap);
             match end {
-                Ok(end) if gap <= tolerance / 10.0 => return Ok((end, steps)),
-                end => previous = end.ok(),
+                Ok(point) => samples.push(Sample { steps, point }),
+                Err(_) => samples.clear(),
+            }
+            let [.., coarse, middle, fine] = &samples[..] else { continue };
+            let Convergence { gap, error, .. } =
+                Convergence::of([coarse, middle, fine], REFERENCE_ORDER);
+            closest = closest.min(gap);
+            if gap <= tolerance / 10.0 && error <= tolerance / 10.0 {
+                return Ok((fine.point.clone(), steps));
             }
         }
+        let previous = samples.pop().map(|sample| sample.point);
         if let Some(error) = failure {
             return Err(TuneError::Flow(error));
         }
@@ -213,8 +225,7 @@ where
         let mut scales = sizes.scales();
         Err(match (scales.next(), scales.next()) {
             (Some(large), Some(small))
-                if closest < large * I::Step::EPSILON.max(f64::EPSILON).sqrt()
-                    && small > tolerance =>
+                if closest < large * epsilon::<I::Step>().sqrt() && small > tolerance =>
             {
                 TuneError::Scales { large, small, closest }
             }

@@ -1,10 +1,11 @@
 //! States that take their steps together, and the schemes that can move them so.
 
-use crate::StepSize;
+use super::sequences::SequenceWork;
 use crate::pace::Paced;
 use crate::scheme::{Outcome, Scheme};
 use crate::step_range::StepRange;
 use crate::vector::{Columns, Detected};
+use crate::{Real, StepSize};
 
 /// The most states in a batch.
 pub const MAX_CAPACITY: usize = 128;
@@ -22,6 +23,9 @@ pub trait Batched: Sync {
     /// Whether a complete step is ordinary code, so short that it is best done in one loop.
     const ONE_PASS: bool;
 
+    /// Whether generic flows get no lanes because the state holds more than numbers.
+    const HAS_OTHER_FIELD: bool = false;
+
     /// The scheme of one state.
     fn one(&self) -> Self::One;
 
@@ -37,6 +41,11 @@ pub trait Batched: Sync {
         set: Detected,
         work: Borrower<'_, Paced<Self::State, Self::Step>, Self::Step>,
     );
+
+    /// Lends `work` Strang's method on lanes that each have a step of their own.
+    fn with_sequences(&self, set: Detected, work: SequenceWork<'_, Self::State>)
+    where
+        Self::Step: Real;
 }
 
 impl<E: Batched> Batched for &E {
@@ -46,6 +55,7 @@ impl<E: Batched> Batched for &E {
     type One = E::One;
     const COLUMNS: bool = E::COLUMNS;
     const ONE_PASS: bool = E::ONE_PASS;
+    const HAS_OTHER_FIELD: bool = E::HAS_OTHER_FIELD;
 
     fn one(&self) -> E::One {
         E::one(self)
@@ -57,6 +67,13 @@ impl<E: Batched> Batched for &E {
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {
         E::with_batch(self, set, work);
+    }
+
+    fn with_sequences(&self, set: Detected, work: SequenceWork<'_, E::State>)
+    where
+        Self::Step: Real,
+    {
+        E::with_sequences(self, set, work);
     }
 
     fn with_paced_batch(

@@ -1,6 +1,7 @@
 //! Flows that are generic in `Real`, on a state that is made of a lane type.
 
 use super::batch::{Batch, Batched, Borrower, Group, Layout};
+use super::sequences::{SequenceRequest, SequenceWork};
 use super::stages::{Stage, Stages};
 use crate::adaptive::HasTimescale;
 use crate::pace::Paced;
@@ -9,7 +10,7 @@ use crate::state::holds_only_numbers;
 use crate::step_range::StepRange;
 use crate::vector::{Candidate, Choice, Detected, Instructions, TrustedCaller, Widest};
 use crate::vector::{Columns, Lanewise, Packed, lanes_have_agreed, watch_agreement};
-use crate::{Element, State};
+use crate::{Element, Real, State};
 
 /// The most bytes in a batch and its shared parameters. Several copies of them can be on a
 /// thread's stack at once, and many more in an unoptimised build.
@@ -99,35 +100,45 @@ impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, 
 }
 
 /// The ensemble of generic flows. `one` makes the scheme of one state. `constant` answers requests
-/// for a batch with a constant step, and `paced` those for one with an adaptive step.
+/// for a batch with a constant step, and `paced` those for one with an adaptive step. `sequences`
+/// answers those of extrapolation.
 ///
 /// Their argument has the type of an instruction set that the processor may lack, so only a
 /// [`TrustedCaller`] can call this function, or even name it.
 #[doc(hidden)]
-pub fn generic<I, O, A, B>(_: impl TrustedCaller, one: O, constant: A, paced: B) -> Generic<O, A, B>
-where
-    I: Scheme<State: State, Step: Sync, Error: Send>,
-    O: Fn() -> I + Sync,
-    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
-    B: Fn(Request<'_, Paced<I::State, I::Step>, I::Step, Widest>) + Sync,
-{
-    Generic { one, constant, paced }
-}
-
-pub struct Generic<O, A, B> {
+pub fn generic<I, O, A, B, C>(
+    _: impl TrustedCaller,
     one: O,
     constant: A,
     paced: B,
-}
-
-impl<O, A, B> HasTimescale for Generic<O, A, B> {}
-
-impl<I, O, A, B> Batched for Generic<O, A, B>
+    sequences: C,
+) -> Generic<O, A, B, C>
 where
     I: Scheme<State: State, Step: Sync, Error: Send>,
     O: Fn() -> I + Sync,
     A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
     B: Fn(Request<'_, Paced<I::State, I::Step>, I::Step, Widest>) + Sync,
+    C: Fn(SequenceRequest<'_, I::State, Widest>) + Sync,
+{
+    Generic { one, constant, paced, sequences }
+}
+
+pub struct Generic<O, A, B, C> {
+    one: O,
+    constant: A,
+    paced: B,
+    sequences: C,
+}
+
+impl<O, A, B, C> HasTimescale for Generic<O, A, B, C> {}
+
+impl<I, O, A, B, C> Batched for Generic<O, A, B, C>
+where
+    I: Scheme<State: State, Step: Sync, Error: Send>,
+    O: Fn() -> I + Sync,
+    A: Fn(Request<'_, I::State, I::Step, Widest>) + Sync,
+    B: Fn(Request<'_, Paced<I::State, I::Step>, I::Step, Widest>) + Sync,
+    C: Fn(SequenceRequest<'_, I::State, Widest>) + Sync,
 {
     type State = I::State;
     type Step = I::Step;
@@ -135,6 +146,7 @@ where
     type One = I;
     const COLUMNS: bool = false;
     const ONE_PASS: bool = false;
+    const HAS_OTHER_FIELD: bool = !holds_only_numbers::<I::State>();
 
     fn one(&self) -> I {
         (self.one)()
@@ -146,6 +158,13 @@ where
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
         (self.constant)(Request { candidate: set.first_candidate(), work });
+    }
+
+    fn with_sequences(&self, set: Detected, work: SequenceWork<'_, I::State>)
+    where
+        Self::Step: Real,
+    {
+        (self.sequences)(SequenceRequest { candidate: set.first_candidate(), work });
     }
 
     fn with_paced_batch(

@@ -1,7 +1,9 @@
 //! Ordinary flows, in loops over columns that the compiler vectorises.
 
 use super::batch::{Batch, Batched, Borrower, Group, Layout};
+use super::sequences::{SequenceWork, lend_plain};
 use super::stages::{Stage, Stages};
+use crate::Real;
 use crate::adaptive::HasTimescale;
 use crate::pace::Paced;
 use crate::scheme::Scheme;
@@ -114,6 +116,13 @@ where
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
         (self.constant)(PlainRequest { set, fallible: I::FALLIBLE, work });
+    }
+
+    fn with_sequences(&self, set: Detected, work: SequenceWork<'_, I::State>)
+    where
+        Self::Step: Real,
+    {
+        lend_plain(&self.one, set, work);
     }
 
     fn with_paced_batch(

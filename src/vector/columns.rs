@@ -35,7 +35,7 @@ pub struct Columns<S, Number> {
 
 /// Only the size and the alignment of the array count: word w of row r is its word `ROWS` w + r.
 #[repr(C, align(64))]
-struct Page<S, Number>([MaybeUninit<S>; ROWS], PhantomData<Number>);
+pub(super) struct Page<S, Number>([MaybeUninit<S>; ROWS], PhantomData<Number>);
 
 /// `$body` for each `$index` below the constant `$count`, which is at most 32. The compiler unrolls
 /// only short loops, and a value stays in registers only if all its words have constant indices.
@@ -67,7 +67,7 @@ impl<S, Number> Columns<S, Number> {
 
     pub fn empty(set: Detected) -> Self {
         assert!(Self::FITS);
-        let pages = [const { Page([const { MaybeUninit::uninit() }; ROWS], PhantomData) }; GROUP];
+        let pages = [const { Page::empty() }; GROUP];
         Self { pages, turns: 0, set }
     }
 
@@ -243,11 +243,16 @@ impl<S, Number> Page<S, Number> {
     };
     const WORDS: usize = size_of::<S>() / Self::BYTES;
 
+    #[inline(always)]
+    pub(super) const fn empty() -> Self {
+        Self([const { MaybeUninit::uninit() }; ROWS], PhantomData)
+    }
+
     /// # Safety
     ///
     /// The row is filled. The result is a second copy of its value, and only one may be used.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn read(&self, row: usize) -> S {
+    pub(super) unsafe fn read(&self, row: usize) -> S {
         let mut value = MaybeUninit::<S>::uninit();
         let (from, to) = (self.0.as_ptr().cast::<u8>(), value.as_mut_ptr().cast::<u8>());
         // SAFETY: the words are inside their objects, and together they are the value's bytes.
@@ -261,7 +266,7 @@ impl<S, Number> Page<S, Number> {
     ///
     /// The row is below `ROWS`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn write(&mut self, row: usize, value: S) {
+    pub(super) unsafe fn write(&mut self, row: usize, value: S) {
         let value = MaybeUninit::new(value);
         let (from, to) = (value.as_ptr().cast::<u8>(), self.0.as_mut_ptr().cast::<u8>());
         // SAFETY: the words are inside their objects.

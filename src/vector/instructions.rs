@@ -37,6 +37,8 @@ pub trait Instructions: 'static {
     type F32: Vector<Float = f32>;
     /// Eight `f64`.
     type Few: Packet;
+    /// Four `f64`.
+    type Half: Packet;
 
     /// Whether the processor has this set and the narrower ones.
     fn detect() -> bool;

@@ -11,6 +11,7 @@
 mod agreement;
 mod columns;
 mod element;
+mod few;
 mod float;
 pub mod functions;
 mod instructions;
@@ -28,6 +29,7 @@ mod x86;
 pub use agreement::{lanes_have_agreed, watch_agreement};
 pub use columns::{Columns, GROUP};
 pub use element::{Element, Lanewise, Packed};
+pub use few::{FEW, FewRows, HALF};
 pub use float::Float;
 pub use instructions::{InstructionSet, Instructions};
 pub use lanes::Lanes;

@@ -11,6 +11,7 @@ impl Instructions for Baseline {
     type F64 = f64;
     type F32 = f32;
     type Few = Lanes<Lanes<f64>, 2>;
+    type Half = Lanes<f64>;
 
     fn detect() -> bool {
         true

@@ -22,6 +22,7 @@ macro_rules! instructions {
             type F64 = $f64;
             type F32 = $f32;
             type Few = Lanes<$f64, { 8 / $f64::LANES }>;
+            type Half = Lanes<F64x4, 1>;
 
             /// Without `std` nothing can be detected, so only the build's own features count.
             fn detect() -> bool {

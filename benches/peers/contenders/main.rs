@@ -6,6 +6,7 @@
 
 mod gravity;
 mod lorentz;
+mod small;
 mod stars;
 mod tokamak;
 
@@ -42,6 +43,7 @@ fn main() {
     let contenders =
         [lorentz::contenders(), gravity::contenders(), tokamak::contenders(), stars::contenders()]
             .concat();
+    let contenders = [contenders, small::contenders()].concat();
     let names: Vec<_> =
         contenders.iter().map(|(problem, family, name, _)| [problem, family, name]).collect();
     let header = serde_json::json!({
@@ -49,6 +51,7 @@ fn main() {
         "lorentz": lorentz::data(),
         "gravity": gravity::data(),
         "tokamak": tokamak::data(),
+        "small": small::data(),
         "stars": stars::data(),
     });
     println!("{header}");

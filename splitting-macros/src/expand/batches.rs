@@ -1,16 +1,13 @@
 //! An ensemble as a value: the functions that hand the library the loops for its batches.
 
 use super::context::{Audience, Context, turbofish};
-use super::loops::{Loops, Members, inferring, loops, shared_extras};
-use crate::function::Parameter;
+use super::loops::{Loops, Members, SET, inferring, loops, shared_bytes};
+use super::sequences::{SequenceOffer, sequence_offer};
 use crate::named::Named;
 use crate::valid::Packing;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::{Generics, parse_quote};
-
-/// The name of the type parameter for the instruction set.
-const SET: &str = "Set";
 
 /// `bind_ensemble`, and the functions that offer its loops.
 pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> TokenStream {
@@ -30,6 +27,8 @@ pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> To
         move |#request| #offer,
         move |#request| #offer_paced,
     };
+    let SequenceOffer { call: offer_sequences, function: sequences } =
+        sequence_offer(context, named, packing);
     let ensemble = match packing {
         Packing::Plain => {
             let method = &context.attribute.method;
@@ -38,7 +37,7 @@ pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> To
         }
         Packing::Lanes { .. } => {
             let caller = trusted_caller(context);
-            quote!(#private::generic(#caller, #closures))
+            quote!(#private::generic(#caller, #closures move |#request| #offer_sequences))
         }
     };
 
@@ -56,6 +55,7 @@ pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> To
         }
 
         #(#offers)*
+        #sequences
     }
 }
 
@@ -82,9 +82,7 @@ impl Offer<'_> {
         let body = match packing {
             Packing::Plain => quote!(#request.offer(#table, #closure);),
             Packing::Lanes { number } => {
-                let shared = shared_extras(context, number).map(Parameter::borrowed);
-                let shared_bytes = quote!(0 #(+ ::core::mem::size_of_val(#shared))*);
-                let offer_narrower = self.call();
+                let (shared_bytes, offer_narrower) = (shared_bytes(context, number), self.call());
                 quote! {
                     if let ::core::option::Option::Some(#request) = #request.offer(#table, #shared_bytes, #closure) {
                         #offer_narrower;

@@ -11,6 +11,9 @@ use splitting_core::Call;
 use syn::Generics;
 use syn::spanned::Spanned;
 
+/// The name of the type parameter for the instruction set.
+pub const SET: &str = "Set";
+
 /// What a lane holds.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Members {
@@ -29,10 +32,7 @@ pub fn inferring(generics: &Generics, inferred: &Ident) -> Generics {
 }
 
 /// The extra parameters that are made of `number`, and so go into every lane.
-pub fn shared_extras<'a>(
-    context: &'a Context,
-    number: &Ident,
-) -> impl Iterator<Item = &'a Parameter> {
+fn shared_extras<'a>(context: &'a Context, number: &Ident) -> impl Iterator<Item = &'a Parameter> {
     let number = number.to_string();
     context.function.extras.iter().filter(move |parameter| mentions(&parameter.ty, &number))
 }
@@ -129,22 +129,37 @@ fn closure(
 /// Puts the parameters that are made of the state's number into every lane.
 fn splats(context: &Context, packing: &Packing) -> Option<TokenStream> {
     let (number, step) = (packing.number()?, &context.function.step);
-    let (batch, private) = (context.local("batch"), context.private_library());
-    let splat = |shared: &Parameter| {
-        let (name, borrowed, borrow) =
-            (&shared.name, shared.borrowed(), shared.is_reference().then(|| quote!(&)));
-        let at_type = shared.ty.span().resolved_at(Span::call_site());
-        let splat = quote_spanned!(at_type=> .convert(&mut #batch.splat()));
-        quote!(let #name = #borrow #private::Probe(#borrowed) #splat;)
-    };
-    let h = &step.name;
+    let (batch, h) = (context.local("batch"), &step.name);
     let step = match packing.holds_step(&context.function) {
         true => Some(quote!(let #h = #batch.step(#h);)),
-        false => mentions(&step.ty, &number.to_string()).then(|| splat(step)),
+        false => mentions(&step.ty, &number.to_string()).then(|| splat(context, step)),
     };
-    let extras: Vec<_> = shared_extras(context, number).map(splat).collect();
+    let extras = splat_extras(context, number);
+    Some(quote!(#step #extras))
+}
+
+/// Puts the extra parameters that are made of `number` into every lane.
+pub fn splat_extras(context: &Context, number: &Ident) -> TokenStream {
+    let private = context.private_library();
+    let extras: Vec<_> =
+        shared_extras(context, number).map(|extra| splat(context, extra)).collect();
     let fallback = (!extras.is_empty()).then(|| quote!(use #private::NoState as _;));
-    Some(quote!(#fallback #step #(#extras)*))
+    quote!(#fallback #(#extras)*)
+}
+
+fn splat(context: &Context, shared: &Parameter) -> TokenStream {
+    let (batch, private) = (context.local("batch"), context.private_library());
+    let (name, borrowed, borrow) =
+        (&shared.name, shared.borrowed(), shared.is_reference().then(|| quote!(&)));
+    let at_type = shared.ty.span().resolved_at(Span::call_site());
+    let splat = quote_spanned!(at_type=> .convert(&mut #batch.splat()));
+    quote!(let #name = #borrow #private::Probe(#borrowed) #splat;)
+}
+
+/// The bytes of the extra parameters that go into every lane.
+pub fn shared_bytes(context: &Context, number: &Ident) -> TokenStream {
+    let shared = shared_extras(context, number).map(Parameter::borrowed);
+    quote!(0 #(+ ::core::mem::size_of_val(#shared))*)
 }
 
 /// The call of a flow, or of the control of the step, on the member `y` for the duration `time`.

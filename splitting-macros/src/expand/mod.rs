@@ -8,6 +8,7 @@ mod ensemble;
 mod integrate;
 mod loops;
 mod runs;
+mod sequences;
 #[cfg(test)]
 mod snapshots;
 

@@ -171,6 +171,11 @@ fn description(context: &Context) -> TokenStream {
     let [stages, processor] = [attribute.method.stages(), attribute.method.processor().len()]
         .map(Literal::usize_unsuffixed);
     let lag = Literal::f64_unsuffixed(attribute.schedules.method.lag());
+    let pacing = match &attribute.pacing {
+        None => quote!(None),
+        Some(pacing) if pacing.schedules.is_some() => quote!(Timescale),
+        Some(_) => quote!(Time),
+    };
     let lints = context.in_impl.then(|| context.lints());
     quote! {
         /// What checkpoints and reports know of the attribute.
@@ -183,6 +188,7 @@ fn description(context: &Context) -> TokenStream {
             lag: #lag,
             fingerprint: #fingerprint,
             flows: &[#(#flows),*],
+            pacing: #library::Pacing::#pacing,
         };
     }
 }

@@ -13,7 +13,7 @@ fn enable<I: Instructions, K>(_: PhantomData<fn(Request<'_, f64, f64, I, K>)>) {
     I::enable(|| ());
 }
 
-fn third_parameter<A, B, C, D, R>(_: fn(A, B, C, D) -> R, _: A, _: B, _: D) -> PhantomData<C> {
+fn third_parameter<A, B, C, D, E, R>(_: fn(A, B, C, D, E) -> R, _: A, _: B, _: D) -> PhantomData<C> {
     PhantomData
 }
 

@@ -1,0 +1,90 @@
+//! What results at ever shorter steps say of their error. `solve`, `check` and `tune` all judge by this.
+//!
+//! With n steps of a method of order p, the result is y + c/nᵖ, once n is large enough. Two results
+//! give c, and so the error (Richardson's estimate). A third shows whether that law holds yet.
+
+use super::Point;
+use crate::{Real, StepSize};
+
+/// A measured order counts as the method's if it is at most this far below. The next term of the
+/// error moves it by less, and a faulty flow costs a whole order or more.
+const ORDER_SLACK: f64 = 0.7;
+
+/// What the law does not explain is taken to fall only at this order, which is that of Strang's method.
+const DOUBTFUL_ORDER: f64 = 2.0;
+
+/// The precision of the coordinates of a state whose step is an `H`.
+pub const fn epsilon<H: Real>() -> f64 {
+    H::EPSILON.max(f64::EPSILON)
+}
+
+/// A step that is longer by `ulps` of its last digit. Results with the two steps differ by about their
+/// round-off, however much the problem amplifies it.
+pub fn nudged<H: StepSize>(h: H, epsilon: f64, ulps: f64) -> H {
+    h.scaled(1.0 + ulps * epsilon, 0.0)
+}
+
+/// About twice as many steps. The two numbers have no common factor, so that a periodic force cannot
+/// look alike to both.
+pub fn doubled(steps: u64) -> u64 {
+    2 * steps + 1
+}
+
+/// Whether an order that was measured is below the one that was promised.
+pub fn is_lost(measured: f64, promised: usize) -> bool {
+    measured.is_nan() || measured < promised as f64 - ORDER_SLACK
+}
+
+/// Where a run has ended, and how many steps it took. Only the ratios of those numbers matter.
+#[derive(Clone)]
+pub struct Sample {
+    pub steps: u64,
+    pub point: Point,
+}
+
+/// What three results say of the last one.
+#[derive(Clone, Copy)]
+pub struct Convergence {
+    /// The distance between the last two.
+    pub gap: f64,
+    /// The order at which the distances fall.
+    pub order: f64,
+    /// The error, if it follows the law of the promised order.
+    pub leading: f64,
+    /// How far the difference of the last two is from what the first two predict.
+    pub unexplained: f64,
+    /// The estimate of the error, with an allowance for what is unexplained.
+    pub error: f64,
+}
+
+impl Convergence {
+    /// The samples have ever more steps.
+    pub fn of([coarse, middle, fine]: [&Sample; 3], promised: usize) -> Self {
+        let finer =
+            |sample: &Sample, order| libm::pow(fine.steps as f64 / sample.steps as f64, order);
+        // At a given order, the second difference over the first.
+        let shrinking =
+            |order| (finer(middle, order) - 1.0) / (finer(coarse, order) - finer(middle, order));
+        let (first, gap) =
+            (coarse.point.distance(&middle.point), middle.point.distance(&fine.point));
+
+        let (promised, share) = (promised as f64, shrinking(promised as f64));
+        let coordinates = coarse.point.0.iter().zip(&middle.point.0).zip(&fine.point.0);
+        let unexplained =
+            Point(coordinates.map(|((a, b), c)| (b - c) - share * (a - b)).collect()).norm();
+        let leading = gap / (finer(middle, promised) - 1.0);
+        let error = leading + unexplained / (finer(middle, DOUBTFUL_ORDER.min(promised)) - 1.0);
+        Self { gap, order: invert(shrinking, gap / first), leading, unexplained, error }
+    }
+}
+
+/// The order at which `falling` has `value`, by bisection to six decimals. It is from −10 to 32.
+fn invert(falling: impl Fn(f64) -> f64, value: f64) -> f64 {
+    // The first midpoint is not 0, where `falling` is 0/0.
+    let (mut low, mut high) = (-10.0, 32.0);
+    for _ in 0..24 {
+        let middle = 0.5 * (low + high);
+        if falling(middle) > value { low = middle } else { high = middle }
+    }
+    low
+}

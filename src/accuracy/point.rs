@@ -1,0 +1,52 @@
+//! Distances between states.
+
+use crate::Coordinates;
+use std::vec::Vec;
+
+/// A state as a point of a Euclidean space.
+#[derive(Clone)]
+pub struct Point(pub Vec<f64>);
+
+impl Point {
+    pub fn of(state: &impl Coordinates) -> Self {
+        let mut coordinates = Vec::new();
+        state.coordinates(&mut |coordinate| coordinates.push(coordinate));
+        Self(coordinates)
+    }
+
+    /// With the coordinates set to 0 whose `sizes` are above `limit`.
+    pub fn below(&self, sizes: &Self, limit: f64) -> Self {
+        Self(
+            self.0
+                .iter()
+                .zip(&sizes.0)
+                .map(|(&x, &size)| if size > limit { 0.0 } else { x })
+                .collect(),
+        )
+    }
+
+    /// The largest size of each coordinate among `points`.
+    pub fn sizes(points: impl IntoIterator<Item = Self>) -> Self {
+        let larger = |a: Self, b: Self| {
+            Self(a.0.iter().zip(b.0).map(|(a, b)| a.abs().max(b.abs())).collect())
+        };
+        let mut points = points.into_iter().peekable();
+        let first = points.peek().cloned().unwrap_or(Self(Vec::new()));
+        points.fold(first, larger)
+    }
+
+    /// Of these sizes, the largest and each that is the largest below a thousandth of the one before.
+    pub fn scales(&self) -> impl Iterator<Item = f64> {
+        let below =
+            |limit: f64| self.0.iter().copied().filter(|&x| x > 0.0 && x < limit).reduce(f64::max);
+        core::iter::successors(below(f64::INFINITY), move |scale| below(scale / 1e3))
+    }
+
+    pub fn norm(&self) -> f64 {
+        self.0.iter().map(|x| x * x).sum::<f64>().sqrt()
+    }
+
+    pub fn distance(&self, other: &Self) -> f64 {
+        self.0.iter().zip(&other.0).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    }
+}
