@@ -145,9 +145,9 @@ fn a_problem_with_no_error_is_solved_and_a_resonance_is_not_taken_for_one() {
 
     // With any power of two up to 32 as their number, Strang steps see this force as constant.
     #[processed_method(strang, flows = [drift, kick])]
-    fn step(y: &mut Y, h: f64, force: Force);
+    fn strang(y: &mut Y, h: f64, force: Force);
     let found =
-        step::bind(|_, t| [(64.0 * TAU * t).cos(), 0.0]).solve(&[0.0, 0.0, 0.0, 1.0], 1.0, 1e-6);
+        strang::bind(|_, t| [(64.0 * TAU * t).cos(), 0.0]).solve(&[0.0, 0.0, 0.0, 1.0], 1.0, 1e-6);
     assert_honest(&found.unwrap(), &[0.0, 1.0, 0.0, 1.0], 1e-6);
 }
 
@@ -163,11 +163,11 @@ fn round_off_is_named_in_either_precision() {
         *v -= h * *x;
     }
     #[processed_method(psi_8_4, flows = [drift, kick])]
-    fn step<T: Real>(y: &mut [T; 2], h: T);
-    let found = step::bind().solve(&[1.0_f32, 0.0], 10.0, 1e-4).unwrap();
+    fn single<T: Real>(y: &mut [T; 2], h: T);
+    let found = single::bind().solve(&[1.0_f32, 0.0], 10.0, 1e-4).unwrap();
     assert!(distance(&found.state.map(f64::from), &[10_f64.cos(), -10_f64.sin()]) <= found.error);
     assert!(matches!(
-        step::bind().solve(&[1.0_f32, 0.0], 10.0, 1e-9),
+        single::bind().solve(&[1.0_f32, 0.0], 10.0, 1e-9),
         Err(SolveError::RoundOff { .. })
     ));
 }

@@ -10,6 +10,9 @@ use crate::{Real, StepSize};
 /// error moves it by less, and a faulty flow costs a whole order or more.
 const ORDER_SLACK: f64 = 0.7;
 
+/// The share of a high order that a long step may show, with flows that are right.
+const LEAST_ORDER_SHARE: f64 = 0.7;
+
 /// What the law does not explain is taken to fall only at this order, which is that of Strang's method.
 const DOUBTFUL_ORDER: f64 = 2.0;
 
@@ -24,15 +27,22 @@ pub fn nudged<H: StepSize>(h: H, epsilon: f64, ulps: f64) -> H {
     h.scaled(1.0 + ulps * epsilon, 0.0)
 }
 
-/// About twice as many steps. The two numbers have no common factor, so that a periodic force cannot
-/// look alike to both.
+/// A little over twice as many steps. With exactly twice as many, the runs would share their times, and
+/// could agree on a wrong view of a periodic force or of a jump.
 pub fn doubled(steps: u64) -> u64 {
-    2 * steps + 1
+    2 * steps + steps / 8 + 1
 }
 
 /// Whether an order that was measured is below the one that was promised.
 pub fn is_lost(measured: f64, promised: usize) -> bool {
     measured.is_nan() || measured < promised as f64 - ORDER_SLACK
+}
+
+/// Whether it is so far below that the next term of the error cannot be the cause. At a high order,
+/// that term still takes an order or two at the steps that are of use.
+pub fn is_far_below(measured: f64, promised: usize) -> bool {
+    is_lost(measured, promised)
+        && (measured.is_nan() || measured < LEAST_ORDER_SHARE * promised as f64)
 }
 
 /// Where a run has ended, and how many steps it took. Only the ratios of those numbers matter.

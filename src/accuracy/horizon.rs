@@ -42,17 +42,14 @@ struct Horizon<E> {
     failure: Option<SolveError<E>>,
 }
 
-/// The first count of steps, from `count` on, with which runs may agree over the whole span.
-pub fn resolving_count<I, S>(
-    trials: &mut Trials<I, S>,
-    mut count: u64,
-    best: f64,
-) -> Outcome<u64, I>
+/// A count of steps with which runs may agree over the whole span, after `count` did not.
+pub fn resolving_count<I, S>(trials: &mut Trials<I, S>, count: u64, best: f64) -> Outcome<u64, I>
 where
     I: Scheme<Step: Real>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
-    let mut earlier = [0.0_f64; 2];
+    // A verdict needs two earlier horizons, and those of longer steps are cheap.
+    let (mut earlier, mut count) = ([0.0_f64; 2], count.div_ceil(REFINEMENT * REFINEMENT));
     loop {
         let h = trials.step(count);
         let Some(Horizon { time, steps, failure, .. }) =

@@ -1,6 +1,6 @@
 //! The search for a constant step that meets a tolerance.
 
-use super::convergence::{Convergence, Sample, doubled, is_lost};
+use super::convergence::{Convergence, Sample, doubled, is_far_below, is_lost};
 use super::error::validate;
 use super::horizon::{AGREEMENT, resolving_count};
 use super::trials::{MAX_STAGES, Outcome, Trials};
@@ -25,6 +25,12 @@ pub struct Solution<S> {
     pub h: f64,
 }
 
+/// The steps of the first run. With fewer, a run costs little more than its processors.
+const FIRST_COUNT: u64 = 3;
+
+/// Two adaptive runs whose steps give out at times that agree to this share have met a singularity.
+const SAME_TIME: f64 = 1e-9;
+
 /// The last two runs differ in their error by this factor. A larger one makes them cheaper, but leaves
 /// more of the last run's accuracy to trust.
 const LAST_GAIN: f64 = 6.0;
@@ -45,6 +51,9 @@ const BIAS: f64 = 1.0 / 256.0;
 /// Results that converge erratically, as they do on a spline, are accepted once their last three
 /// distances are this many times below the tolerance.
 const ERRATIC_SAFETY: f64 = 4.0;
+
+/// An order that is lost this often is more than a step that is still too long.
+const PERSISTENT: usize = 3;
 
 /// Runs of fewer stages than this may agree because none of them has seen a feature of the forces.
 const LEAST_EXACT_STAGES: u64 = 1 << 10;
@@ -77,7 +86,7 @@ pub fn solve<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates
         gaps: Vec::new(),
         best: f64::INFINITY,
     };
-    let mut count = 1;
+    let (mut count, mut stalled) = (FIRST_COUNT, f64::NAN);
     loop {
         let h = search.trials.step(count);
         let next = match search.trials.end(count, h) {
@@ -89,7 +98,13 @@ pub fn solve<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates
             },
             Err(error @ SolveError::TooManySteps { .. }) => return Err(error),
             Err(error) if count as f64 * f64::EPSILON > 1.0 => return Err(error),
-            Err(_) => {
+            Err(error) => {
+                if let SolveError::Unresolved { time } = error {
+                    if (time - stalled).abs() < SAME_TIME * time.abs() {
+                        return Err(error);
+                    }
+                    stalled = time;
+                }
                 search.samples.clear();
                 search.without_agreement(count, search.trials.steps)?
             }
@@ -110,8 +125,8 @@ struct Search<'a, I, S> {
     samples: Vec<Sample>,
     /// The orders that were measured since the runs began to agree.
     orders: Vec<f64>,
-    /// The distances between those runs.
-    gaps: Vec<f64>,
+    /// The distances between those runs, each with the count of the finer one.
+    gaps: Vec<(f64, u64)>,
     best: f64,
 }
 
@@ -150,13 +165,20 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         if !agrees || !size.is_finite() {
             return self.without_agreement(count, steps).map(Next::Try);
         }
-        self.orders.push(convergence.order);
-        self.gaps.push(convergence.gap);
-        if convergence.gap > rounding && !is_lost(convergence.order, self.trials.order()) {
+        // A distance at round-off says nothing against the order.
+        let is_rounding = convergence.gap <= rounding;
+        self.orders.push(if is_rounding { self.trials.order() as f64 } else { convergence.order });
+        self.gaps.push((convergence.gap, count));
+        if !is_rounding && !is_far_below(convergence.order, self.trials.order()) {
             self.converging(finest)
         } else {
             self.not_converging(finest)
         }
+    }
+
+    /// The next count once the runs agree. Doubling would overshoot far at a high order.
+    fn grown(&self, count: u64) -> u64 {
+        if self.trials.order() < 6 { doubled(count) } else { count + 5 * count / 9 + 1 }
     }
 
     /// The next count, after a run that failed or is far from the one before.
@@ -176,15 +198,23 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         let (order, tolerance) = (self.trials.order(), self.tolerance);
         let is_lawful = convergence.unexplained <= LAWFUL * convergence.gap;
         // One right order may be chance, and the more so after wrong ones.
-        let lost = self.orders.iter().filter(|&&measured| is_lost(measured, order)).count();
-        let kept =
-            self.orders.iter().rev().take_while(|&&measured| !is_lost(measured, order)).count();
-        let is_confirmed = kept + usize::from(is_lawful) > 1 + lost.saturating_sub(1).min(2)
-            && count <= doubled(self.samples[1].steps);
+        let lost = self.orders.iter().filter(|&&measured| is_far_below(measured, order)).count();
+        let kept = self
+            .orders
+            .iter()
+            .rev()
+            .take_while(|&&measured| !is_far_below(measured, order))
+            .count();
+        let is_proven = kept + usize::from(is_lawful) > 1 + lost.saturating_sub(1).min(2);
+        // With less proof, the finest run is only taken to be no worse than the one before.
+        let is_plausible = lost <= 1 && convergence.gap <= tolerance / SAFETY;
+        let is_confirmed = (is_proven || is_plausible) && count <= doubled(self.samples[1].steps);
 
-        let truncation = SAFETY * convergence.error;
+        let least =
+            if is_proven { self.doubt(count) } else { convergence.gap.max(self.doubt(count)) };
+        let truncation = (SAFETY * convergence.error).max(least);
         if is_confirmed && truncation <= tolerance {
-            // The coarsest run is the cheapest to repeat, but its motion may be less stable than the true one.
+            // A coarse run is cheaper to repeat, but its motion may be less stable than the true one.
             for index in [0, 2] {
                 let error = truncation + self.noise(index, finest);
                 if error <= tolerance {
@@ -203,7 +233,7 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         let mut target = tolerance.max(rounding);
         let is_costly = needed(target) * stages as f64 > COSTLY_STAGES as f64 * count as f64;
         let mut noise = rounding;
-        if is_costly || truncation <= target {
+        if is_costly || (truncation <= target && (is_confirmed || truncation <= rounding)) {
             noise = self.noise(2, finest);
         }
         self.best = self.best.min(truncation + noise);
@@ -221,7 +251,7 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         let next = if before_last < count * ratio.sqrt() {
             last.max(count * ratio).min(2.0 * count)
         } else if !is_lawful {
-            before_last.min(2.0 * count).max(count * ratio)
+            before_last.min(self.grown(count as u64) as f64).max(count * ratio)
         } else if before_last > 32.0 * count {
             self.affordable(last, steps as f64 / count)?;
             before_last / 8.0
@@ -236,17 +266,18 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
     fn not_converging(&mut self, finest: Finest) -> Outcome<Next, I> {
         let Finest { count, steps, stages, convergence, rounding } = finest;
         let Convergence { gap, error, .. } = convergence;
-        let may_be_noise = gap <= AMPLIFICATION * rounding || stages >= CHEAP_STAGES;
+        let may_be_noise =
+            gap <= AMPLIFICATION * rounding || (stages >= CHEAP_STAGES && self.orders.len() > 1);
         if may_be_noise && stages >= LEAST_EXACT_STAGES {
             let noise = self.noise(2, finest);
             if gap <= 2.0 * noise {
-                let error = error.max(gap) + noise;
+                let error = error.max(gap).max(self.doubt(count)) + noise;
                 self.best = self.best.min(error);
                 if error <= self.tolerance {
                     return Ok(Next::Accept { error, steps });
                 }
                 // The estimate may still be large because the coarsest of the three runs is.
-                if convergence.error <= 4.0 * noise {
+                if error <= 5.0 * noise {
                     return Err(self.limited_by(noise, rounding));
                 }
             }
@@ -257,12 +288,13 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         if let [.., a, b, c] = self.orders[..] {
             let measured = (a + b + c) / 3.0;
             let is_steady = a.max(b).max(c) - a.min(b).min(c) < 0.3 && measured > 0.5;
-            let largest = self.gaps.iter().rev().take(3).fold(0.0, |a: f64, &b| a.max(b));
+            let largest = self.gaps.iter().rev().take(3).fold(0.0, |a: f64, &(b, _)| a.max(b));
             if !is_steady
                 && stages >= LEAST_EXACT_STAGES
                 && ERRATIC_SAFETY * largest <= self.tolerance
             {
-                let error = 0.5 * ERRATIC_SAFETY * largest + self.noise(2, finest);
+                let error =
+                    (0.5 * ERRATIC_SAFETY * largest).max(self.doubt(count)) + self.noise(2, finest);
                 if error <= self.tolerance {
                     return Ok(Next::Accept { error, steps });
                 }
@@ -280,7 +312,21 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
                 return Err(SolveError::OrderLost { promised, measured, best: self.best });
             }
         }
-        Ok(Next::Try(self.affordable(doubled(count) as f64, steps as f64 / count as f64)?))
+        let next = if self.orders.len() > 1 { doubled(count) } else { self.grown(count) };
+        Ok(Next::Try(self.affordable(next as f64, steps as f64 / count as f64)?))
+    }
+
+    /// The least estimate for a run of `count` steps. Once the order has been lost again and again, as at
+    /// a jump of the force, a few runs may agree by chance. The recent distances at which it was lost
+    /// are then taken to fall only at the first order.
+    fn doubt(&self, count: u64) -> f64 {
+        let is_lost = |order: &&f64| is_far_below(**order, self.trials.order());
+        if self.orders.iter().filter(is_lost).count() < PERSISTENT {
+            return 0.0;
+        }
+        let recent = self.orders.iter().zip(&self.gaps).rev().take(2 * PERSISTENT);
+        let lost = recent.filter(|(order, _)| is_lost(order));
+        lost.map(|(_, &(gap, earlier))| gap * earlier as f64 / count as f64).fold(0.0, f64::max)
     }
 
     /// The round-off of the finest run, from a repetition of the run at `index` with a nudged step.

@@ -201,8 +201,8 @@ where
     /// closer still. Returns it with its steps.
     fn reference(&mut self, plan: &Plan, tolerance: f64) -> Result<(Point, u64), TuneError> {
         let (mut samples, mut closest, mut failure) = (Vec::new(), f64::INFINITY, None);
-        let counts = core::iter::successors(Some(1), |&steps| Some(doubled(steps)));
-        for steps in counts.take_while(|&steps| steps <= MAX_STEPS) {
+        let next = |&steps: &u64| (steps < MAX_STEPS).then(|| doubled(steps).min(MAX_STEPS));
+        for steps in core::iter::successors(Some(1), next) {
             let end = self.end(plan, steps);
             failure = end.as_ref().err().map(|error| format!("{error:?}"));
             match end {
