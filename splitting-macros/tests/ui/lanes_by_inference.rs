@@ -1,7 +1,7 @@
 // Inference must not reveal the type of an instruction set that a processor may lack.
 #![forbid(unsafe_code)]
 
-use splitting::__private::{Instructions, Request, generic};
+use splitting::__private::{Bound, Instructions, Request, SequenceRequest, generic};
 use std::marker::PhantomData;
 
 fn rest(_: &mut f64, _: f64) {}
@@ -9,14 +9,16 @@ fn rest(_: &mut f64, _: f64) {}
 #[splitting::processed_method(strang, flows = [rest, rest])]
 fn step(x: &mut f64, h: f64);
 
-fn enable<I: Instructions, K>(_: PhantomData<fn(Request<'_, f64, f64, I, K>)>) {
+fn enable<I: Instructions>(_: PhantomData<fn(Request<'_, f64, f64, I>)>) {
     I::enable(|| ());
 }
 
-fn third_parameter<A, B, C, D, E, R>(_: fn(A, B, C, D, E) -> R, _: A, _: B, _: D) -> PhantomData<C> {
+fn third<A, B, C, D, E, R>(_: fn(A, B, C, D, E) -> R, _: A, _: B, _: D, _: E) -> PhantomData<C> {
     PhantomData
 }
 
 fn main() {
-    enable(third_parameter(generic, (), step::bind, (|_| ()) as fn(Request<'_, _, _, _, _>)));
+    let paced = (|_| ()) as fn(Request<'_, _, _, _>);
+    let sequences = (|_| ()) as fn(SequenceRequest<'_, _, _>);
+    enable(third(generic, (), || Bound(step::bind()), paced, sequences));
 }
