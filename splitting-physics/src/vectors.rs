@@ -43,9 +43,3 @@ pub fn add_scaled<T: Real>(sum: &mut [T; 3], factor: T, vector: [T; 3]) {
 pub fn splat<T: Real>(a: [f64; 3]) -> [T; 3] {
     [T::from_f64(a[0]), T::from_f64(a[1]), T::from_f64(a[2])]
 }
-
-/// 1/r³, from r².
-#[inline(always)]
-pub fn inverse_cube<T: Real>(square: T) -> T {
-    (square * square.sqrt()).recip()
-}

@@ -1,7 +1,7 @@
 //! A point mass, as users give it and get it back.
 
 use super::{Elements, Error, Orbit};
-use crate::vectors::{dot, minus, norm, plus};
+use crate::vectors::{add_scaled, dot, minus, norm, plus};
 use std::collections::HashMap;
 
 /// A point mass in an inertial frame.
@@ -44,6 +44,15 @@ impl Body {
     pub(super) fn on(Orbit { x, v }: Orbit, mass: f64) -> Self {
         Self { mass, x, v }
     }
+
+    /// One body with the mass, the centre of mass and the momentum of both.
+    pub(super) fn merged_with(mut self, other: &Self) -> Self {
+        let Orbit { x, v } = other.orbit().seen_from(&self.orbit());
+        self.mass += other.mass;
+        add_scaled(&mut self.x, other.mass / self.mass, x);
+        add_scaled(&mut self.v, other.mass / self.mass, v);
+        self
+    }
 }
 
 /// Refuses the first body that is no use, in a time that is linear in their number.
@@ -67,6 +76,15 @@ pub fn validate(bodies: &[Body]) -> Result<(), Error> {
         Some(Error::SamePlace(index.min(other), index.max(other)))
     };
     bodies.iter().enumerate().find_map(other).map_or(Ok(()), Err)
+}
+
+/// Refuses radii that are not those of `count` bodies.
+pub fn validate_radii(radii: &[f64], count: usize) -> Result<(), Error> {
+    if radii.len() != count {
+        return Err(Error::Invalid("there must be one radius for each body, the star included"));
+    }
+    let bad = radii.iter().position(|radius| !(radius.is_finite() && *radius >= 0.0));
+    bad.map_or(Ok(()), |body| Err(Error::InvalidRadius(body)))
 }
 
 #[inline(always)]

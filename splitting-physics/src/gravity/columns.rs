@@ -55,10 +55,16 @@ impl<const N: usize> Block<N> {
         set(orbit.v, &mut self.v, lane);
     }
 
+    /// The packet that starts at `lane`.
+    #[inline(always)]
+    pub fn load<P: Packet>(&self, lane: usize) -> Orbit<P> {
+        Orbit { x: load(&self.x, lane), v: load(&self.v, lane) }
+    }
+
     /// Kepler's flow for the packet that starts at `lane`.
     #[inline(always)]
     pub fn advance<P: Packet>(&mut self, lane: usize, h: f64, mu: P) {
-        let mut orbit = Orbit { x: load::<P>(&self.x, lane), v: load(&self.v, lane) };
+        let mut orbit = self.load::<P>(lane);
         orbit.advance(P::from_f64(h), mu);
         store(orbit.x, &mut self.x, lane);
         store(orbit.v, &mut self.v, lane);

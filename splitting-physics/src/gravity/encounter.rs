@@ -11,11 +11,14 @@ use splitting::Coordinates;
 /// The bodies whose accelerations are kept on the stack.
 const FEW: usize = 8;
 
-/// A few bodies that come very close. Its flows keep their own [`time`](Self::time).
+/// A few bodies of like mass that come very close. Its flows keep their own [`time`](Self::time).
 ///
 /// A step takes the time h/U, where U = Σ mm′/r. Use a composition of Strang steps, such as
 /// `bcm_13_8` or `kahan_li_17_8`: with those, a lone pair keeps its exact conic at any step, even
-/// through a collision. A body of little mass does not slow the step, so its encounters are not followed.
+/// through a collision.
+///
+/// A body of little mass does not slow the step, so its orbit and its encounters are not followed,
+/// and nothing says so. For planets, moons or test particles, use a `Cluster`.
 ///
 /// ```
 /// use splitting::processed_method;

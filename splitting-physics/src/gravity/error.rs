@@ -20,6 +20,10 @@ pub enum Error {
     TooFewMasses,
     /// A value is out of its range, as the text says.
     Invalid(&'static str),
+    /// A body's radius is negative, NaN or infinite.
+    InvalidRadius(usize),
+    /// A body is heavier than body 0, which has to be the star.
+    HeavierThanStar(usize),
 }
 
 impl fmt::Display for Error {
@@ -37,6 +41,13 @@ impl fmt::Display for Error {
             }
             Self::TooFewMasses => write!(f, "an encounter needs two bodies with mass"),
             Self::Invalid(fault) => f.write_str(fault),
+            Self::InvalidRadius(body) => {
+                write!(f, "body {body} has a radius that is negative, NaN or infinite")
+            }
+            Self::HeavierThanStar(body) => write!(
+                f,
+                "body {body} is heavier than body 0; list the star first, or use a `Cluster`"
+            ),
         }
     }
 }

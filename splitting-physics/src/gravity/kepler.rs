@@ -1,7 +1,8 @@
 //! The exact motion of one body about a fixed centre, in universal variables.
 
+use super::hyperbola;
 use crate::series::{reversion, stumpff};
-use crate::vectors::{dot, minus, plus};
+use crate::vectors::{dot, minus, plus, splat};
 use splitting::{Coordinates, Mask, Real, State};
 
 /// A position and a velocity, relative to a centre. As a state, it has the flow of Kepler's problem.
@@ -12,6 +13,16 @@ pub struct Orbit<T = f64> {
     pub x: [T; 3],
     /// The velocity.
     pub v: [T; 3],
+}
+
+impl Orbit {
+    pub(super) const ZERO: Self = Self { x: [0.0; 3], v: [0.0; 3] };
+
+    /// The same orbit in every lane.
+    #[inline(always)]
+    pub(super) fn splat<T: Real>(&self) -> Orbit<T> {
+        Orbit { x: splat(self.x), v: splat(self.v) }
+    }
 }
 
 #[splitting::flows]
@@ -32,6 +43,34 @@ impl<T: Real> Orbit<T> {
         for index in 1..N {
             equations[index] = Equation::new(&orbits[index], h, mu);
         }
+        if equations.iter().any(|equation| equation.has_distant) {
+            *orbits = Self::advance_with_distant(*orbits, h, mu);
+        } else {
+            Self::solve(orbits, equations, h, mu);
+        }
+    }
+
+    /// The rare case, apart from the usual one so that it takes none of its registers.
+    #[cold]
+    #[inline(never)]
+    fn advance_with_distant<const N: usize>(starts: [Self; N], h: T, mu: T) -> [Self; N] {
+        let (mut ends, mut equations) = (starts, starts.map(|start| Equation::new(&start, h, mu)));
+        for equation in &mut equations {
+            equation.active = equation.active & !equation.is_distant(h, mu);
+        }
+        Self::solve(&mut ends, equations, h, mu);
+        for ((end, start), equation) in ends.iter_mut().zip(starts).zip(equations) {
+            let ([x, v], is_distant) =
+                (hyperbola::advance([start.x, start.v], h, mu), equation.is_distant(h, mu));
+            for axis in 0..3 {
+                end.x[axis] = T::select(is_distant, x[axis], end.x[axis]);
+                end.v[axis] = T::select(is_distant, v[axis], end.v[axis]);
+            }
+        }
+        ends
+    }
+
+    fn solve<const N: usize>(orbits: &mut [Self; N], mut equations: [Equation<T>; N], h: T, mu: T) {
         for _ in 0..100 {
             let mut unfinished = false;
             for equation in &mut equations {
@@ -70,6 +109,8 @@ struct Equation<T: Real> {
     /// G₁, G₂ and G₃ at the root, in the lanes that are no longer `active`.
     g: [T; 3],
     active: T::Mask,
+    /// Whether any lane [`is_distant`](Self::is_distant).
+    has_distant: bool,
 }
 
 #[splitting::flows]
@@ -89,16 +130,37 @@ impl<T: Real> Equation<T> {
         let a = (number(0.5) * h * eta) * inverse_square;
         let b = (number(1.0 / 6.0) * h * h * inverse_square) * (speed - mu * inverse_radius);
         let z = beta * (h * h * inverse_square);
-        let mut anomaly = linear + linear * reversion(a, b, z);
+        let anomaly = linear + linear * reversion(a, b, z);
         let long =
             (number(2.0) * a.abs() + number(6.0) * b.abs() + z.abs()).is_greater(number(1.5));
+        let (g, active) = ([number(f64::NAN); 3], h.is_equal(h));
+        let mut equation = Self {
+            radius,
+            inverse_radius,
+            eta,
+            zeta,
+            beta,
+            anomaly,
+            g,
+            active,
+            has_distant: false,
+        };
         if long.any() {
             let open = Self::limited(linear, beta);
             let far = T::select(beta.is_greater(number(0.0)), h * beta / mu, open);
-            anomaly = T::select(long, far, anomaly);
+            equation.anomaly = T::select(long, far, anomaly);
+            equation.has_distant = equation.is_distant(h, mu).any();
         }
-        let g = [number(f64::NAN); 3];
-        Self { radius, inverse_radius, eta, zeta, beta, anomaly, g, active: h.is_equal(h) }
+        equation
+    }
+
+    /// The lanes that come most of the way in from far out on a hyperbola, where this form of the
+    /// equation cancels. Far out is beyond twice the semi-major axis −μ/β. Such a step is a long one.
+    fn is_distant(&self, h: T, mu: T) -> T::Mask {
+        let (number, Self { radius, eta, beta, .. }) = (T::from_f64, *self);
+        let is_far_out =
+            (beta * radius + (mu + mu)).is_less(number(0.0)) & mu.is_greater(number(0.0));
+        is_far_out & (h * eta).is_less(number(-0.8) * radius * radius)
     }
 
     /// On a hyperbola, at most a change of 2 in the hyperbolic anomaly.

@@ -1,11 +1,19 @@
 //! Newtonian point masses, with G = 1.
 //!
-//! | You have | State | Flows | Method |
-//! | --- | --- | --- | --- |
-//! | Planets and test particles about a star | [`System`] | `kepler`, `interaction` | `wisdom_holman`; `wh_7_4` for errors below 1e-7 |
-//! | A few bodies in close encounters | [`Encounter`] | `drift`, `kick`, with `time` | `kahan_li_17_8`, `bcm_13_8` |
-//! | Many bodies of like mass | [`Cluster`] | `drift`, `kick` | `rkn_11_6` |
-//! | One body about a fixed centre | [`Orbit`], [`Elements`] | `advance`, exact for any conic | |
+//! | You have | State | Attribute |
+//! | --- | --- | --- |
+//! | Planets and test particles that stay apart | [`System`] | `wisdom_holman, flows = [System::kepler, System::interaction]` |
+//! | A star, and planets or comets that meet | [`Hybrid`] | `wisdom_holman, flows = [Hybrid::kepler, Hybrid::interaction]` |
+//! | Any few bodies: moons, triples, scattering, sungrazers | [`Cluster`] | `bcm_13_8, flows = [Cluster::drift, Cluster::kick], timescale = Cluster::timescale` |
+//! | Many softened bodies of like mass | [`Cluster`] | `rkn_11_6, flows = [Cluster::drift, Cluster::kick]` |
+//! | A few point masses of like mass that nearly collide | [`Encounter`] | `bcm_13_8, flows = [Encounter::drift, Encounter::kick], time = Encounter::time` |
+//!
+//! When in doubt, take a `Cluster` with its time scale. A `System` and a `Hybrid` have a constant
+//! step, and their `unresolved` tells you if it has failed. An `Encounter` does not suit planets: its
+//! step follows only the heavy bodies, and it reports nothing.
+//!
+//! One body about a fixed centre is an [`Orbit`], whose `advance` is exact for any conic. [`Elements`]
+//! describe it. The repository's `docs/gravity.md` explains mergers, reports and the choice of a step.
 //!
 //! With the feature `serde`, all can be in a stored checkpoint.
 //!
@@ -24,27 +32,36 @@
 //! let energy = system.energy();
 //! step::integrate(&mut system, 2.0, 10_000);
 //! assert!((system.energy() / energy - 1.0).abs() < 1e-8);
+//! assert_eq!(system.unresolved(), None);
 //! println!("Saturn is at {:?}", system.bodies()[2].x);
 //! # Ok::<(), splitting_physics::gravity::Error>(())
 //! ```
 
 mod body;
+mod clock;
 mod cluster;
 mod columns;
+mod conic;
 mod elements;
 mod encounter;
 mod error;
+mod hybrid;
+mod hyperbola;
 mod kepler;
+mod pair;
 mod particles;
-mod planets;
 mod removal;
+mod screen;
 mod system;
+mod unresolved;
 
 pub use body::Body;
 pub use cluster::Cluster;
 pub use elements::Elements;
 pub use encounter::Encounter;
 pub use error::Error;
+pub use hybrid::Hybrid;
 pub use kepler::Orbit;
 pub use removal::{Cause, Limits, Removal};
 pub use system::System;
+pub use unresolved::{Difficulty, Unresolved};

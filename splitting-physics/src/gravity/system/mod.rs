@@ -1,165 +1,206 @@
 //! A star with planets and test particles, split as Wisdom and Holman do.
 
+mod field;
+mod order;
+mod planets;
 #[cfg(feature = "serde")]
 mod stored;
+mod watch;
 
 use super::body::{force_function, kinetic_energy, validate};
-use super::particles::{Field, Particles, Source};
-use super::planets::Planets;
-use super::{Body, Cause, Error, Limits, Orbit, Removal};
-use crate::vectors::{add_scaled, dot, inverse_cube, minus, norm, plus, scaled};
+use super::clock::{Clock, Interval};
+use super::pair::{hill_ratio, inverse_cube};
+use super::particles::Particles;
+use super::removal::{coordinates, remaining};
+use super::screen::StarScreen;
+use super::unresolved::Failures;
+use super::{Body, Cause, Difficulty, Error, Limits, Orbit, Removal, Unresolved};
+use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
+use field::{Field, Kick, Source};
+use order::Order;
+use planets::Planets;
 use splitting::Coordinates;
 use std::fmt;
+use watch::Schedule;
 
-/// A star with any number of planets and test particles.
+/// A star with any number of planets and test particles that stay apart.
 ///
 /// Its two exact flows are [`kepler`](Self::kepler) and the small [`interaction`](Self::interaction),
-/// in that order. The bodies lie on vector lanes, and from 16,384 test particles on threads too.
-/// The result has the same bits on all.
+/// in that order. The bodies lie on vector lanes, and many test particles on threads too. The result
+/// has the same bits on all.
 ///
 /// The planets are in Jacobi's coordinates, ordered by the size of their orbits at the start. In
 /// democratic heliocentric ones the star's own motion would make the perturbation far larger. Each
-/// test particle orbits the star and the planets inside its own orbit. A kick takes time in
+/// test particle orbits the star and the planets inside its pericentre. A kick takes time in
 /// proportion to the planets times all bodies.
 ///
-/// The step is constant, so a close encounter is not followed: remove test particles before one,
-/// with [`Limits`].
+/// The step is constant, so a close encounter is not followed. Ask [`unresolved`](Self::unresolved)
+/// whether there was one.
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
 pub struct System {
-    time: f64,
+    clock: Clock,
     /// The centre of mass.
     centre: Orbit,
+    /// The star's index among the bodies.
+    star: usize,
     planets: Planets,
-    /// Each planet's index among the bodies, and the square of its Hill radius over that of its distance.
+    /// Each planet's index among the bodies, and its Hill radius over its distance.
     about_planets: Vec<(usize, f64)>,
-    particles: Vec<Particles>,
+    groups: Vec<Group>,
     limits: Limits,
+    /// The indices of the planets that were beyond the limits when those were set.
+    exempt: Vec<usize>,
     removals: Vec<Removal>,
+    failures: Failures,
+    schedule: Schedule,
+}
+
+/// Test particles that orbit one centre.
+#[derive(Clone)]
+struct Group {
+    /// The planets inside their orbits.
+    inside: usize,
+    particles: Particles,
 }
 
 impl System {
-    /// The system of `bodies` at time 0. The first is the star. The rest may be in any order.
+    /// The system of `bodies` at time 0. The first is the star, unless a heavier body pulls harder
+    /// on all the others. The rest may be in any order.
     ///
     /// # Errors
     ///
-    /// If there is no star, or a body is not finite, has a negative mass, or is where another is.
+    /// If the first has no mass, or a body is not finite, has a negative mass, or is where another is.
     pub fn new(bodies: &[Body]) -> Result<Self, Error> {
         validate(bodies)?;
-        let star = *bodies.first().filter(|star| star.mass > 0.0).ok_or(Error::NoStar)?;
-        let size = |index: usize| orbit_size(&bodies[index], &star);
-        let (mut order, massless): (Vec<_>, Vec<_>) =
-            (1..bodies.len()).partition(|&index| bodies[index].mass > 0.0);
-        order.sort_by(|&a, &b| size(a).total_cmp(&size(b)));
-
-        let mut centres = vec![star];
-        let about = |index: usize, centre: &Body| {
-            let orbit = bodies[index].orbit().seen_from(&centre.orbit());
+        bodies.first().filter(|star| star.mass > 0.0).ok_or(Error::NoStar)?;
+        let star = order::star(bodies);
+        let order = Order::new(bodies, star);
+        let about = |index: usize, inside: usize| {
+            let orbit = bodies[index].orbit().seen_from(&order.centres[inside].orbit());
             if norm(orbit.x) > 0.0 { Ok(orbit) } else { Err(Error::AtTheCentre(index)) }
         };
-        let mut orbits = Vec::new();
-        for &index in &order {
-            let mut centre = centres[orbits.len()];
-            let orbit = about(index, &centre)?;
-            centre.mass += bodies[index].mass;
-            add_scaled(&mut centre.x, bodies[index].mass / centre.mass, orbit.x);
-            add_scaled(&mut centre.v, bodies[index].mass / centre.mass, orbit.v);
-            centres.push(centre);
-            orbits.push(orbit);
-        }
+        let orbits = order.planets.iter().enumerate().map(|(inside, &index)| about(index, inside));
+        let masses: Vec<_> = order.planets.iter().map(|&index| bodies[index].mass).collect();
+        let planets =
+            Planets::new(bodies[star].mass, &masses, &orbits.collect::<Result<Vec<_>, _>>()?);
 
-        let sizes: Vec<_> = order.iter().map(|&index| size(index)).collect();
-        let mut groups = vec![Vec::new(); centres.len()];
-        for index in massless {
-            let own = size(index);
-            groups[sizes.partition_point(|&planet| planet < own)].push(index);
+        let mut members = vec![Vec::new(); order.centres.len()];
+        for (index, body) in bodies.iter().enumerate().filter(|(_, body)| body.mass == 0.0) {
+            members[order.inside(body)].push(index);
         }
-        let groups = groups.into_iter().enumerate().filter(|(_, indices)| !indices.is_empty());
-        let particles = groups.map(|(inside, indices)| {
-            let orbits = indices.iter().map(|&index| about(index, &centres[inside]));
+        let members = members.into_iter().enumerate().filter(|(_, indices)| !indices.is_empty());
+        let groups = members.map(|(inside, indices)| {
+            let orbits = indices.iter().map(|&index| about(index, inside));
             let orbits = orbits.collect::<Result<Vec<_>, _>>()?;
-            Ok(Particles::new(inside, indices, &orbits))
+            Ok(Group { inside, particles: Particles::new(indices, &orbits) })
         });
-        let particles = particles.collect::<Result<_, _>>()?;
-        let masses: Vec<_> = order.iter().map(|&index| bodies[index].mass).collect();
-        let planets = Planets::new(star.mass, &masses, &orbits);
-        Ok(Self::assemble(centres[order.len()].orbit(), planets, order, particles))
+        let (groups, whole) = (groups.collect::<Result<_, _>>()?, order.centres[masses.len()]);
+        let system = Self::assemble(whole.orbit(), star, planets, order.planets, groups);
+        Ok(Self { failures: Failures::new(system.energy(), kinetic_energy(&[whole])), ..system })
     }
 
     fn assemble(
         centre: Orbit,
+        star: usize,
         planets: Planets,
         order: Vec<usize>,
-        particles: Vec<Particles>,
+        groups: Vec<Group>,
     ) -> Self {
-        let hill = |mass: &f64| splitting::math::cbrt(mass / (3.0 * planets.star())).powi(2);
-        let about_planets = order.into_iter().zip(planets.masses().iter().map(hill)).collect();
-        let (limits, removals) = (Limits::default(), Vec::new());
-        Self { time: 0.0, centre, planets, about_planets, particles, limits, removals }
+        let ratios = planets.masses().iter().map(|&mass| hill_ratio(mass, planets.star()));
+        Self {
+            clock: Clock::default(),
+            centre,
+            star,
+            about_planets: order.into_iter().zip(ratios).collect(),
+            planets,
+            groups,
+            limits: Limits::default(),
+            exempt: Vec::new(),
+            removals: Vec::new(),
+            failures: Failures::default(),
+            schedule: Schedule::default(),
+        }
     }
 
-    /// Removes each test particle at the first kick after time 0 at which it is beyond `limits`.
+    /// Removes each test particle when it goes beyond `limits`, in a run of either direction. Its
+    /// conic shows a crossing between two kicks.
     ///
-    /// A particle can pass through a small limit between two kicks.
-    ///
-    /// A processor steps a little ahead. So a state that is read may lack a particle whose removal
-    /// is dated a few steps later.
+    /// A `System` keeps its planets. If one that is now within `inner` and `outer` crosses them,
+    /// [`unresolved`](Self::unresolved) says so. A `Hybrid` removes planets too.
     ///
     /// # Errors
     ///
     /// If a limit is negative or NaN, or `inner` is not below `outer`.
     pub fn with_limits(self, limits: Limits) -> Result<Self, Error> {
-        let is_valid =
-            0.0 <= limits.inner && limits.inner < limits.outer && limits.hill_radii >= 0.0;
-        let fault = "limits cannot be negative or NaN, and `inner` must be below `outer`";
-        is_valid.then_some(Self { limits, ..self }).ok_or(Error::Invalid(fault))
+        Ok(Self { limits: limits.validated()?, exempt: self.planets_outside(&limits), ..self })
+    }
+
+    fn planets_outside(&self, limits: &Limits) -> Vec<usize> {
+        let is_outside =
+            |planet: &Source| !(limits.inner..=limits.outer).contains(&norm(planet.orbit.x));
+        self.sources().into_iter().skip(1).filter(is_outside).map(|planet| planet.index).collect()
     }
 
     /// The first flow: each body follows its conic, and the time moves.
     #[inline(never)]
     pub fn kepler(&mut self, h: f64) {
-        self.time += h;
+        self.clock.drift(h);
         add_scaled(&mut self.centre.x, h, self.centre.v);
         self.planets.kepler(h);
-        for particles in &mut self.particles {
-            particles.kepler(h, self.planets.enclosed(particles.inside));
+        for group in &mut self.groups {
+            group.particles.kepler(h, self.planets.enclosed(group.inside));
         }
     }
 
     /// The second flow: the bodies feel what their conics leave out.
     #[inline(never)]
     pub fn interaction(&mut self, h: f64) {
-        if !self.particles.is_empty() {
-            self.kick_particles(h);
+        let interval = self.clock.kick(h);
+        if let Some(interval) = &interval
+            && self.schedule.is_due(interval)
+        {
+            self.examine_planets(interval);
         }
-        self.planets.interaction(h);
+        if !self.groups.is_empty() {
+            self.kick_particles(h, interval);
+        }
+        if self.planets.interaction(h, self.schedule.growth) {
+            self.schedule.alarm();
+            if let Some(interval) = &interval {
+                self.examine_planets(interval);
+            }
+        }
     }
 
-    fn kick_particles(&mut self, h: f64) {
-        let Limits { inner, outer, hill_radii } =
-            if self.time >= 0.0 { self.limits } else { Limits::default() };
+    /// The star and the planets, seen from the star.
+    fn sources(&self) -> Vec<Source> {
         let star = Source {
-            x: [0.0; 3],
+            index: self.star,
             mass: self.planets.star(),
-            reach: inner * inner,
-            cause: Cause::Star,
+            orbit: Orbit::ZERO,
+            hill: 0.0,
+            near: 0.0,
         };
         let planets = self.planets.orbits().zip(self.planets.centres()).zip(self.planets.masses());
         let planets =
-            planets.zip(&self.about_planets).map(|(((orbit, centre), &mass), &(index, hill))| {
-                let x = plus(orbit.x, centre.x);
-                Source {
-                    x,
-                    mass,
-                    reach: hill_radii * hill_radii * hill * dot(x, x),
-                    cause: Cause::Planet(index),
-                }
+            planets.zip(&self.about_planets).map(|(((orbit, centre), &mass), &(index, ratio))| {
+                let orbit = orbit.about(&centre);
+                Source { index, mass, orbit, hill: ratio * norm(orbit.x), near: 0.0 }
             });
-        let heliocentric: Vec<_> = [star].into_iter().chain(planets).collect();
+        [star].into_iter().chain(planets).collect()
+    }
 
-        for group in 0..self.particles.len() {
-            let inside = self.particles[group].inside;
+    #[inline(never)]
+    fn kick_particles(&mut self, h: f64, on_trajectory: Option<Interval>) {
+        let (heliocentric, removed) = (self.sources(), self.removals.len());
+        let interval = on_trajectory.unwrap_or_default();
+        let (range, hill_radii) =
+            ([self.limits.inner, self.limits.outer], self.limits.hill_radii.max(1.0));
+        let star = StarScreen::new(self.planets.star(), range, interval.extent(), interval.step);
+        for group in 0..self.groups.len() {
+            let inside = self.groups[group].inside;
             let (centre, mu) = (
                 self.planets.centres().nth(inside).expect("there is one for each planet"),
                 self.planets.enclosed(inside),
@@ -168,41 +209,40 @@ impl System {
             let mut recoil = [0.0; 3];
             for (pulled, pulling) in within.iter().flat_map(|a| without.iter().map(move |b| (a, b)))
             {
-                let line = minus(pulling.x, pulled.x);
-                add_scaled(
-                    &mut recoil,
-                    pulled.mass / mu * pulling.mass * inverse_cube(dot(line, line)),
-                    line,
-                );
+                let line = minus(pulling.orbit.x, pulled.orbit.x);
+                let strength = pulled.mass / mu * pulling.mass * inverse_cube(dot(line, line));
+                add_scaled(&mut recoil, strength, line);
             }
             let sources: Vec<_> = heliocentric
                 .iter()
-                .map(|source| Source { x: minus(source.x, centre.x), ..*source })
+                .map(|source| source.for_kick(&centre, &interval, hill_radii))
                 .collect();
-            let field = Field {
-                sources: &sources,
-                recoil,
-                keplerian: (inside > 0).then_some(mu),
-                outer: outer * outer,
-            };
-            let lost = self.particles[group].kick(h, &field);
-            self.take_out(group, &lost);
+            let field = &Field { sources: &sources, recoil, keplerian: (inside > 0).then_some(mu) };
+            let particles = &mut self.groups[group].particles;
+            particles.pass(&Kick { h, field, interval, star, hill_radii });
+            let picked = if on_trajectory.is_some() { particles.picked() } else { Vec::new() };
+            if !picked.is_empty() {
+                self.examine_particles(group, &picked, field, (h, &interval));
+            }
         }
+        self.removals[removed..].sort_by(|a, b| (a.time * h).total_cmp(&(b.time * h)));
     }
 
-    /// `lost` are places in a group, in order.
-    fn take_out(&mut self, group: usize, lost: &[(usize, Cause)]) {
-        if lost.is_empty() {
-            return;
+    /// The first step that failed to resolve the motion, if one has. The bodies that it names are
+    /// wrong from then on. Printed, the report says which state to use instead.
+    ///
+    /// A step fails if it puts an estimated error of 1e-4 into a body's orbital energy, in an
+    /// encounter or at a pericentre, or if a body is another's satellite. The state also compares its
+    /// total energy with that at the start, so it is never silent when that is 1e-3 off. It stops
+    /// doing so once you [`accelerate`](Self::accelerate) the bodies.
+    pub fn unresolved(&self) -> Option<Unresolved> {
+        let mut failures = self.failures.clone();
+        for (index, time) in self.planets_beyond_limits() {
+            failures.add(index, self.star, time, Difficulty::Limit);
         }
-        let centre = self.centres()[self.particles[group].inside];
-        let particles = &mut self.particles[group];
-        for &(place, cause) in lost.iter().rev() {
-            let (index, body) =
-                (particles.indices[place], Body::on(particles.orbit(place).about(&centre), 0.0));
-            self.removals.push(Removal { index, time: self.time, cause, body });
-            particles.remove(place);
-        }
+        let energy = self.clock.is_level().then(|| self.energy());
+        let planets = self.about_planets.iter().map(|planet| planet.0);
+        failures.report(self.clock.time, energy, self.star, planets)
     }
 
     /// A force of your own, for a time `h`. Call it in a flow, after [`interaction`](Self::interaction).
@@ -212,11 +252,12 @@ impl System {
     /// that list is several times slower than the flows here.
     pub fn accelerate(&mut self, h: f64, accelerations: impl FnOnce(&[Body], &mut [[f64; 3]])) {
         let (bodies, indices) = (self.bodies(), self.indices());
+        self.failures.forget_energy();
         let mut all = vec![[0.0; 3]; bodies.len()];
         accelerations(&bodies, &mut all);
         let kick = |index: usize| scaled(h, all[indices.partition_point(|&other| other < index)]);
 
-        let mut centres = vec![kick(0)];
+        let mut centres = vec![kick(self.star)];
         for (planet, &(index, _)) in self.about_planets.iter().enumerate() {
             let (change, mut centre) = (minus(kick(index), centres[planet]), centres[planet]);
             self.planets.add_velocity(planet, change);
@@ -228,39 +269,31 @@ impl System {
             centres.push(centre);
         }
         self.centre.v = plus(self.centre.v, centres[self.about_planets.len()]);
-        for particles in &mut self.particles {
-            for place in 0..particles.indices.len() {
-                let Orbit { x, v } = particles.orbit(place);
-                particles.set(
-                    place,
-                    Orbit {
-                        x,
-                        v: plus(
-                            v,
-                            minus(kick(particles.indices[place]), centres[particles.inside]),
-                        ),
-                    },
-                );
-            }
-            particles.fill_spare_lanes();
+        for Group { inside, particles } in &mut self.groups {
+            particles.change(|index, Orbit { x, v }| Orbit {
+                x,
+                v: plus(v, minus(kick(index), centres[*inside])),
+            });
         }
     }
 
     /// Removes the test particles that `is_chosen` picks by their index and state. In a run, call
     /// it inside `restart`.
+    ///
+    /// The planets are not offered to it, since Jacobi's coordinates are built on them. A `Hybrid`
+    /// or a `Cluster` can remove those.
     pub fn remove(&mut self, mut is_chosen: impl FnMut(usize, &Body) -> bool) {
-        let centres = self.centres();
-        for group in 0..self.particles.len() {
-            let particles = &self.particles[group];
-            let body =
-                |place| Body::on(particles.orbit(place).about(&centres[particles.inside]), 0.0);
-            let chosen = particles
-                .indices
+        let (centres, time, cause) = (self.centres(), self.clock.time, Cause::Chosen);
+        for Group { inside, particles } in &mut self.groups {
+            let each = particles
                 .iter()
-                .enumerate()
-                .filter(|&(place, &index)| is_chosen(index, &body(place)));
-            let lost: Vec<_> = chosen.map(|(place, _)| (place, Cause::Chosen)).collect();
-            self.take_out(group, &lost);
+                .map(|(index, orbit)| (index, Body::on(orbit.about(&centres[*inside]), 0.0)));
+            let chosen: Vec<_> =
+                each.enumerate().filter(|(_, (index, body))| is_chosen(*index, body)).collect();
+            for (place, (index, body)) in chosen.into_iter().rev() {
+                self.removals.push(Removal { index, time, cause, body, energy: 0.0 });
+                particles.remove(place);
+            }
         }
     }
 
@@ -271,27 +304,33 @@ impl System {
 
     /// The time since [`new`](Self::new): the sum of the times of Kepler's flow.
     pub fn time(&self) -> f64 {
-        self.time
+        self.clock.time
     }
 
     /// The bodies in the inertial frame and in the order in which they were given, but for those
     /// that were removed.
     pub fn bodies(&self) -> Vec<Body> {
-        self.each_body().into_iter().flatten().collect()
+        let (centres, mut bodies) =
+            (self.centres(), vec![None; self.count() + self.removals.len()]);
+        for (index, body) in self.masses(&centres) {
+            bodies[index] = Some(body);
+        }
+        for Group { inside, particles } in &self.groups {
+            for (index, orbit) in particles.iter() {
+                bodies[index] = Some(Body::on(orbit.about(&centres[*inside]), 0.0));
+            }
+        }
+        bodies.into_iter().flatten().collect()
     }
 
     /// For each of the [`bodies`](Self::bodies), its index among those that were given.
     pub fn indices(&self) -> Vec<usize> {
-        self.each_body()
-            .iter()
-            .enumerate()
-            .filter_map(|(index, body)| body.map(|_| index))
-            .collect()
+        remaining(self.count(), &self.removals)
     }
 
     /// The energy of the star and the planets.
     pub fn energy(&self) -> f64 {
-        let bodies = self.bodies();
+        let bodies: Vec<_> = self.masses(&self.centres()).map(|(_, body)| body).collect();
         kinetic_energy(&bodies) - force_function(&bodies, 0.0)
     }
 
@@ -302,37 +341,25 @@ impl System {
         heliocentric.iter().map(|centre| centre.about(&star)).collect()
     }
 
-    fn each_body(&self) -> Vec<Option<Body>> {
-        let particles: usize = self.particles.iter().map(|particles| particles.indices.len()).sum();
-        let mut bodies = vec![None; 1 + self.about_planets.len() + particles + self.removals.len()];
-        let centres = self.centres();
-        bodies[0] = Some(Body::on(centres[0], self.planets.star()));
-        for (planet, orbit) in self.planets.orbits().enumerate() {
-            bodies[self.about_planets[planet].0] =
-                Some(Body::on(orbit.about(&centres[planet]), self.planets.masses()[planet]));
-        }
-        for particles in &self.particles {
-            for (place, &index) in particles.indices.iter().enumerate() {
-                bodies[index] =
-                    Some(Body::on(particles.orbit(place).about(&centres[particles.inside]), 0.0));
-            }
-        }
-        bodies
+    fn count(&self) -> usize {
+        let particles = self.groups.iter().map(|group| group.particles.indices.len());
+        1 + self.about_planets.len() + particles.sum::<usize>()
     }
-}
 
-/// The semi-major axis about the star, or for an open orbit infinity.
-fn orbit_size(body: &Body, star: &Body) -> f64 {
-    let Orbit { x, v } = body.orbit().seen_from(&star.orbit());
-    (2.0 / norm(x) - dot(v, v) / (star.mass + body.mass)).max(0.0).recip()
+    /// The star and the planets in the inertial frame, with their indices.
+    fn masses(&self, centres: &[Orbit]) -> impl Iterator<Item = (usize, Body)> {
+        let planets = self.planets.orbits().enumerate().map(|(planet, orbit)| {
+            let body = Body::on(orbit.about(&centres[planet]), self.planets.masses()[planet]);
+            (self.about_planets[planet].0, body)
+        });
+        [(self.star, Body::on(centres[0], self.planets.star()))].into_iter().chain(planets)
+    }
 }
 
 /// The positions and velocities of the bodies. One that was removed counts as zeros.
 impl Coordinates for System {
     fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
-        for body in self.each_body() {
-            body.map_or([[0.0; 3]; 2], |body| [body.x, body.v]).coordinates(visit);
-        }
+        coordinates(&self.bodies(), &self.removals, visit);
     }
 }
 
@@ -340,7 +367,7 @@ impl fmt::Debug for System {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut fields = f.debug_struct("System");
         fields
-            .field("time", &self.time)
+            .field("time", &self.clock.time)
             .field("bodies", &self.bodies())
             .field("removals", &self.removals)
             .finish()

@@ -1,9 +1,8 @@
 //! A system in a checkpoint: every bit of its own coordinates, and nothing of how lanes hold them.
-//! Later releases read these fields.
+//! Later releases read these fields. The first release stored only those that have no default.
 
-use super::super::particles::Particles;
-use super::super::planets::Planets;
-use super::{Limits, Orbit, Removal, System};
+use super::super::removal::fit_together;
+use super::{Clock, Failures, Group, Limits, Orbit, Particles, Planets, Removal, Schedule, System};
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Stored {
@@ -16,39 +15,49 @@ pub struct Stored {
     particles: Vec<(usize, Vec<(usize, Orbit)>)>,
     limits: Limits,
     removals: Vec<Removal>,
+    #[serde(default)]
+    star_index: usize,
+    #[serde(default)]
+    clock: Option<Clock>,
+    #[serde(default)]
+    exempt: Option<Vec<usize>>,
+    #[serde(default)]
+    failures: Failures,
+    #[serde(default)]
+    schedule: Schedule,
 }
 
 impl From<System> for Stored {
-    fn from(
-        System { time, centre, planets, about_planets, particles, limits, removals }: System,
-    ) -> Self {
+    fn from(system: System) -> Self {
+        let System { clock, centre, planets, about_planets, groups, limits, removals, .. } = system;
         let each = about_planets.iter().zip(planets.masses()).zip(planets.orbits());
-        let each = each.map(|((&(index, _), &mass), orbit)| (index, mass, orbit)).collect();
-        let group = |group: &Particles| {
-            let each =
-                group.indices.iter().enumerate().map(|(place, &index)| (index, group.orbit(place)));
-            (group.inside, each.collect())
-        };
-        let particles = particles.iter().map(group).collect();
-        Self { time, centre, star: planets.star(), planets: each, particles, limits, removals }
+        let group = |group: &Group| (group.inside, group.particles.iter().collect());
+        Self {
+            time: clock.time,
+            centre,
+            star: planets.star(),
+            planets: each.map(|((&(index, _), &mass), orbit)| (index, mass, orbit)).collect(),
+            particles: groups.iter().map(group).collect(),
+            limits,
+            removals,
+            star_index: system.star,
+            clock: Some(clock),
+            exempt: Some(system.exempt),
+            failures: system.failures,
+            schedule: system.schedule,
+        }
     }
 }
 
 impl TryFrom<Stored> for System {
     type Error = &'static str;
 
-    fn try_from(
-        Stored { time, centre, star, planets, particles, limits, removals }: Stored,
-    ) -> Result<Self, Self::Error> {
+    fn try_from(stored: Stored) -> Result<Self, Self::Error> {
+        let Stored { planets, particles, limits, removals, failures, schedule, .. } = stored;
         let order: Vec<_> = planets.iter().map(|planet| planet.0).collect();
         let others = particles.iter().flat_map(|group| &group.1).map(|particle| particle.0);
-        let mut indices: Vec<_> = others
-            .chain(removals.iter().map(|removal| removal.index))
-            .chain(order.clone())
-            .collect();
-        indices.sort_unstable();
-        if !indices.iter().copied().eq(1..=indices.len())
-            || particles.iter().any(|group| group.0 > planets.len())
+        let indices = others.chain(order.clone()).chain([stored.star_index]).collect();
+        if !fit_together(indices, &removals) || particles.iter().any(|group| group.0 > order.len())
         {
             return Err("the stored system is damaged: its bodies do not fit together");
         }
@@ -56,14 +65,15 @@ impl TryFrom<Stored> for System {
             planets.into_iter().map(|(_, mass, orbit)| (mass, orbit)).unzip();
         let group = |(inside, each): (usize, Vec<(usize, Orbit)>)| {
             let (indices, orbits): (_, Vec<_>) = each.into_iter().unzip();
-            Particles::new(inside, indices, &orbits)
+            Group { inside, particles: Particles::new(indices, &orbits) }
         };
-        let system = Self::assemble(
-            centre,
-            Planets::new(star, &masses, &orbits),
-            order,
+        let (planets, groups) = (
+            Planets::new(stored.star, &masses, &orbits),
             particles.into_iter().map(group).collect(),
         );
-        Ok(Self { time, limits, removals, ..system })
+        let system = Self::assemble(stored.centre, stored.star_index, planets, order, groups);
+        let clock = stored.clock.unwrap_or(Clock::at(stored.time));
+        let exempt = stored.exempt.unwrap_or_else(|| system.planets_outside(&limits));
+        Ok(Self { clock, limits, exempt, removals, failures, schedule, ..system })
     }
 }

@@ -1,10 +1,11 @@
 //! The planets, in Jacobi's coordinates: each is measured from the centre of mass of the star and
 //! the planets inside it, and orbits the mass ηᵢ of those and itself.
 
-use super::Orbit;
-use super::columns::{Block, get, load, set, store};
-use crate::vectors::{add_scaled, dot, inverse_cube, minus, plus, scaled};
-use splitting::{LaneWork, Packet, on_lanes};
+use super::super::Orbit;
+use super::super::columns::{Block, get, load, set, store};
+use super::super::pair::inverse_cube;
+use crate::vectors::{add_scaled, dot, minus, plus, scaled};
+use splitting::{LaneWork, Mask, Packet, on_lanes};
 
 const WIDTH: usize = 8;
 
@@ -19,6 +20,8 @@ struct Octet {
     share: [f64; WIDTH],
     /// 1/ηᵢ₋₁.
     inverse_inside: [f64; WIDTH],
+    /// At the last kick: the sum of 1/r³ to the star and to the planets that this lane meets.
+    nearness: [f64; WIDTH],
 }
 
 #[derive(Clone)]
@@ -40,6 +43,7 @@ impl Planets {
                 enclosed,
                 share: zeros,
                 inverse_inside: zeros,
+                nearness: [f64::INFINITY; WIDTH],
             };
             for (lane, &mass) in masses.iter().enumerate() {
                 (octet.mass[lane], octet.inverse_inside[lane]) = (mass, inside.recip());
@@ -93,11 +97,14 @@ impl Planets {
         on_lanes(Kepler(self, h));
     }
 
-    pub fn interaction(&mut self, h: f64) {
+    /// Returns whether 1/r³ of some pair has grown by more than the factor `growth` since the last kick.
+    pub fn interaction(&mut self, h: f64, growth: f64) -> bool {
+        let mut is_sudden = false;
         // A lone planet feels the star alone.
         if self.masses.len() > 1 {
-            on_lanes(Interaction(self, h));
+            on_lanes(Interaction { planets: self, h, growth, is_sudden: &mut is_sudden });
         }
+        is_sudden
     }
 }
 
@@ -114,20 +121,26 @@ impl LaneWork for Kepler<'_> {
     }
 }
 
-struct Interaction<'a>(&'a mut Planets, f64);
+struct Interaction<'a> {
+    planets: &'a mut Planets,
+    h: f64,
+    growth: f64,
+    is_sudden: &'a mut bool,
+}
 
 #[splitting::flows]
 impl LaneWork for Interaction<'_> {
     const FEW: bool = true;
 
     fn run<P: Packet>(self) {
-        let (Self(Planets { octets, star, .. }, h), zero) = (self, [[P::from_f64(0.0); 3]; 2]);
-        match octets.len() {
+        let Self { planets: Planets { octets, star, .. }, h, growth, is_sudden } = self;
+        let zero = ([P::from_f64(0.0); 3], [P::from_f64(0.0); 3], P::from_f64(0.0));
+        *is_sudden = match octets.len() {
             // All stays in registers.
-            1 => ring::kick(&mut octets[..1], *star, h, &mut [zero]),
-            count @ ..=4 => ring::kick(octets, *star, h, &mut [zero; 4][..count]),
-            count => ring::kick(octets, *star, h, &mut vec![zero; count]),
-        }
+            1 => ring::kick(&mut octets[..1], *star, h, growth, &mut [zero]),
+            count @ ..=4 => ring::kick(octets, *star, h, growth, &mut [zero; 4][..count]),
+            count => ring::kick(octets, *star, h, growth, &mut vec![zero; count]),
+        };
     }
 }
 
@@ -141,37 +154,48 @@ mod ring {
     const FAR: [f64; WIDTH] = [1e60, 2e60, 3e60, 4e60, 5e60, 6e60, 7e60, 8e60];
 
     /// The whole acceleration, less the part that Kepler's flow has taken. `space` gets the
-    /// positions about the star, and the pulls on them.
-    pub fn kick<P: Packet>(octets: &mut [Octet], star: f64, h: f64, space: &mut [[[P; 3]; 2]]) {
+    /// positions about the star, the pulls on them, and their nearness.
+    pub fn kick<P: Packet>(
+        octets: &mut [Octet],
+        star: f64,
+        h: f64,
+        growth: f64,
+        space: &mut [([P; 3], [P; 3], P)],
+    ) -> bool {
         let zero = P::from_f64(0.0);
-        let mut centre = [zero; 3];
-        for (octet, [x, pull]) in octets.iter().zip(&mut *space) {
+        let (mut centre, mut is_sudden) = ([zero; 3], zero.is_less(zero));
+        for (octet, (x, pull, near)) in octets.iter_mut().zip(&mut *space) {
             let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
             let sums = plus(centre, sums_upward(scaled(P::load(&octet.share), jacobi)));
             *x = plus(jacobi, moved(sums, centre, |lane| lane.checked_sub(1)));
             x[0] = P::select(mass.is_equal(zero), P::load(&FAR), x[0]);
             centre = moved(sums, centre, |_| Some(WIDTH - 1));
 
-            *pull = scaled(P::from_f64(-star) * inverse_cube(dot(*x, *x)), *x);
-            let own = plus(both::<P, 1>(*x, mass), both::<P, 2>(*x, mass));
-            // Halfway round, each pair meets from both sides.
-            let rest = plus(both::<P, 3>(*x, mass), meet::<P, 4>(*x, mass, *x, mass)[0]);
-            *pull = plus(plus(*pull, own), rest);
+            *near = inverse_cube(dot(*x, *x));
+            *pull = scaled(P::from_f64(-star) * *near, *x);
+            let own = plus(both::<P, 1>(*x, mass, near), both::<P, 2>(*x, mass, near));
+            *pull = plus(plus(*pull, own), both::<P, 3>(*x, mass, near));
+            // Halfway round, each pair meets from both sides. Four planets have no such pair.
+            if octet.mass[WIDTH / 2] > 0.0 {
+                *pull = plus(*pull, meet::<P, 4>(*x, mass, *x, mass, near)[0]);
+            }
         }
         for (a, b) in (0..octets.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let (x, y, m, n) =
-                (space[a][0], space[b][0], P::load(&octets[a].mass), P::load(&octets[b].mass));
+                (space[a].0, space[b].0, P::load(&octets[a].mass), P::load(&octets[b].mass));
             macro_rules! all_shifts {
                 ($($shift:literal)*) => {$(
-                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n);
-                    (space[a][1], space[b][1]) = (plus(space[a][1], on_a), plus(space[b][1], on_b));
+                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n, &mut space[a].2);
+                    (space[a].1, space[b].1) = (plus(space[a].1, on_a), plus(space[b].1, on_b));
                 )*};
             }
             all_shifts!(0 1 2 3 4 5 6 7);
         }
         // The bodies inside a planet feel the opposite of all the force on it and those outside it.
         let mut outside = [zero; 3];
-        for (octet, &mut [_, pull]) in octets.iter_mut().zip(space).rev() {
+        for (octet, &mut (_, pull, near)) in octets.iter_mut().zip(space).rev() {
+            is_sudden = is_sudden | near.is_greater(P::from_f64(growth) * P::load(&octet.nearness));
+            near.store(&mut octet.nearness);
             let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
             let time = P::select(mass.is_equal(zero), zero, P::from_f64(h));
             let keplerian =
@@ -186,23 +210,31 @@ mod ring {
                 0,
             );
         }
+        is_sudden.any()
     }
 
     /// The pull on each of the bodies at `x` from the one `K` lanes on among those at `y`, and
-    /// the pull on those in return.
-    fn meet<P: Packet, const K: usize>(x: [P; 3], m: P, y: [P; 3], n: P) -> [[P; 3]; 2] {
+    /// the pull on those in return. It adds their 1/r³ to `near`.
+    fn meet<P: Packet, const K: usize>(
+        x: [P; 3],
+        m: P,
+        y: [P; 3],
+        n: P,
+        near: &mut P,
+    ) -> [[P; 3]; 2] {
         let on = |lane| Some((lane + K) % WIDTH);
         let line = minus(moved(y, y, on), x);
         let strength = inverse_cube(dot(line, line));
-        let back = scaled(strength, scaled(-m, line));
+        *near += strength;
+        let back = scaled(strength * -m, line);
         [
-            scaled(strength, scaled(shuffled(n, n, on), line)),
+            scaled(strength * shuffled(n, n, on), line),
             moved(back, back, |lane| Some((lane + WIDTH - K) % WIDTH)),
         ]
     }
 
-    fn both<P: Packet, const K: usize>(x: [P; 3], mass: P) -> [P; 3] {
-        let [ahead, behind] = meet::<P, K>(x, mass, x, mass);
+    fn both<P: Packet, const K: usize>(x: [P; 3], mass: P, near: &mut P) -> [P; 3] {
+        let [ahead, behind] = meet::<P, K>(x, mass, x, mass, near);
         plus(ahead, behind)
     }
 

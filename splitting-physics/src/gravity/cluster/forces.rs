@@ -1,0 +1,149 @@
+//! The accelerations in a cluster.
+//!
+//! A few bodies are summed on the stack, each pair once. Many are summed on lanes and threads.
+
+use super::super::pair::inverse_cube;
+use super::super::{Body, Orbit, columns};
+use crate::vectors::{add_scaled, dot, minus, plus};
+use splitting::for_each_pair;
+
+/// Up to this many bodies, a plain loop is faster than setting up the lanes.
+pub const FEW: usize = 24;
+
+/// The pairs of [`FEW`] bodies, so ordered that those of the first n come first.
+const PAIRS: [[usize; 2]; FEW * (FEW - 1) / 2] = {
+    let (mut pairs, mut next) = ([[1, 0]; FEW * (FEW - 1) / 2], 1);
+    while next < pairs.len() {
+        let [i, j] = pairs[next - 1];
+        pairs[next] = if j + 1 < i { [i, j + 1] } else { [i + 1, 0] };
+        next += 1;
+    }
+    pairs
+};
+
+/// Work on at most [`FEW`] bodies.
+pub trait FewWork {
+    type Output;
+
+    /// For `count` bodies. `N` is at least that, and `P` at least the number of their pairs.
+    fn run<const N: usize, const P: usize>(self, count: usize) -> Self::Output;
+}
+
+/// Runs `work` with a count that the compiler knows, if it is small. The loops are then unrolled.
+#[inline(always)]
+pub fn by_count<W: FewWork>(count: usize, work: W) -> W::Output {
+    #[inline(never)]
+    fn exactly<W: FewWork, const N: usize, const P: usize>(work: W) -> W::Output {
+        work.run::<N, P>(N)
+    }
+    #[inline(never)]
+    fn at_most<W: FewWork, const N: usize, const P: usize>(work: W, count: usize) -> W::Output {
+        work.run::<N, P>(count.min(N))
+    }
+    match count {
+        2 => exactly::<W, 2, 1>(work),
+        3 => exactly::<W, 3, 3>(work),
+        4 => exactly::<W, 4, 6>(work),
+        5 => exactly::<W, 5, 10>(work),
+        ..=10 => at_most::<W, 10, 45>(work, count),
+        _ => at_most::<W, FEW, { PAIRS.len() }>(work, count),
+    }
+}
+
+#[inline(always)]
+pub fn pairs(count: usize) -> &'static [[usize; 2]] {
+    &PAIRS[..count * count.saturating_sub(1) / 2]
+}
+
+/// v += h·a. `remainders` hold what rounding has dropped from the bodies, and `softening` is ε².
+#[inline(always)]
+pub fn kick(bodies: &mut [Body], remainders: &mut [Orbit], softening: f64, h: f64) {
+    if bodies.len() <= FEW {
+        return by_count(bodies.len(), Kick { bodies, remainders, softening, h });
+    }
+    let pulls = pulls_of_many(bodies, softening);
+    for (place, (body, remainder)) in bodies.iter_mut().zip(remainders).enumerate() {
+        add_compensated(&mut body.v, &mut remainder.v, h, columns::get(&pulls, place));
+    }
+}
+
+struct Kick<'a> {
+    bodies: &'a mut [Body],
+    remainders: &'a mut [Orbit],
+    softening: f64,
+    h: f64,
+}
+
+impl FewWork for Kick<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const N: usize, const P: usize>(self, count: usize) {
+        let (bodies, remainders) = (&mut self.bodies[..count], &mut self.remainders[..count]);
+        let pulls = pulls_of_few::<N, P>(bodies, remainders, self.softening);
+        for place in 0..count {
+            let (mut v, mut remainder) = (bodies[place].v, remainders[place].v);
+            add_compensated(&mut v, &mut remainder, self.h, pulls[place]);
+            (bodies[place].v, remainders[place].v) = (v, remainder);
+        }
+    }
+}
+
+/// `sum += h × slope` by Kahan's method, which keeps what is rounded away in `remainder`.
+#[inline(always)]
+pub fn add_compensated(sum: &mut [f64; 3], remainder: &mut [f64; 3], h: f64, slope: [f64; 3]) {
+    add_scaled(remainder, h, slope);
+    let new = plus(*sum, *remainder);
+    (*remainder, *sum) = (plus(minus(*sum, new), *remainder), new);
+}
+
+/// From body `i` to body `j`. With the remainders, a close pair far from the origin keeps all the
+/// digits of its separation.
+#[inline(always)]
+pub fn line(bodies: &[Body], remainders: &[Orbit], i: usize, j: usize) -> [f64; 3] {
+    plus(minus(bodies[j].x, bodies[i].x), minus(remainders[j].x, remainders[i].x))
+}
+
+/// The accelerations of at most `N` bodies with at most `P` pairs. The roots have a loop of their own,
+/// which the compiler vectorises.
+#[inline(always)]
+pub fn pulls_of_few<const N: usize, const P: usize>(
+    bodies: &[Body],
+    remainders: &[Orbit],
+    softening: f64,
+) -> [[f64; 3]; N] {
+    let pairs = pairs(bodies.len());
+    let (mut lines, mut strengths, mut pulls) = ([[0.0; 3]; P], [0.0; P], [[0.0; 3]; N]);
+    for (pair, &[i, j]) in pairs.iter().enumerate() {
+        lines[pair] = line(bodies, remainders, i, j);
+        strengths[pair] = dot(lines[pair], lines[pair]) + (softening + NEVER_ZERO);
+    }
+    for strength in &mut strengths[..pairs.len()] {
+        *strength = inverse_cube(*strength);
+    }
+    for (pair, &[i, j]) in pairs.iter().enumerate() {
+        add_scaled(&mut pulls[i], bodies[j].mass * strengths[pair], lines[pair]);
+        add_scaled(&mut pulls[j], -bodies[i].mass * strengths[pair], lines[pair]);
+    }
+    pulls
+}
+
+/// Two test particles may be in one place. This addition to r² keeps their 1/r³ finite.
+pub const NEVER_ZERO: f64 = 1e-150;
+
+/// The accelerations, axis by axis.
+#[splitting::flows]
+#[inline(never)]
+pub fn pulls_of_many(bodies: &[Body], softening: f64) -> [Vec<f64>; 3] {
+    let x = [0, 1, 2].map(|axis| bodies.iter().map(|body| body.x[axis]).collect::<Vec<_>>());
+    let mut pulls = [(); 3].map(|()| vec![0.0; bodies.len()]);
+    let sources: Vec<_> = bodies.iter().copied().filter(|body| body.mass > 0.0).collect();
+    for_each_pair((pulls.each_mut(), x.each_ref()), &sources, |(pull, [x, y, z]), source| {
+        let line = minus(source.x, [**x, **y, **z]);
+        let square = dot(line, line);
+        // A body meets itself too, at no distance.
+        let strength = source.mass * inverse_cube(square + softening);
+        add_scaled(pull, if square == 0.0 { 0.0 } else { strength }, line);
+    });
+    pulls
+}

@@ -1,0 +1,165 @@
+//! Bodies of a cluster that touch.
+
+use super::super::pair::{merged_radius, straight_contact, survivor_first};
+use super::super::{Cause, Orbit, Removal};
+use super::Cluster;
+use super::forces::line;
+use super::rate::Rate;
+use crate::vectors::minus;
+
+/// What a merged pair still adds to the squared rate: 1/(τ₀² + t²), at a time t after the merger.
+///
+/// The control of the step follows only the derivative of the time scale. If the time scale jumped
+/// when the pair vanished, the steps would stay as short as they were at the contact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Recovery {
+    /// τ₀².
+    scale_squared: f64,
+    since: f64,
+}
+
+impl Recovery {
+    #[inline(always)]
+    pub fn rate(self) -> Rate {
+        let rate = (self.scale_squared + self.since * self.since).recip();
+        [rate, -2.0 * self.since * rate * rate]
+    }
+}
+
+/// A merger can be undone for this many kicks, which is more than any processor has.
+const UNDOABLE_KICKS: u32 = 64;
+
+/// A merger that may be a processor's. A processor steps ahead of the run and back, so each merger is
+/// undone if the time returns to before it, and made again if the time passes it again.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Recent {
+    time: f64,
+    /// The sign of the drift that found it.
+    direction: f64,
+    /// The indices of the two bodies.
+    pair: [usize; 2],
+    kicks: u32,
+    /// The cluster without it, which follows the same flows. It is `None` while the merger is undone.
+    unmerged: Option<Cluster>,
+}
+
+impl Cluster {
+    /// A drift that stops at each contact on its way.
+    #[inline(never)]
+    pub(super) fn drift_and_merge(&mut self, mut h: f64) {
+        self.undo_mergers_after(self.time + h);
+        let direction = h.signum();
+        loop {
+            let contact = self.first_contact(h, direction);
+            let time = contact.map_or(h, |(time, _)| time);
+            self.coast(time);
+            let Some((_, places)) = contact else { return };
+            let (mut recent, indices) = (std::mem::take(&mut self.recent), self.indices());
+            let (pair, unmerged) = (places.map(|place| indices[place]), Some(self.clone()));
+            recent.retain(|merger| merger.pair != pair);
+            recent.push(Recent { time: self.time, direction, pair, kicks: 0, unmerged });
+            self.merge(places);
+            (self.recent, h) = (recent, h - time);
+        }
+    }
+
+    fn coast(&mut self, h: f64) {
+        self.move_straight(h);
+        if let Some(recovery) = &mut self.recovery {
+            recovery.since += h;
+        }
+        self.recent
+            .iter_mut()
+            .flat_map(|merger| &mut merger.unmerged)
+            .for_each(|copy| copy.coast(h));
+    }
+
+    #[cold]
+    pub(super) fn kick_unmerged(&mut self, h: f64) {
+        self.recent.retain_mut(|merger| {
+            merger.unmerged.iter_mut().for_each(|copy| copy.kick(h));
+            merger.kicks = merger.kicks.saturating_add(1);
+            merger.kicks < UNDOABLE_KICKS
+        });
+    }
+
+    fn undo_mergers_after(&mut self, time: f64) {
+        let is_ahead = |merger: &Recent| {
+            merger.unmerged.is_some() && (merger.time - time) * merger.direction > 0.0
+        };
+        let Some(first) = self.recent.iter().position(is_ahead) else { return };
+        let mut recent = std::mem::take(&mut self.recent);
+        for merger in recent[first..].iter_mut().rev() {
+            merger.unmerged.take().into_iter().for_each(|copy| *self = copy);
+        }
+        self.recent = recent;
+    }
+
+    /// The time and the places of the first contact in a drift of length `h`.
+    fn first_contact(&self, h: f64, direction: f64) -> Option<(f64, [usize; 2])> {
+        let mut first = None;
+        // Pairs whose merger is undone may overlap on their way back.
+        let mut returning = Vec::new();
+        for merger in self.recent.iter().filter(|merger| merger.unmerged.is_none()) {
+            let indices = self.indices();
+            let [Ok(i), Ok(j)] = merger.pair.map(|index| indices.binary_search(&index)) else {
+                continue;
+            };
+            let (time, within) = (merger.time - self.time, first.map_or(h, |(time, _)| time));
+            if merger.direction != direction {
+                returning.push([i, j]);
+            } else if (0.0..=within.abs()).contains(&(time * direction)) && i != j {
+                first = Some((time, [i, j]));
+            }
+        }
+        for (i, a) in self.bodies.iter().enumerate().filter(|(_, body)| body.mass > 0.0) {
+            for (j, b) in self.bodies.iter().enumerate() {
+                let distance = self.radii[i] + self.radii[j];
+                if (b.mass > 0.0 && j <= i) || distance == 0.0 {
+                    continue;
+                }
+                let (line, within) =
+                    (line(&self.bodies, &self.remainders, i, j), first.map_or(h, |(time, _)| time));
+                if let Some(time) = straight_contact(line, minus(b.v, a.v), distance, within)
+                    && !returning.contains(&[i, j])
+                {
+                    first = Some((time, [i, j]));
+                }
+            }
+        }
+        first
+    }
+
+    #[cold]
+    fn merge(&mut self, pair: [usize; 2]) {
+        // Within a step the velocities are behind the positions in time, or ahead of them. They are
+        // brought level for the merger, and then put back by the forces between the new bodies.
+        let (lag, rate, indices) = (self.lag, self.rate().0, self.indices());
+        self.kick(lag);
+        let [a, b] = pair.map(|place| (place, self.bodies[place].mass));
+        let [kept, lost] = survivor_first(a, b);
+        let body = self.bodies[lost];
+        let before = (body.mass > 0.0).then(|| self.energy());
+        if body.mass > 0.0 {
+            self.bodies[kept] = self.bodies[kept].merged_with(&body);
+            self.remainders[kept] = Orbit::ZERO;
+            self.radii[kept] = merged_radius(self.radii[kept], self.radii[lost]);
+        }
+        self.take_out(lost);
+        self.removals.push(Removal {
+            index: indices[lost],
+            time: self.time,
+            cause: Cause::Merged(indices[kept]),
+            body,
+            energy: before.map_or(0.0, |before| before - self.energy()),
+        });
+        self.kick(-lag);
+
+        self.recovery = None;
+        let missing = rate - self.rate().0;
+        self.recovery =
+            (missing > 0.0).then(|| Recovery { scale_squared: missing.recip(), since: 0.0 });
+    }
+}

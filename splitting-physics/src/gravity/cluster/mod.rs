@@ -1,0 +1,218 @@
+//! Every body pulls on every other, summed directly.
+
+mod forces;
+mod mergers;
+mod rate;
+#[cfg(feature = "serde")]
+mod stored;
+
+use super::body::{force_function, kinetic_energy, validate, validate_radii};
+use super::removal::{coordinates, remaining};
+use super::{Body, Cause, Error, Orbit, Removal};
+use forces::add_compensated;
+use mergers::{Recent, Recovery};
+use rate::Pairs;
+use splitting::Coordinates;
+
+/// Any bodies, with no special one: moons, triples, scattering, or a star cluster.
+///
+/// Its two exact flows are [`drift`](Self::drift) and [`kick`](Self::kick), in that order. With
+/// [`timescale`](Self::timescale), the step follows the closest pair. Take h from 0.1 to 0.2.
+///
+/// ```
+/// use splitting::processed_method;
+/// use splitting_physics::gravity::{Body, Cluster, Elements};
+///
+/// #[processed_method(bcm_13_8, flows = [Cluster::drift, Cluster::kick], timescale = Cluster::timescale)]
+/// fn step(cluster: &mut Cluster, h: f64);
+///
+/// let sun = Body { mass: 1.0, x: [0.0; 3], v: [0.0; 3] };
+/// let earth = sun.satellite(3e-6, &Elements::circular(1.0))?;
+/// let moon = earth.satellite(3.7e-8, &Elements::circular(0.00257))?;
+/// let start = Cluster::new(&[sun, earth, moon], 0.0)?;
+/// let end = step::start_adaptive(start.clone(), 0.15)?.state_at(10.0)?;
+/// assert!((end.energy() / start.energy() - 1.0).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Many softened bodies can take a constant step, with a Nyström method such as `rkn_11_6`. A kick
+/// takes N² operations, which beyond 24 bodies run on vector lanes and threads.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
+pub struct Cluster {
+    bodies: Vec<Body>,
+    /// What rounding has dropped from each body's position and velocity.
+    remainders: Vec<Orbit>,
+    softening: f64,
+    time: f64,
+    /// The time of all drifts, less that of all kicks.
+    lag: f64,
+    /// Empty for point masses.
+    radii: Vec<f64>,
+    recovery: Option<Recovery>,
+    recent: Vec<Recent>,
+    removals: Vec<Removal>,
+}
+
+impl Cluster {
+    /// With Plummer's softening: a pair's potential is −mm′/√(r² + `softening`²). It may be 0.
+    ///
+    /// # Errors
+    ///
+    /// If a body is not finite, has a negative mass, or with no softening is where another is.
+    pub fn new(bodies: &[Body], softening: f64) -> Result<Self, Error> {
+        if !(softening >= 0.0 && softening.is_finite()) {
+            return Err(Error::Invalid("the softening must be finite, and 0 or more"));
+        }
+        match validate(bodies) {
+            Err(Error::SamePlace(..)) if softening > 0.0 => {}
+            verdict => verdict?,
+        }
+        Ok(Self {
+            bodies: bodies.to_vec(),
+            remainders: vec![Orbit::ZERO; bodies.len()],
+            softening,
+            time: 0.0,
+            lag: 0.0,
+            radii: Vec::new(),
+            recovery: None,
+            recent: Vec::new(),
+            removals: Vec::new(),
+        })
+    }
+
+    /// Gives each of the [`bodies`](Self::bodies) a radius, so that two that touch merge. Any that
+    /// touch already merge at once.
+    ///
+    /// The heavier keeps its index, and gets the mass, the momentum and the volume of both. The
+    /// other is listed in [`removals`](Self::removals). A test particle leaves a body as it was, and
+    /// passes through other test particles.
+    ///
+    /// An adaptive step shrinks towards each contact, so a merger has the accuracy of the method. A
+    /// constant step finds a contact on the straight line of a drift, and merges to second order.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one radius for each body, or one is negative or not finite.
+    pub fn with_radii(mut self, radii: &[f64]) -> Result<Self, Error> {
+        validate_radii(radii, self.bodies.len())?;
+        self.radii = radii.to_vec();
+        self.recent.clear();
+        self.drift_and_merge(0.0);
+        (self.recovery, self.recent) = (None, Vec::new());
+        Ok(self)
+    }
+
+    /// ẋ = v, and the time moves.
+    #[inline]
+    pub fn drift(&mut self, h: f64) {
+        if self.radii.is_empty() { self.move_straight(h) } else { self.drift_and_merge(h) }
+    }
+
+    #[inline]
+    fn move_straight(&mut self, h: f64) {
+        (self.time, self.lag) = (self.time + h, self.lag + h);
+        for (body, remainder) in self.bodies.iter_mut().zip(&mut self.remainders) {
+            let (mut x, mut rest) = (body.x, remainder.x);
+            add_compensated(&mut x, &mut rest, h, body.v);
+            (body.x, remainder.x) = (x, rest);
+        }
+    }
+
+    /// v̇ = Σ m (x′ − x)/(r² + ε²)^1.5.
+    #[inline(never)]
+    pub fn kick(&mut self, h: f64) {
+        self.lag -= h;
+        forces::kick(&mut self.bodies, &mut self.remainders, self.softening * self.softening, h);
+        if !self.recent.is_empty() {
+            self.kick_unmerged(h);
+        }
+    }
+
+    /// The time scale τ of the fastest pairs, and dτ/dt, for `timescale = Cluster::timescale`.
+    ///
+    /// 1/τ² is the sum over the pairs of (m + m′)/r³, which follows a fall or an orbit. In a flyby
+    /// that is faster than any bound orbit, it turns smoothly into the sum of v²/4r². With radii, τ also shrinks with the gap between two
+    /// surfaces, and grows back smoothly after their merger. A lone body has τ = 1.
+    #[inline]
+    pub fn timescale(&self) -> (f64, f64) {
+        let (rate, change) = self.rate();
+        if rate == 0.0 {
+            return (1.0, 0.0);
+        }
+        let inverse = rate.recip();
+        let scale = rate.sqrt() * inverse;
+        (scale, -0.5 * change * inverse * scale)
+    }
+
+    #[inline(always)]
+    fn rate(&self) -> (f64, f64) {
+        let Self { bodies, remainders, radii, softening, .. } = self;
+        let (rate, change) =
+            Pairs { bodies, remainders, radii, softening: softening * softening }.rate();
+        match self.recovery.map(Recovery::rate) {
+            Some(more) => (rate + more[0], change + more[1]),
+            None => (rate, change),
+        }
+    }
+
+    /// Removes the bodies that `is_chosen` picks by their index and state, with or without mass. In
+    /// a run, call it inside `restart`.
+    pub fn remove(&mut self, mut is_chosen: impl FnMut(usize, &Body) -> bool) {
+        let mut place = 0;
+        for index in self.indices() {
+            let body = self.bodies[place];
+            if !is_chosen(index, &body) {
+                place += 1;
+                continue;
+            }
+            let before = (body.mass > 0.0).then(|| self.energy());
+            self.take_out(place);
+            self.recent.clear();
+            let energy = before.map_or(0.0, |before| before - self.energy());
+            let (time, cause) = (self.time, Cause::Chosen);
+            self.removals.push(Removal { index, time, cause, body, energy });
+        }
+    }
+
+    fn take_out(&mut self, place: usize) {
+        self.bodies.remove(place);
+        self.remainders.remove(place);
+        if !self.radii.is_empty() {
+            self.radii.remove(place);
+        }
+    }
+
+    /// The bodies in the order in which they were given, but for those that were removed.
+    pub fn bodies(&self) -> &[Body] {
+        &self.bodies
+    }
+
+    /// For each of the [`bodies`](Self::bodies), its index among those that were given.
+    pub fn indices(&self) -> Vec<usize> {
+        remaining(self.bodies.len(), &self.removals)
+    }
+
+    /// The bodies that merged into others or were removed, in the order in which they were.
+    pub fn removals(&self) -> &[Removal] {
+        &self.removals
+    }
+
+    /// The time since [`new`](Self::new): the sum of the times of the drifts.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The total energy of the bodies that remain.
+    pub fn energy(&self) -> f64 {
+        kinetic_energy(&self.bodies) - force_function(&self.bodies, self.softening)
+    }
+}
+
+/// The positions and velocities of the bodies. One that was removed counts as zeros.
+impl Coordinates for Cluster {
+    fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
+        coordinates(&self.bodies, &self.removals, visit);
+    }
+}

@@ -1,0 +1,77 @@
+//! What a conic shows of a body's distance between two steps.
+
+use super::Orbit;
+use crate::vectors::{cross, dot, norm};
+use std::f64::consts::TAU;
+
+/// Halving an interval this often finds a time to rounding.
+const BISECTIONS: usize = 52;
+
+/// The least and the greatest distance. An open orbit's greatest is infinite.
+pub fn apsides(orbit: &Orbit, mu: f64) -> [f64; 2] {
+    let spin = cross(orbit.x, orbit.v);
+    let (parameter, inverse_axis) = (dot(spin, spin) / mu, inverse_axis(orbit, mu));
+    let eccentricity = (1.0 - parameter * inverse_axis).max(0.0).sqrt();
+    [parameter / (1.0 + eccentricity), (1.0 + eccentricity) / inverse_axis.max(0.0)]
+}
+
+/// 1/a, which is 0 or less for an open orbit.
+pub fn inverse_axis(Orbit { x, v }: &Orbit, mu: f64) -> f64 {
+    2.0 / norm(*x) - dot(*v, *v) / mu
+}
+
+pub fn after(mut orbit: Orbit, h: f64, mu: f64) -> Orbit {
+    if h != 0.0 {
+        orbit.advance(h, mu);
+    }
+    orbit
+}
+
+/// Where a body leaves a range of distances.
+pub struct Exit {
+    pub time: f64,
+    pub orbit: Orbit,
+    /// Otherwise it leaves by the outer edge.
+    pub is_inward: bool,
+}
+
+/// The first exit from the distances `[inner, outer]` within a time `h` of either sign, even if the
+/// body is back by then.
+pub fn first_exit(start: Orbit, mu: f64, h: f64, [inner, outer]: [f64; 2]) -> Option<Exit> {
+    let is_out = |orbit: &Orbit| !(inner..=outer).contains(&norm(orbit.x));
+    let exit = |time, orbit: Orbit| {
+        Some(Exit { time, orbit, is_inward: norm(orbit.x) < inner.midpoint(outer) })
+    };
+    if is_out(&start) {
+        return exit(0.0, start);
+    }
+    let [pericentre, apocentre] = apsides(&start, mu);
+    if pericentre >= inner && apocentre <= outer {
+        return None;
+    }
+    // A third of a period holds at most one apsis, and after three thirds the distances repeat.
+    let axis = inverse_axis(&start, mu).max(0.0).recip();
+    let third = TAU / 3.0 * axis * (axis / mu).sqrt();
+    let is_receding = |orbit: &Orbit| dot(orbit.x, orbit.v) * h > 0.0;
+    let (mut near, mut orbit) = (0.0, start);
+    for thirds in [1.0, 2.0, 3.0] {
+        let receded = is_receding(&orbit);
+        let apsis_is_out = if receded { apocentre > outer } else { pericentre < inner };
+        let has_left =
+            |orbit: &Orbit| is_out(orbit) || (apsis_is_out && is_receding(orbit) != receded);
+        let mut far = h.abs().min(thirds * third).copysign(h);
+        orbit = after(start, far, mu);
+        if has_left(&orbit) {
+            for _ in 0..BISECTIONS {
+                let middle = f64::midpoint(near, far);
+                *(if has_left(&after(start, middle, mu)) { &mut far } else { &mut near }) = middle;
+            }
+            return exit(far, after(start, far, mu));
+        }
+        if far == h {
+            break;
+        }
+        near = far;
+    }
+    None
+}

@@ -1,0 +1,257 @@
+//! Kepler's flow for bodies that come within each other's reach. It has no closed form then, so it is
+//! integrated, in substeps that follow the motion and whose error is far below that of the splitting.
+
+use super::super::body::{force_function, kinetic_energy};
+use super::super::conic::after;
+use super::super::pair::{inverse_cube, merged_radius, survivor_first};
+use super::super::{Body, Orbit};
+use super::changeover::near_share;
+use crate::vectors::{add_scaled, dot, minus, norm};
+use splitting::processed_method;
+
+/// A substep is at most this share of the shortest time scale.
+const SUBSTEP: f64 = 0.5;
+
+/// The substeps shrink once a pair's potential is above the inverse of this share of the star's.
+const DEEP: f64 = 1e3;
+
+/// A substep shorter than this share of the whole time means that point masses have collided.
+const SHORTEST: f64 = 1e-13;
+
+/// Two bodies touch when their gap is below this share of their radii.
+const TOUCHING: f64 = 1e-9;
+
+/// A body of a group, with its position from the star and its velocity from the centre of mass.
+#[derive(Clone, Copy)]
+pub struct Member {
+    /// Among the state's bodies.
+    pub index: usize,
+    pub radius: f64,
+    pub body: Body,
+}
+
+/// Two members whose force has a share in this flow.
+#[derive(Clone, Copy)]
+pub struct Link {
+    /// Their places in the group.
+    pub ends: [usize; 2],
+    pub inverse_reach: f64,
+    /// The sum of their radii.
+    pub radii: f64,
+    /// A distance at which a test particle is removed, though it does not touch.
+    pub limit: f64,
+    /// The least distance that a substep has started from.
+    pub least: f64,
+}
+
+/// A member that has ended at another. From then on it is where that one is.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    /// Since the start of the flow.
+    pub time: f64,
+    pub kept: usize,
+    pub lost: usize,
+    /// The lost one, as it was.
+    pub body: Body,
+    /// Otherwise it came within the link's limit.
+    pub touched: bool,
+    /// What the group's energy fell by.
+    pub energy: f64,
+}
+
+#[derive(Clone, Default)]
+pub struct Group {
+    pub members: Vec<Member>,
+    pub links: Vec<Link>,
+    pub contacts: Vec<Contact>,
+}
+
+#[processed_method(rkn_11_6, flows = [drift, kick])]
+fn substep(members: &mut [Member], h: f64, links: &[Link], star: f64);
+
+#[inline(always)]
+fn drift(members: &mut [Member], h: f64, _: &[Link], _: f64) {
+    for Member { body, .. } in members {
+        add_scaled(&mut body.x, h, body.v);
+    }
+}
+
+#[inline(always)]
+fn kick(members: &mut [Member], h: f64, links: &[Link], star: f64) {
+    for Member { body, .. } in &mut *members {
+        add_scaled(&mut body.v, -h * star * inverse_cube(dot(body.x, body.x)), body.x);
+    }
+    for link in links {
+        let [a, b] = link.ends.map(|end| members[end].body);
+        let line = minus(b.x, a.x);
+        let strength = link.strength(dot(line, line));
+        add_scaled(&mut members[link.ends[0]].body.v, h * b.mass * strength, line);
+        add_scaled(&mut members[link.ends[1]].body.v, -h * a.mass * strength, line);
+    }
+}
+
+/// A substep of two members, which stay in registers.
+#[inline(never)]
+fn substep_of_two(members: &mut [Member], h: f64, link: Link, star: f64) {
+    let mut two = [members[0], members[1]];
+    substep(&mut two, h, &[Link { ends: [0, 1], ..link }], star);
+    members.copy_from_slice(&two);
+}
+
+impl Link {
+    pub fn new(ends: [usize; 2], reach: f64, radii: f64, limit: f64) -> Self {
+        Self { ends, inverse_reach: reach.recip(), radii, limit, least: f64::INFINITY }
+    }
+
+    /// This flow's share of 1/r³, from r².
+    ///
+    /// Only a processor takes one body inside another. There the force is softened, smoothly, so
+    /// that a central hit can be integrated, and undone on the way back.
+    #[inline(always)]
+    fn strength(&self, mut square: f64) -> f64 {
+        let surface = self.radii * self.radii;
+        if square < surface {
+            square += 0.1 * surface * (1.0 - square / surface).powi(6);
+        }
+        near_share(square.sqrt(), self.inverse_reach) * inverse_cube(square)
+    }
+}
+
+impl Group {
+    pub fn clear(&mut self) {
+        self.members.clear();
+        self.links.clear();
+        self.contacts.clear();
+    }
+
+    /// The flow for a time `h`, about the mass `star`. Only if it `merges` does it look for contacts.
+    pub fn advance(&mut self, h: f64, star: f64, merges: bool) {
+        let mut rest = h;
+        loop {
+            if merges && let Some(link) = self.links.iter().position(|link| self.touches(link)) {
+                self.merge(link, h - rest, star);
+                continue;
+            }
+            if rest == 0.0 {
+                break;
+            }
+            let mut longest = SUBSTEP / self.rate(star).sqrt();
+            if longest.is_nan() || longest < SHORTEST * h.abs() {
+                self.give_up(rest, star);
+                break;
+            }
+            if merges {
+                let safe = self.links.iter().map(|link| self.time_to_contact(link, h, star));
+                longest = safe.fold(longest, f64::min).max(SHORTEST * h.abs());
+            }
+            let count = (rest.abs() / longest).ceil();
+            let time = if count > 1.0 { rest / count } else { rest };
+            match (&mut self.members[..], &self.links[..]) {
+                (two @ [_, _], &[link]) => substep_of_two(two, time, link, star),
+                (members, links) => substep(members, time, links, star),
+            }
+            rest -= time;
+        }
+        for &Contact { kept, lost, .. } in self.contacts.iter().rev() {
+            self.members[lost].body = Body { mass: 0.0, ..self.members[kept].body };
+        }
+    }
+
+    /// Leaves the links with no distance at all, by which the collision is reported.
+    #[cold]
+    fn give_up(&mut self, h: f64, star: f64) {
+        let closest = self.links.iter_mut().min_by(|a, b| a.least.total_cmp(&b.least));
+        closest.into_iter().for_each(|link| link.least = 0.0);
+        for Member { body, .. } in &mut self.members {
+            *body = Body::on(after(body.orbit(), h, star), body.mass);
+        }
+    }
+
+    fn relative(&self, link: &Link) -> Orbit {
+        let [a, b] = link.ends.map(|end| self.members[end].body.orbit());
+        b.seen_from(&a)
+    }
+
+    fn mass(&self, link: &Link) -> f64 {
+        self.members[link.ends[0]].body.mass + self.members[link.ends[1]].body.mass
+    }
+
+    /// The square of the fastest rate, v²/r² + m/r³, about the star or within a link.
+    fn rate(&mut self, star: f64) -> f64 {
+        let rate =
+            |mass: f64, distance: f64, v| (dot(v, v) + mass / distance) / (distance * distance);
+        let about_star = |member: &Member| 0.5 * rate(star, norm(member.body.x), member.body.v);
+        let mut fastest = self.members.iter().map(about_star).fold(0.0, f64::max);
+        for place in 0..self.links.len() {
+            let link = self.links[place];
+            let Orbit { x, v } = self.relative(&link);
+            // Inside a body, the softened force varies over a third of its radius.
+            let distance = norm(x).max(link.radii / 3.0);
+            let own = rate(self.mass(&link), distance.min(link.inverse_reach.recip()), v);
+            // The error is a share of the pair's energy. A deep passage has far more than an orbit.
+            let depth =
+                self.mass(&link) * norm(self.members[link.ends[0]].body.x) / (star * distance);
+            fastest = fastest.max(own * (1.0 + DEEP * depth).sqrt().sqrt());
+            self.links[place].least = link.least.min(distance);
+        }
+        fastest
+    }
+
+    fn touches(&self, link: &Link) -> bool {
+        norm(self.relative(link).x) < link.radii.max(link.limit) * (1.0 + TOUCHING)
+    }
+
+    /// A time, in the direction of `h`, before which the two cannot touch. Substeps of this length
+    /// converge on a contact quadratically, and cannot pass over a graze.
+    fn time_to_contact(&self, link: &Link, h: f64, star: f64) -> f64 {
+        let (Orbit { x, v }, contact) = (self.relative(link), link.radii.max(link.limit));
+        let gap = norm(x) - contact;
+        // No substep halves a distance.
+        if gap > contact {
+            return f64::INFINITY;
+        }
+        let closing = -dot(x, v) / norm(x) * h.signum();
+        let centre = self.members[link.ends[0]].body.x;
+        let tide = 4.0 * star * contact * inverse_cube(dot(centre, centre));
+        let pull = self.mass(link) / (contact * contact) + tide;
+        2.0 * gap / (closing + (closing * closing + 2.0 * pull * gap).sqrt())
+    }
+
+    #[cold]
+    fn merge(&mut self, link: usize, time: f64, star: f64) {
+        let link = self.links[link];
+        let touched = link.radii >= link.limit;
+        let [a, b] = link.ends.map(|end| (self.members[end].index, self.members[end].body.mass));
+        let [kept, lost] =
+            if survivor_first(a, b)[0] == a.0 { link.ends } else { [link.ends[1], link.ends[0]] };
+        let (Member { body, radius, .. }, before) = (self.members[lost], self.energy(star));
+        if body.mass > 0.0 {
+            let survivor = &mut self.members[kept];
+            survivor.body = survivor.body.merged_with(&body);
+            survivor.radius = merged_radius(survivor.radius, radius);
+        }
+        self.members[lost].body = Body { mass: 0.0, ..self.members[kept].body };
+        let energy = if body.mass > 0.0 { before - self.energy(star) } else { 0.0 };
+        self.contacts.push(Contact { time, kept, lost, body, touched, energy });
+
+        // The survivor takes over a planet's links, with the larger reach of any two that coincide.
+        let mut links = std::mem::take(&mut self.links);
+        links.retain(|link| body.mass > 0.0 || !link.ends.contains(&lost));
+        links.sort_by(|a, b| a.inverse_reach.total_cmp(&b.inverse_reach));
+        for mut link in links {
+            let [a, b] = link.ends.map(|end| if end == lost { kept } else { end });
+            (link.ends, link.radii) =
+                ([a.min(b), a.max(b)], self.members[a].radius + self.members[b].radius);
+            if a != b && self.links.iter().all(|other| other.ends != link.ends) {
+                self.links.push(link);
+            }
+        }
+    }
+
+    /// The members' energy about a fixed star.
+    fn energy(&self, star: f64) -> f64 {
+        let bodies: Vec<_> = self.members.iter().map(|member| member.body).collect();
+        let about_star: f64 = bodies.iter().map(|body| star * body.mass / norm(body.x)).sum();
+        kinetic_energy(&bodies) - about_star - force_function(&bodies, 0.0)
+    }
+}

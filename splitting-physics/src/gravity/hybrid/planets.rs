@@ -1,0 +1,275 @@
+//! The planets, in democratic heliocentric coordinates: positions from the star, and velocities from
+//! the centre of mass. They lie on eight lanes whatever the instructions, so sums have one order.
+
+use super::super::Orbit;
+use super::super::columns::{Block, load, store};
+use super::super::pair::inverse_cube;
+use super::super::particles::bits;
+use super::changeover::{are_all_apart, far_share, may_meet};
+use crate::vectors::{add_scaled, dot, minus, plus, scaled, splat};
+use splitting::{LaneWork, Mask, Packet, Real, on_lanes};
+
+const WIDTH: usize = 8;
+
+/// The number of each lane.
+const LANES: [f64; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
+/// Up to this many planets, most lanes would be idle, and their pairs are taken one by one.
+const FEW: usize = 4;
+
+/// What does not change as a planet moves.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Planet {
+    /// Among the bodies.
+    pub index: usize,
+    pub mass: f64,
+    pub radius: f64,
+    pub reach: f64,
+}
+
+/// Eight planets. A spare lane has no mass, and follows the first one's conic.
+#[derive(Clone)]
+struct Octet {
+    orbits: Block<WIDTH>,
+    /// The orbits before the last drift.
+    starts: Block<WIDTH>,
+    mass: [f64; WIDTH],
+    reach: [f64; WIDTH],
+}
+
+#[derive(Clone)]
+pub struct Planets {
+    all: Vec<Planet>,
+    octets: Vec<Octet>,
+}
+
+impl Planets {
+    pub fn new(planets: &[(Planet, Orbit)]) -> Self {
+        let octet = |planets: &[(Planet, Orbit)]| {
+            let orbits = Block::of(&planets.iter().map(|planet| planet.1).collect::<Vec<_>>());
+            let column = |number: fn(&Planet) -> f64| {
+                std::array::from_fn(|lane| {
+                    planets.get(lane).map_or(0.0, |planet| number(&planet.0))
+                })
+            };
+            let (mass, reach) = (column(|planet| planet.mass), column(|planet| planet.reach));
+            Octet { orbits, starts: orbits, mass, reach }
+        };
+        let all = planets.iter().map(|planet| planet.0).collect();
+        Self { all, octets: planets.chunks(WIDTH).map(octet).collect() }
+    }
+
+    pub fn all(&self) -> &[Planet] {
+        &self.all
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Planet, Orbit)> {
+        self.all.iter().enumerate().map(|(place, &planet)| (planet, self.orbit(place)))
+    }
+
+    #[inline(always)]
+    pub fn orbit(&self, place: usize) -> Orbit {
+        self.octets[place / WIDTH].orbits.get(place % WIDTH)
+    }
+
+    /// The orbit before the last drift.
+    #[inline(always)]
+    pub fn start(&self, place: usize) -> Orbit {
+        self.octets[place / WIDTH].starts.get(place % WIDTH)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, place: usize, orbit: Orbit) {
+        self.octets[place / WIDTH].orbits.set(place % WIDTH, orbit);
+    }
+
+    /// Σ m·v.
+    pub fn momentum(&self) -> [f64; 3] {
+        let mut sum = [0.0; 3];
+        self.iter().for_each(|(planet, orbit)| add_scaled(&mut sum, planet.mass, orbit.v));
+        sum
+    }
+
+    /// Moves each along its conic about the mass `star`.
+    pub fn kepler(&mut self, h: f64, star: f64) {
+        on_lanes(Kepler { planets: self, h, star });
+    }
+
+    /// The pairs of places that may have come within reach in the last drift, which took a time `h`.
+    pub fn meetings(&self, h: f64) -> Vec<[usize; 2]> {
+        let mut pairs = Vec::new();
+        if self.all.len() > FEW {
+            on_lanes(Meetings { planets: self, h, pairs: &mut pairs });
+            return pairs;
+        }
+        for i in 1..self.all.len() {
+            for j in 0..i {
+                let start = self.start(j).seen_from(&self.start(i));
+                let end = self.orbit(j).seen_from(&self.orbit(i));
+                if meets(&start, &end, self.all[i].reach.max(self.all[j].reach), h) == Some(true) {
+                    pairs.push([j, i]);
+                }
+            }
+        }
+        pairs
+    }
+
+    /// The kick's share of the forces between them, and a `shift` of all positions.
+    pub fn kick(&mut self, h: f64, shift: [f64; 3]) {
+        on_lanes(Kick { planets: self, h, shift });
+    }
+}
+
+/// [`may_meet`], or `None` if a cheaper test shows that no lane does.
+#[splitting::flows]
+pub fn meets<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> Option<T::Mask> {
+    let middle = scaled(T::from_f64(0.5), plus(start.x, end.x));
+    if are_all_apart(middle, minus(end.x, start.x), reach) {
+        None
+    } else {
+        Some(may_meet(start, end, reach, h))
+    }
+}
+
+/// The kick's share of 1/r³, from r².
+#[splitting::flows]
+pub fn far_strength<T: Real>(square: T, reach: T) -> T {
+    let (strength, is_near) = (inverse_cube(square), square.is_less(reach * reach));
+    if !is_near.any() {
+        return strength;
+    }
+    let share = far_share(square.sqrt(), reach.recip());
+    let near = T::select(share.is_greater(T::from_f64(0.0)), share * strength, T::from_f64(0.0));
+    T::select(is_near, near, strength)
+}
+
+struct Kepler<'a> {
+    planets: &'a mut Planets,
+    h: f64,
+    star: f64,
+}
+
+#[splitting::flows]
+impl LaneWork for Kepler<'_> {
+    const FEW: bool = true;
+
+    fn run<P: Packet>(self) {
+        for octet in &mut self.planets.octets {
+            octet.starts = octet.orbits;
+            octet.orbits.advance(0, self.h, P::from_f64(self.star));
+        }
+    }
+}
+
+struct Meetings<'a> {
+    planets: &'a Planets,
+    h: f64,
+    pairs: &'a mut Vec<[usize; 2]>,
+}
+
+#[splitting::flows]
+impl LaneWork for Meetings<'_> {
+    const FEW: bool = true;
+
+    fn run<P: Packet>(self) {
+        let Self { planets, h, pairs } = self;
+        for (number, octet) in planets.octets.iter().enumerate() {
+            let (start, end) = (octet.starts.load::<P>(0), octet.orbits.load::<P>(0));
+            let (middle, chord) =
+                (scaled(P::from_f64(0.5), plus(start.x, end.x)), minus(end.x, start.x));
+            for i in number * WIDTH + 1..planets.all.len() {
+                let (from, to) = (planets.start(i), planets.orbit(i));
+                let reach = larger(P::load(&octet.reach), P::from_f64(planets.all[i].reach));
+                let own = [scaled(0.5, plus(from.x, to.x)), minus(to.x, from.x)];
+                if are_all_apart(minus(middle, splat(own[0])), minus(chord, splat(own[1])), reach) {
+                    continue;
+                }
+                let (from, to) = (start.seen_from(&from.splat()), end.seen_from(&to.splat()));
+                let mut near = bits::<P>(may_meet(&from, &to, reach, h));
+                while near != 0 {
+                    let j = number * WIDTH + near.trailing_zeros() as usize;
+                    pairs.extend((j < i).then_some([j, i]));
+                    near &= near - 1;
+                }
+            }
+        }
+    }
+}
+
+/// `max` without its care for NaN.
+#[inline(always)]
+fn larger<T: Real>(a: T, b: T) -> T {
+    T::select(a.is_less(b), b, a)
+}
+
+struct Kick<'a> {
+    planets: &'a mut Planets,
+    h: f64,
+    shift: [f64; 3],
+}
+
+#[splitting::flows]
+impl LaneWork for Kick<'_> {
+    const FEW: bool = true;
+
+    fn run<P: Packet>(self) {
+        let Self { planets, h, shift } = self;
+        let is_few = planets.all.len() <= FEW;
+        for i in 1..planets.all.len() {
+            let pull =
+                if is_few { pull_of_few(planets, i, h) } else { pull_on_lanes::<P>(planets, i, h) };
+            let v = &mut planets.octets[i / WIDTH].orbits.v;
+            for axis in 0..3 {
+                v[axis][i % WIDTH] += h * pull[axis];
+            }
+        }
+        for octet in &mut planets.octets {
+            store(plus(load::<P>(&octet.orbits.x, 0), splat(shift)), &mut octet.orbits.x, 0);
+        }
+    }
+}
+
+/// The pull on planet `i` of those before it. They get their kick in return.
+#[splitting::flows]
+fn pull_of_few(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
+    let (Octet { orbits, mass, reach, .. }, mut pull) = (&mut planets.octets[0], [0.0; 3]);
+    for j in 0..i {
+        let line = minus(orbits.get(j).x, orbits.get(i).x);
+        let strength = far_strength(dot(line, line), larger(reach[i], reach[j]));
+        add_scaled(&mut pull, mass[j] * strength, line);
+        for axis in 0..3 {
+            orbits.v[axis][j] -= h * mass[i] * strength * line[axis];
+        }
+    }
+    pull
+}
+
+/// The same, eight at a time.
+#[splitting::flows]
+fn pull_on_lanes<P: Packet>(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
+    let (number, Planet { mass, reach, .. }, x) = (P::from_f64, planets.all[i], planets.orbit(i).x);
+    let mut pull = [number(0.0); 3];
+    for (first, octet) in (0..i).step_by(WIDTH).zip(&mut planets.octets) {
+        let line = minus(load::<P>(&octet.orbits.x, 0), splat(x));
+        let mut square = dot(line, line);
+        if first + WIDTH > i {
+            let is_before = P::load(&LANES).is_less(number((i - first) as f64));
+            square = P::select(is_before, square, number(f64::INFINITY));
+        }
+        let force =
+            scaled(far_strength(square, larger(P::load(&octet.reach), number(reach))), line);
+        add_scaled(&mut pull, P::load(&octet.mass), force);
+        let v = plus(load(&octet.orbits.v, 0), scaled(number(-h * mass), force));
+        store(v, &mut octet.orbits.v, 0);
+    }
+    [total(pull[0]), total(pull[1]), total(pull[2])]
+}
+
+#[splitting::flows]
+fn total<P: Packet>(packet: P) -> f64 {
+    let mut lanes = [0.0; WIDTH];
+    packet.store(&mut lanes);
+    let [a, b, c, d, e, f, g, h] = lanes;
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}

@@ -1,0 +1,168 @@
+//! Bodies that leave a hybrid state, and the change of coordinates when one of them has mass.
+
+use super::super::conic::{Exit, after, first_exit};
+use super::super::pair::merged_radius;
+use super::super::screen::StarScreen;
+use super::super::unresolved::pericentre_travel;
+use super::super::{Body, Cause, Orbit, Removal};
+use super::Hybrid;
+use super::changeover::reach;
+use super::group::Group;
+use super::planets::Planets;
+use crate::vectors::{add_scaled, minus, plus, scaled};
+
+impl Hybrid {
+    /// The distances from the star between which a body of `radius` stays, if there are any limits.
+    pub(super) fn range(&self, radius: f64) -> Option<[f64; 2]> {
+        let range = [self.limits.inner.max(self.star.radius + radius), self.limits.outer];
+        (range != [0.0, f64::INFINITY]).then_some(range)
+    }
+
+    pub(super) fn cause_of_exit(&self, exit: &Exit, radius: f64) -> Cause {
+        match exit.is_inward {
+            true if self.limits.inner > self.star.radius + radius => Cause::Star,
+            true => Cause::Merged(0),
+            false => Cause::Escape,
+        }
+    }
+
+    /// Notes that `body`, in this state's coordinates, leaves at a time `delay` into the drift that
+    /// the planets have just made.
+    pub(super) fn record(
+        &mut self,
+        index: usize,
+        delay: f64,
+        cause: Cause,
+        body: Body,
+        energy: f64,
+    ) {
+        let planets = self.planets.all().iter().enumerate();
+        let then = planets.map(|(place, planet)| {
+            (planet.mass, after(self.planets.start(place), delay, self.star.mass))
+        });
+        let mut frame = self.frame_of(then);
+        add_scaled(&mut frame.x, delay, frame.v);
+        let (time, body) =
+            (self.clock.time + delay, Body::on(body.orbit().about(&frame), body.mass));
+        self.push(Removal { index, time, cause, body, energy });
+    }
+
+    fn push(&mut self, removal: Removal) {
+        self.failures.discount(removal.energy);
+        self.removals.push(removal);
+    }
+
+    /// Within a step, the kicks are behind the drifts in time, or ahead of them. This brings them
+    /// level for a `change` of the forces, and then puts them back by the new forces.
+    fn while_level(&mut self, change: impl FnOnce(&mut Self)) {
+        let lag = self.clock.lag;
+        self.kick(lag, 0.0);
+        change(self);
+        self.kick(-lag, 0.0);
+    }
+
+    /// Takes over the masses and radii that the mergers in `groups` have left.
+    #[cold]
+    pub(super) fn adopt_mergers(&mut self, groups: &[Group]) {
+        let mut planets: Vec<_> = self.planets.iter().collect();
+        let mut survivors = Vec::new();
+        for (group, contact) in groups
+            .iter()
+            .flat_map(|group| group.contacts.iter().map(move |contact| (group, contact)))
+        {
+            let [kept, lost] = [contact.kept, contact.lost].map(|end| group.members[end]);
+            let [place, other] = [kept, lost].map(|member| {
+                planets
+                    .iter()
+                    .position(|(planet, _)| planet.index == member.index)
+                    .expect("it has not left")
+            });
+            let (reach, planet) = (planets[other].0.reach, &mut planets[place].0);
+            (planet.mass, planet.radius, planet.reach) =
+                (kept.body.mass, kept.radius, planet.reach.max(reach));
+            planets.remove(other);
+            survivors.push(kept.index);
+        }
+        if !survivors.is_empty() {
+            self.planets = Planets::new(&planets);
+            self.while_level(|state| state.widen_reaches(|index| survivors.contains(&index)));
+        }
+    }
+
+    /// Lets the reach of the planets that `has_grown` picks follow their mass and radius.
+    pub(super) fn widen_reaches(&mut self, has_grown: impl Fn(usize) -> bool) {
+        let mut planets: Vec<_> = self.planets.iter().collect();
+        for (planet, orbit) in planets.iter_mut().filter(|(planet, _)| has_grown(planet.index)) {
+            let new = reach(orbit, planet.mass, planet.radius, self.star.mass, self.step);
+            planet.reach = planet.reach.max(new);
+        }
+        self.planets = Planets::new(&planets);
+    }
+
+    /// A drift on the trajectory, which stops where a planet touches the star or crosses a limit.
+    pub(super) fn drift_and_remove(&mut self, mut h: f64) {
+        while let Some((index, radius, exit)) = self.first_planet_to_exit(h) {
+            let cause = self.cause_of_exit(&exit, radius);
+            // The star's recoil is in the kick, which cannot follow a fall that takes less than a step.
+            // Such a planet leaves now. In a merger, the star then takes all the recoil that is to come.
+            let is_sharp =
+                exit.is_inward && pericentre_travel(&exit.orbit, self.star.mass, self.step) > 0.0;
+            let wait = if is_sharp { 0.0 } else { exit.time };
+            self.drift(wait, true);
+            h -= wait;
+            self.while_level(|state| state.remove_planet(index, cause, exit.time - wait));
+        }
+        self.drift(h, true);
+    }
+
+    fn first_planet_to_exit(&self, h: f64) -> Option<(usize, f64, Exit)> {
+        let largest =
+            self.planets.all().iter().fold(0.0, |largest, planet| planet.radius.max(largest));
+        let screen = StarScreen::new(self.star.mass, self.range(largest)?, h.abs(), 0.0);
+        let exits = self.planets.iter().filter(|(_, orbit)| screen.picks(orbit)).filter_map(
+            |(planet, orbit)| {
+                let exit = first_exit(orbit, self.star.mass, h, self.range(planet.radius)?)?;
+                Some((planet.index, planet.radius, exit))
+            },
+        );
+        exits
+            .filter(|(.., exit)| exit.orbit.x[0].is_finite())
+            .min_by(|a, b| a.2.time.abs().total_cmp(&b.2.time.abs()))
+    }
+
+    /// Takes out a planet, or merges it with the star. Its record is for a time `delay` from now.
+    #[cold]
+    pub(super) fn remove_planet(&mut self, index: usize, cause: Cause, delay: f64) {
+        let mut planets: Vec<_> = self.planets.iter().collect();
+        // It may have merged with another on the way.
+        let Some(place) = planets.iter().position(|(planet, _)| planet.index == index) else {
+            return;
+        };
+        let (frame, before, mut star) = (self.frame(), self.energy(), self.masses()[0].1);
+        let (planet, orbit) = planets.remove(place);
+        if cause == Cause::Merged(0) {
+            star = star.merged_with(&Body::on(orbit.about(&frame), planet.mass));
+            self.star.radius = merged_radius(self.star.radius, planet.radius);
+        }
+        let inertial =
+            planets.iter().map(|(planet, orbit)| Body::on(orbit.about(&frame), planet.mass));
+        self.centre = inertial.fold(star, |whole, body| whole.merged_with(&body)).orbit();
+        let change = Orbit { x: minus(frame.x, star.x), v: minus(frame.v, self.centre.v) };
+        planets.iter_mut().for_each(|(_, orbit)| *orbit = orbit.about(&change));
+        self.particles.change(|_, orbit| orbit.about(&change));
+
+        let then = Orbit { x: plus(frame.x, scaled(delay, frame.v)), ..frame };
+        let body = Body::on(after(orbit, delay, self.star.mass).about(&then), planet.mass);
+        (self.star.mass, self.planets) = (star.mass, Planets::new(&planets));
+        let (time, energy) = (self.clock.time + delay, before - self.energy());
+        self.push(Removal { index, time, cause, body, energy });
+    }
+
+    /// Takes out the test particle at `place`, now.
+    pub(super) fn remove_particle(&mut self, place: usize, cause: Cause) {
+        let (index, orbit) = (self.particles.indices[place], self.particles.orbit(place));
+        let body = Body::on(orbit.about(&self.frame()), 0.0);
+        self.push(Removal { index, time: self.clock.time, cause, body, energy: 0.0 });
+        self.particles.remove(place);
+    }
+}

@@ -1,0 +1,215 @@
+//! What a system looks for at each kick on its trajectory: test particles beyond the limits, and
+//! motion that the step does not resolve.
+
+use super::super::clock::Interval;
+use super::super::conic::{after, first_exit};
+use super::super::pair::straight_contact;
+use super::super::unresolved::{
+    RESOLVED_TRAVEL, least_distance, missed_share, pericentre_travel, spoils,
+};
+use super::super::{Body, Cause, Difficulty, Orbit, Removal};
+use super::System;
+use super::field::{Field, Source};
+use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
+
+/// The planets are examined this often in any case. An examination costs a few steps.
+const PERIOD: u32 = 1024;
+
+/// They are also examined when the sum of 1/r³ over a planet's pairs has grown by this factor since the last kick. That
+/// happens on the way to any passage that is not resolved, and not between circles with 20 steps to
+/// an orbit.
+const SUDDEN_GROWTH: f64 = 2.3;
+
+/// Each such alarm raises the factor by this, and each period lowers it again. So a quiet system
+/// with a long step is not examined all the time.
+const BACK_OFF: f64 = 1.1;
+
+/// The passage comes within this many kicks of its alarm.
+const ALARMED_KICKS: u32 = 3;
+
+/// Within a Hill sphere, h²(m + m′)/r³ is the square of the angle that a satellite turns in a step.
+/// Its phase is off by a twelfth of that for each radian, which this keeps below 1e-5.
+const SATELLITE_TURN: f64 = 1e-4;
+
+/// When the pairs of planets are next examined. It has no effect on the trajectory.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Schedule {
+    /// The growth of 1/r³ that raises an alarm.
+    pub growth: f64,
+    alarmed: u32,
+    until_next: u32,
+    /// The time up to which the planets' distances were compared with the limits.
+    compared: Option<f64>,
+}
+
+impl Default for Schedule {
+    fn default() -> Self {
+        Self { growth: SUDDEN_GROWTH, alarmed: 0, until_next: 0, compared: None }
+    }
+}
+
+impl Schedule {
+    /// Some pair has come suddenly closer.
+    pub fn alarm(&mut self) {
+        self.alarmed = ALARMED_KICKS;
+    }
+
+    /// Counts a kick on the trajectory, and tells whether it is one to examine.
+    #[inline(always)]
+    pub fn is_due(&mut self, interval: &Interval) -> bool {
+        if self.alarmed == 0 && self.until_next > 0 {
+            self.until_next -= 1;
+            return false;
+        }
+        // A processor's long drifts raise alarms that mean nothing.
+        if self.alarmed == ALARMED_KICKS && !interval.follows_processor {
+            self.growth *= BACK_OFF;
+        }
+        if self.until_next == 0 {
+            (self.until_next, self.growth) = (PERIOD, SUDDEN_GROWTH.max(self.growth / BACK_OFF));
+        }
+        (self.alarmed, self.until_next) = (self.alarmed.saturating_sub(1), self.until_next - 1);
+        true
+    }
+}
+
+/// Why the step fails `body`, as `planet` passes. Both orbits are about the star.
+fn passage(body: &Source, planet: &Source, star: f64, interval: &Interval) -> Option<Difficulty> {
+    let (relative, h) = (planet.orbit.seen_from(&body.orbit), interval.step);
+    let clear = (h / RESOLVED_TRAVEL + interval.extent()).powi(2) * dot(relative.v, relative.v);
+    if dot(relative.x, relative.x) > 2.0 * (clear + (body.hill + planet.hill).powi(2)) {
+        return None;
+    }
+    let (distance, speed) = (least_distance(&relative, interval), norm(relative.v));
+    // The passage changes the velocity by 2m/rv.
+    let error = missed_share(h * speed / distance) * 2.0 * planet.mass / (distance * speed);
+    if spoils(error * norm(body.orbit.v), &body.orbit, star) {
+        return Some(Difficulty::Encounter);
+    }
+    let mutual = (body.mass + planet.mass) / distance.powi(3);
+    let tide = 3.0 * star / norm(body.orbit.x).min(norm(planet.orbit.x)).powi(3);
+    (mutual > tide && h * h * mutual > SATELLITE_TURN).then_some(Difficulty::Satellite)
+}
+
+/// Whether the step fails a body near the star, where Kepler's flow leaves out the `perturbation`.
+fn fails_pericentre(orbit: &Orbit, star: f64, h: f64, perturbation: impl FnOnce() -> f64) -> bool {
+    let share = missed_share(pericentre_travel(orbit, star, h));
+    share > 0.0 && spoils(share * h * perturbation() * norm(orbit.v), orbit, star)
+}
+
+impl System {
+    #[cold]
+    pub(super) fn examine_planets(&mut self, interval: &Interval) {
+        let (sources, time, star) = (self.sources(), self.clock.time, self.planets.star());
+        let planets = &sources[1..];
+        for (place, body) in planets.iter().enumerate() {
+            for other in planets.iter().filter(|other| other.index != body.index) {
+                if let Some(cause) = passage(body, other, star, interval) {
+                    self.failures.add(body.index, other.index, time, cause);
+                }
+            }
+            let perturbation = || {
+                let mut kicked = self.planets.clone();
+                kicked.interaction(1.0, f64::INFINITY);
+                let change = kicked.orbits().zip(self.planets.orbits()).nth(place);
+                change.map_or(0.0, |(after, before)| norm(minus(after.v, before.v)))
+            };
+            if fails_pericentre(&body.orbit, star + body.mass, interval.step, perturbation) {
+                self.failures.add(body.index, self.star, time, Difficulty::Pericentre);
+            }
+        }
+        for (index, time) in self.planets_beyond_limits() {
+            self.failures.add(index, self.star, time, Difficulty::Limit);
+        }
+        self.schedule.compared = Some(time);
+    }
+
+    /// The planets that their conics show to have crossed a limit since the last examination, each
+    /// with a time at which it was beyond.
+    pub(super) fn planets_beyond_limits(&self) -> Vec<(usize, f64)> {
+        let (range, now) = ([self.limits.inner, self.limits.outer], self.clock.time);
+        let Some(since) = self.schedule.compared.filter(|_| range != [0.0, f64::INFINITY]) else {
+            return Vec::new();
+        };
+        let crossing = |planet: &Source| {
+            let mu = self.planets.star() + planet.mass;
+            let exit = first_exit(after(planet.orbit, since - now, mu), mu, now - since, range);
+            let is_beyond = !(range[0]..=range[1]).contains(&norm(planet.orbit.x));
+            Some((planet.index, exit.map(|exit| since + exit.time).or(is_beyond.then_some(now))?))
+        };
+        let sources = self.sources();
+        let watched = sources[1..].iter().filter(|planet| !self.exempt.contains(&planet.index));
+        watched.filter_map(crossing).collect()
+    }
+
+    /// Looks at the particles of a group that its kick of length `h` has picked.
+    #[cold]
+    pub(super) fn examine_particles(
+        &mut self,
+        group: usize,
+        places: &[usize],
+        field: &Field,
+        (h, interval): (f64, &Interval),
+    ) {
+        let (star, sources, now) = (field.sources[0], self.sources(), self.clock.time);
+        let inertial = self.centres()[0];
+        // From the last, since a removal moves the last particle.
+        for &place in places.iter().rev() {
+            let particles = &mut self.groups[group].particles;
+            let (index, mut orbit) = (particles.indices[place], particles.orbit(place));
+            // Half-way through the kick, the velocity belongs to the same time as the position.
+            let perturbation = field.perturbation(orbit.x, |_, _| {});
+            add_scaled(&mut orbit.v, -0.5 * h, perturbation);
+            let body = Source {
+                index,
+                mass: 0.0,
+                orbit: orbit.seen_from(&star.orbit),
+                hill: 0.0,
+                near: 0.0,
+            };
+
+            if let Some((delay, cause)) = self.removal(&body.orbit, &sources, interval) {
+                let x = plus(inertial.x, scaled(delay, inertial.v));
+                let orbit = after(body.orbit, delay, star.mass).about(&Orbit { x, ..inertial });
+                let body = Body::on(orbit, 0.0);
+                self.removals.push(Removal { index, time: now + delay, cause, body, energy: 0.0 });
+                self.groups[group].particles.remove(place);
+                continue;
+            }
+            for planet in &sources[1..] {
+                if let Some(cause) = passage(&body, planet, star.mass, interval) {
+                    self.failures.add(index, planet.index, now, cause);
+                }
+            }
+            if fails_pericentre(&body.orbit, star.mass, interval.step, || norm(perturbation)) {
+                self.failures.add(index, self.star, now, Difficulty::Pericentre);
+            }
+        }
+    }
+
+    /// The first limit that a particle crosses within `interval`, and how long after the present.
+    fn removal(
+        &self,
+        orbit: &Orbit,
+        sources: &[Source],
+        interval: &Interval,
+    ) -> Option<(f64, Cause)> {
+        if !(norm(orbit.x) + norm(orbit.v)).is_finite() {
+            return Some((0.0, Cause::NotFinite));
+        }
+        let (Interval { from, to, .. }, star) = (*interval, sources[0].mass);
+        let range = [self.limits.inner, self.limits.outer];
+        let exit = first_exit(after(*orbit, from, star), star, to - from, range)
+            .map(|exit| (exit.time, if exit.is_inward { Cause::Star } else { Cause::Escape }));
+        let planets = sources[1..].iter().filter(|_| self.limits.hill_radii > 0.0);
+        let meetings = planets.filter_map(|planet| {
+            let (Orbit { x, v }, reach) =
+                (planet.orbit.seen_from(orbit), self.limits.hill_radii * planet.hill);
+            let time = straight_contact(plus(x, scaled(from, v)), v, reach, to - from)?;
+            Some((time, Cause::Planet(planet.index)))
+        });
+        let first = exit.into_iter().chain(meetings).min_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+        first.map(|(time, cause)| (from + time, cause))
+    }
+}
