@@ -53,6 +53,44 @@ fn the_kepler_solver_follows_every_conic_both_ways() {
     assert!(distance(&bodies[0].x, &[0.0, 1.0, 0.0]) < 1e-14);
 }
 
+#[test]
+fn a_hyperbola_is_followed_from_far_away_through_its_pericentre() {
+    // These ends were worked out with 60 digits.
+    for (from, time, end) in [
+        (-1e4, 2e3, [-2.4324e-7, -10_000.243_242_448]),
+        (-1e6, 2e5, [-3.3e-9, -1_000_000.335_345_1]),
+    ] {
+        let mut body = Orbit { x: [from, 0.01, 0.0], v: [10.0, 0.0, 0.0] };
+        body.advance(time, 1.0);
+        assert_abs_diff_eq!(body.x[..2], end, epsilon = 1e-13 * -from);
+    }
+    for (e, from, to) in
+        [(1.5, -12.0, 11.0), (30.0, 14.0, -3.0), (1.001, -9.0, 20.0), (2.0, -15.0, -9.0)]
+    {
+        let ((start, far), (end, exact), (_, near)) =
+            (conic(e, from), conic(e, to), conic(0.1, 1.0));
+        let mut bodies = [near, far];
+        Orbit::advance_all(&mut bodies, end - start, 1.0);
+        // The rounding of the start moves the line of approach by an ulp of its distance.
+        let tolerance = 100.0
+            * f64::EPSILON
+            * distance(&far.x, &[0.0; 3])
+            * (1.0 + distance(&exact.x, &[0.0; 3]));
+        assert!(distance(&bodies[1].x, &exact.x) < tolerance, "e = {e}, {from} to {to}");
+        assert!((0.999..1.223).contains(&distance(&bodies[0].x, &[0.0; 3])));
+    }
+}
+
+#[test]
+fn an_ellipse_is_followed_for_any_number_of_turns() {
+    for turns in [20.0, -1e4, 1e9] {
+        let ((start, mut body), (end, exact)) = (conic(0.5, 1.0), conic(0.5, 2.5));
+        let time = end - start + turns * TAU * 8_f64.sqrt();
+        body.advance(time, 1.0);
+        assert!(distance(&body.x, &exact.x) < 10.0 * f64::EPSILON * time.abs(), "{turns}");
+    }
+}
+
 fn list(
     Elements { pericentre, eccentricity, inclination, node, argument, true_anomaly }: Elements,
 ) -> [f64; 6] {

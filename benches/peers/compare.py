@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
+import encounters
 import galaxy
 import nbody
 import rust
@@ -28,6 +29,16 @@ PROBLEMS: dict[str, tuple[str, tuple[float, ...]]] = {
     "asteroids": ("2,048 asteroids", (1e-3, 1e-5, 1e-7)),
     "pythagorean": ("The Pythagorean problem", (1e-5, 1e-7, 1e-9)),
     "comet": ("An orbit of e = 0.99", (1e-5, 1e-7, 1e-9)),
+    "kozai": ("A Kozai cycle", (1e-4, 1e-6, 1e-8)),
+    "moon": ("The Moon", (1e-6, 1e-8, 1e-10)),
+    "two_hosts": ("Two stars with a planet each", (1e-6, 1e-8, 1e-10)),
+    "comets": ("256 comets, the 90th percentile", (1e-5,)),
+    "worst_comet": ("The worst of them", (1e-4,)),
+    "scattering": ("48 systems of three giants, the 90th percentile", (1e-5,)),
+    "worst_scattering": ("The worst of them", (1e-4,)),
+    "embryos": ("100 embryos that merge", (1e-6, 1e-8)),
+    "more_embryos": ("Time against the number of embryos", ()),
+    "more_comets": ("Time against the number of comets", ()),
     "tokamak": ("Alphas in a tokamak", (1e-3, 1e-4, 1e-6)),
     "centres": ("Their guiding centres", (1e-1, 1e-2, 1e-3)),
     "energy": ("Energy of one Lorentz particle", ()),
@@ -69,6 +80,9 @@ def draw(results: dict[str, dict[Contender, Sweep]]) -> None:
             if problem == "energy":
                 curve = [(span, result.error) for span, result in points]
                 axes.set(xlabel="t", ylabel="largest relative energy error")
+            elif problem in rust.COUNTS:
+                curve = [(count, result.seconds) for count, result in points]
+                axes.set(xlabel="bodies", ylabel="seconds")
             else:
                 curve = [(done.seconds, done.error) for _, done in points if done.error < 0.3]
                 axes.set(xlabel="seconds", ylabel="error")
@@ -92,6 +106,7 @@ def main(problems: list[str]) -> None:
     everyone += taylor.small_contenders(server.header["small"])
     everyone += taylor.gravity_contenders(server.header["gravity"])
     everyone += nbody.contenders(server.header["gravity"])
+    everyone += encounters.contenders(server.header["encounters"])
     everyone += tracer.contenders(server.header["tokamak"])
     everyone += galaxy.contenders(server.header["stars"])
     results = {}
@@ -101,7 +116,10 @@ def main(problems: list[str]) -> None:
         sweeps = {who: sweep(who, targets) for who in everyone if who.problem == problem}
         if targets:
             tabulate(sweeps, targets)
-        for who, points in sweeps.items() if not targets else ():
+        for points in sweeps.values() if problem in rust.COUNTS else ():
+            for count, done in points:
+                print(f"    {count:>8.0f} bodies{done.seconds:>9.4f} s, error {done.error:.1e}")
+        for who, points in sweeps.items() if problem == "energy" else ():
             errors = "".join(f"{done.error:>9.1e} to t = {span:.0e}" for span, done in points)
             print(f"    {who.family:<10}{errors}{points[-1][1].seconds:>7.2f} s")
         results[problem] = sweeps

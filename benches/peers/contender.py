@@ -1,5 +1,6 @@
 """What every side of the comparison looks like."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,6 +22,18 @@ STEPS = {
     "centres": (300, 200_000),
 }
 
+# The least and the most steps to a unit of time, or for an adaptive step to the time scale.
+RATES = {
+    "kozai": (1.5, 20),
+    "moon": (1.0, 20),
+    "two_hosts": (1.0, 20),
+    "comets": (0.4, 4),
+    "worst_comet": (0.4, 8),
+    "scattering": (3.0, 40),
+    "worst_scattering": (3.0, 40),
+    "embryos": (5.0, 30),
+}
+
 
 class Result(NamedTuple):
     """The time for one particle or system, and its error."""
@@ -38,6 +51,13 @@ class Contender:
     name: str
     efforts: tuple[float, ...]
     run: Callable[[float], Result]
+    # Seconds for one particle or system, beyond which a sweep gives up.
+    slowest: float = 1.0
+
+
+def rates(least: float, most: float) -> tuple[float, ...]:
+    """Inverse steps in equal ratios. They are few, since chaos makes the errors noisy anyway."""
+    return tuple(least * 1.3**n for n in range(math.ceil(math.log(most / least, 1.3)) + 1))
 
 
 def steps(least: int, most: int, growth: float = 1.1) -> tuple[float, ...]:

@@ -15,8 +15,6 @@ from contender import Contender, Result
 Sweep = list[tuple[float, Result]]
 
 ROUNDS = 5
-# Seconds for one particle or system, beyond which a sweep gives up.
-SLOWEST = 1.0
 # A contender whose sweep was so many times slower than the best of its family is not timed again.
 HOPELESS = 1.6
 # One that was so many times slower than the best of all keeps the single timing of its sweep.
@@ -47,7 +45,7 @@ def sweep(contender: Contender, targets: tuple[float, ...]) -> Sweep:
         result = warm(contender, effort)
         points.append((effort, result))
         met = sum(1 for _, done in points[-3:] if targets and done.error <= min(targets))
-        if met == 3 or (targets and result.seconds > SLOWEST):
+        if met == 3 or (targets and result.seconds > contender.slowest):
             break
     return points
 

@@ -5,9 +5,10 @@ import subprocess
 from functools import partial
 from typing import Any
 
-from contender import STEPS, Contender, Result, steps, tolerances
+from contender import RATES, STEPS, Contender, Result, rates, steps, tolerances
 
 ENERGY_SPANS = (1e3, 1e4, 1e5, 1e6)
+COUNTS = {"more_embryos": (30.0, 100.0, 300.0, 1e3), "more_comets": (1e2, 1e3, 1e4, 1e5)}
 
 
 class Server:
@@ -43,6 +44,10 @@ def efforts(problem: str, family: str) -> tuple[float, ...]:
     if problem in ("lorentz", "kepler", "rigid"):
         tightest = -15 if family == "DOP853" else -13
         return steps(20, 20_000) if family == "composition" else tolerances(-2, tightest)
+    if problem in COUNTS:
+        return COUNTS[problem]
+    if problem in RATES:
+        return rates(*RATES[problem])
     if problem == "stars":
         return tuple(1_000.0 * to_an_output for to_an_output in (1, 2, 3, 4, 6, 8))
     if family == "DOP853":

@@ -1,9 +1,11 @@
 //! The Rust contenders of `compare.py`, as a server on standard input and output.
 //!
 //! It first prints one line of JSON: its contenders, and the problems' data. Then it answers
-//! each `number effort` with `seconds error`. The effort is the steps, or DOP853's tolerance.
+//! each `number effort` with `seconds error`. The effort is the steps, their inverse length,
+//! or DOP853's tolerance.
 //! Seconds are per particle or system, with the processors and the packing in them.
 
+mod encounters;
 mod gravity;
 mod lorentz;
 mod small;
@@ -40,16 +42,22 @@ fn median(errors: impl Iterator<Item = f64>) -> Option<f64> {
 
 fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
-    let contenders =
-        [lorentz::contenders(), gravity::contenders(), tokamak::contenders(), stars::contenders()]
-            .concat();
-    let contenders = [contenders, small::contenders()].concat();
+    let contenders = [
+        lorentz::contenders(),
+        gravity::contenders(),
+        encounters::contenders(),
+        tokamak::contenders(),
+        stars::contenders(),
+        small::contenders(),
+    ]
+    .concat();
     let names: Vec<_> =
         contenders.iter().map(|(problem, family, name, _)| [problem, family, name]).collect();
     let header = serde_json::json!({
         "contenders": names,
         "lorentz": lorentz::data(),
         "gravity": gravity::data(),
+        "encounters": encounters::data(),
         "tokamak": tokamak::data(),
         "small": small::data(),
         "stars": stars::data(),

@@ -1,5 +1,6 @@
 pub mod black_hole;
 pub mod comet;
+pub mod encounters;
 pub mod fast_ions;
 pub mod galaxy;
 pub mod henon_heiles;

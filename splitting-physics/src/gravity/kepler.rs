@@ -4,6 +4,10 @@ use super::hyperbola;
 use crate::series::{reversion, stumpff};
 use crate::vectors::{dot, minus, plus, splat};
 use splitting::{Coordinates, Mask, Real, State};
+use std::f64::consts::TAU;
+
+/// No step of an integrator is this many periods long, so steps never take the slow way.
+const MANY_TURNS: f64 = 16.0;
 
 /// A position and a velocity, relative to a centre. As a state, it has the flow of Kepler's problem.
 #[derive(Clone, Copy, Debug, PartialEq, State, Coordinates)]
@@ -43,39 +47,51 @@ impl<T: Real> Orbit<T> {
         for index in 1..N {
             equations[index] = Equation::new(&orbits[index], h, mu);
         }
-        if equations.iter().any(|equation| equation.has_distant) {
-            *orbits = Self::advance_with_distant(*orbits, h, mu);
+        if equations.iter().any(|equation| equation.goes_far) {
+            *orbits = Self::advance_far(*orbits, h, mu);
         } else {
-            Self::solve(orbits, equations, h, mu);
+            Self::solve(orbits, equations, h, mu, N == 1);
         }
     }
 
-    /// The rare case, apart from the usual one so that it takes none of its registers.
+    /// A step that goes far is rare. It is kept apart from the usual one so that it takes none of its registers.
     #[cold]
     #[inline(never)]
-    fn advance_with_distant<const N: usize>(starts: [Self; N], h: T, mu: T) -> [Self; N] {
-        let (mut ends, mut equations) = (starts, starts.map(|start| Equation::new(&start, h, mu)));
-        for equation in &mut equations {
-            equation.active = equation.active & !equation.is_distant(h, mu);
-        }
-        Self::solve(&mut ends, equations, h, mu);
-        for ((end, start), equation) in ends.iter_mut().zip(starts).zip(equations) {
-            let ([x, v], is_distant) =
-                (hyperbola::advance([start.x, start.v], h, mu), equation.is_distant(h, mu));
-            for axis in 0..3 {
-                end.x[axis] = T::select(is_distant, x[axis], end.x[axis]);
-                end.v[axis] = T::select(is_distant, v[axis], end.v[axis]);
+    fn advance_far<const N: usize>(starts: [Self; N], h: T, mu: T) -> [Self; N] {
+        let mut ends = starts;
+        for (end, start) in ends.iter_mut().zip(&starts) {
+            let equation = Equation::new(start, h, mu);
+            let period = T::from_f64(TAU) * mu / (equation.beta * equation.beta.abs().sqrt());
+            let rest = h - period * (h / period + T::from_f64(0.5)).floor();
+            let h = T::select(equation.has_many_turns(h, mu), rest, h);
+
+            let (mut equation, is_distant) =
+                (Equation::new(start, h, mu), equation.is_distant(h, mu));
+            equation.active = equation.active & !is_distant;
+            Self::solve(core::array::from_mut(end), [equation], h, mu, N == 1);
+            if is_distant.any() {
+                let [x, v] = hyperbola::advance([start.x, start.v], h, mu);
+                for axis in 0..3 {
+                    end.x[axis] = T::select(is_distant, x[axis], end.x[axis]);
+                    end.v[axis] = T::select(is_distant, v[axis], end.v[axis]);
+                }
             }
         }
         ends
     }
 
-    fn solve<const N: usize>(orbits: &mut [Self; N], mut equations: [Equation<T>; N], h: T, mu: T) {
+    fn solve<const N: usize>(
+        orbits: &mut [Self; N],
+        mut equations: [Equation<T>; N],
+        h: T,
+        mu: T,
+        alone: bool,
+    ) {
         for _ in 0..100 {
             let mut unfinished = false;
             for equation in &mut equations {
                 if N == 1 || equation.active.any() {
-                    equation.improve(h, N == 1);
+                    equation.improve(h, alone);
                     unfinished |= equation.active.any();
                 }
             }
@@ -109,8 +125,8 @@ struct Equation<T: Real> {
     /// G₁, G₂ and G₃ at the root, in the lanes that are no longer `active`.
     g: [T; 3],
     active: T::Mask,
-    /// Whether any lane [`is_distant`](Self::is_distant).
-    has_distant: bool,
+    /// Whether any lane [`is_distant`](Self::is_distant) or [`has_many_turns`](Self::has_many_turns).
+    goes_far: bool,
 }
 
 #[splitting::flows]
@@ -134,22 +150,13 @@ impl<T: Real> Equation<T> {
         let long =
             (number(2.0) * a.abs() + number(6.0) * b.abs() + z.abs()).is_greater(number(1.5));
         let (g, active) = ([number(f64::NAN); 3], h.is_equal(h));
-        let mut equation = Self {
-            radius,
-            inverse_radius,
-            eta,
-            zeta,
-            beta,
-            anomaly,
-            g,
-            active,
-            has_distant: false,
-        };
+        let mut equation =
+            Self { radius, inverse_radius, eta, zeta, beta, anomaly, g, active, goes_far: false };
         if long.any() {
             let open = Self::limited(linear, beta);
             let far = T::select(beta.is_greater(number(0.0)), h * beta / mu, open);
             equation.anomaly = T::select(long, far, anomaly);
-            equation.has_distant = equation.is_distant(h, mu).any();
+            equation.goes_far = (equation.is_distant(h, mu) | equation.has_many_turns(h, mu)).any();
         }
         equation
     }
@@ -161,6 +168,13 @@ impl<T: Real> Equation<T> {
         let is_far_out =
             (beta * radius + (mu + mu)).is_less(number(0.0)) & mu.is_greater(number(0.0));
         is_far_out & (h * eta).is_less(number(-0.8) * radius * radius)
+    }
+
+    /// The lanes that go round an ellipse so often that it pays to leave out the whole periods. The
+    /// rounding errors would otherwise grow as the square of their number.
+    fn has_many_turns(&self, h: T, mu: T) -> T::Mask {
+        let angle = T::from_f64(MANY_TURNS * TAU) * mu;
+        (self.beta * self.beta * self.beta * h * h).is_greater(angle * angle)
     }
 
     /// On a hyperbola, at most a change of 2 in the hyperbolic anomaly.

@@ -2,7 +2,8 @@
 
 use super::Orbit;
 use super::columns::Block;
-use splitting::{LaneWork, Mask, Packet, for_each, on_lanes};
+use splitting::{InstructionSet, LaneWork, Mask, Packet, for_each, on_lanes};
+use std::hint::black_box;
 
 pub const WIDTH: usize = 32;
 
@@ -22,6 +23,9 @@ pub struct Particles {
 
 /// Work on each packet of particles.
 pub trait Pass: Sync {
+    /// Whether the work is one long chain of operations, as Kepler's equation is.
+    const IS_LONG: bool = false;
+
     /// Works on the packet that starts at `lane`, and picks those that need a closer look.
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask>;
 }
@@ -74,8 +78,14 @@ impl Particles {
         self.pass(&Kepler { h, mu });
     }
 
-    pub fn pass(&mut self, pass: &impl Pass) {
-        for_each(&mut self.rows, |row| on_lanes(OnRow(row, pass)));
+    pub fn pass<W: Pass>(&mut self, pass: &W) {
+        // Eight particles at a time stay in registers. Only AVX-512 has enough of those for more, and
+        // needs more to keep busy on a long chain.
+        if W::IS_LONG && InstructionSet::current() == InstructionSet::Avx512 {
+            for_each(&mut self.rows, |row| on_lanes(OnRow::<_, false>(row, pass)));
+        } else {
+            for_each(&mut self.rows, |row| on_lanes(OnRow::<_, true>(row, pass)));
+        }
     }
 
     /// The places of those that the last pass picked, in order.
@@ -93,15 +103,22 @@ impl Particles {
     }
 }
 
-struct OnRow<'a, W>(&'a mut Row, &'a W);
+struct OnRow<'a, W, const FEW: bool>(&'a mut Row, &'a W);
 
 #[splitting::flows]
-impl<W: Pass> LaneWork for OnRow<'_, W> {
-    /// Eight particles at a time stay in registers, where wider packets do not.
-    const FEW: bool = true;
+impl<W: Pass, const FEW: bool> LaneWork for OnRow<'_, W, FEW> {
+    const FEW: bool = FEW;
 
     fn run<P: Packet>(self) {
         let Self(Row { orbits, picked }, pass) = self;
+        if const { !FEW && !(W::IS_LONG && P::LANES == WIDTH) } {
+            unreachable!("`pass` does not choose this, so it need not be compiled");
+        }
+        // The packets jump about in the row. Reading it once in order lets the cache fetch ahead.
+        let numbers = [orbits.x.as_flattened(), orbits.v.as_flattened()];
+        black_box(
+            numbers.map(|numbers| numbers.iter().step_by(8).fold(0, |all, x| all | x.to_bits())),
+        );
         *picked = 0;
         for lane in (0..WIDTH / P::LANES).map(|packet| packet * P::LANES) {
             if let Some(mask) = pass.packet::<P>(orbits, lane).filter(|mask| mask.any()) {
@@ -126,6 +143,8 @@ struct Kepler {
 
 #[splitting::flows]
 impl Pass for Kepler {
+    const IS_LONG: bool = true;
+
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask> {
         block.advance(lane, self.h, P::from_f64(self.mu));
         None

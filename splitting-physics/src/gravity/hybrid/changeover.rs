@@ -12,9 +12,13 @@ use splitting::{Mask, Real};
 /// comets and scattering giants reach the same error in less time.
 const HILL_RADII: f64 = 5.0;
 
-/// The reach is at least this share of a planet's travel in one step, so that the kicks resolve the
-/// changeover as another body crosses it.
-const TRAVEL: f64 = 1.0;
+/// The reach is at least so many times a planet's travel in one step, so that the kicks resolve the
+/// changeover as another body crosses it. The most does that even for a head-on passage.
+const TRAVELS: [f64; 2] = [0.5, 2.5];
+
+/// The least serves a planet that deflects a body by less than this angle from one step's travel
+/// away, since a kick that misses all of that does no harm. The multiple then grows as the fourth root.
+const SLIGHT_DEFLECTION: f64 = 1e-6;
 
 /// The reach is at least so many of a planet's radii, so that the kick has no share at a contact.
 const RADII: f64 = 16.0;
@@ -29,7 +33,11 @@ pub const WIDTH: f64 = 0.8;
 pub fn reach(orbit: &Orbit, mass: f64, radius: f64, star: f64, step: f64) -> f64 {
     let distance = norm(orbit.x);
     let speed = norm(orbit.v).max((star / distance).sqrt());
-    (HILL_RADII * hill_ratio(mass, star) * distance).max(TRAVEL * speed * step).max(RADII * radius)
+    let deflection = mass / (speed * speed * speed * step);
+    let travels = TRAVELS[0] * (deflection / SLIGHT_DEFLECTION).sqrt().sqrt();
+    (HILL_RADII * hill_ratio(mass, star) * distance)
+        .max(travels.clamp(TRAVELS[0], TRAVELS[1]) * speed * step)
+        .max(RADII * radius)
 }
 
 /// The kick's share of the force at `distance`.

@@ -232,6 +232,8 @@ impl Hybrid {
     /// Reports a collision of point masses, and a passage so fast that the kicks miss the changeover.
     /// If `only` is not 0, it looks at only so many of the first members.
     fn examine_links(&mut self, group: &Group, only: usize) {
+        // Further from the last kick than a step, the drift is a processor's, and no kick is missed.
+        let step = if self.clock.lag.abs() < self.clock.step() { self.clock.step() } else { 0.0 };
         for link in &group.links {
             let [a, b] = link.ends;
             for (own, other) in
@@ -243,8 +245,7 @@ impl Hybrid {
                 // An error δx in a position changes the energy by m·δx/r².
                 let rounding = mass * f64::EPSILON * norm(body.x) / (link.least * link.least);
                 let scale = link.least.max(WIDTH / link.inverse_reach);
-                let missed =
-                    missed_share(self.clock.step() * speed / scale) * 2.0 * mass / (scale * speed);
+                let missed = missed_share(step * speed / scale) * 2.0 * mass / (scale * speed);
                 let cause = if spoils(rounding, &body.orbit(), self.star.mass) || link.least == 0.0
                 {
                     Difficulty::Collision

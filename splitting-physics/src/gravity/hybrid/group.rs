@@ -9,8 +9,12 @@ use super::changeover::near_share;
 use crate::vectors::{add_scaled, dot, minus, norm};
 use splitting::processed_method;
 
-/// A substep is at most this share of the shortest time scale.
-const SUBSTEP: f64 = 0.5;
+/// A substep's share of the shortest time scale is this, times the fourth root of the angle that an
+/// orbit turns in the whole flow. So its error falls with the step, as that of the splitting does.
+const SUBSTEP: f64 = 0.55;
+
+/// At this angle the error of a substep is near rounding.
+const LEAST_ANGLE: f64 = 1e-4;
 
 /// The substeps shrink once a pair's potential is above the inverse of this share of the star's.
 const DEEP: f64 = 1e3;
@@ -126,7 +130,9 @@ impl Group {
 
     /// The flow for a time `h`, about the mass `star`. Only if it `merges` does it look for contacts.
     pub fn advance(&mut self, h: f64, star: f64, merges: bool) {
-        let mut rest = h;
+        let x = self.members[0].body.x;
+        let angle = h.abs() * (star * inverse_cube(dot(x, x))).sqrt();
+        let (share, mut rest) = (SUBSTEP * angle.clamp(LEAST_ANGLE, 1.0).sqrt().sqrt(), h);
         loop {
             if merges && let Some(link) = self.links.iter().position(|link| self.touches(link)) {
                 self.merge(link, h - rest, star);
@@ -135,7 +141,7 @@ impl Group {
             if rest == 0.0 {
                 break;
             }
-            let mut longest = SUBSTEP / self.rate(star).sqrt();
+            let mut longest = share / self.rate(star).sqrt();
             if longest.is_nan() || longest < SHORTEST * h.abs() {
                 self.give_up(rest, star);
                 break;

@@ -27,6 +27,8 @@ pub struct Drift<'a> {
 
 #[splitting::flows]
 impl Pass for Drift<'_> {
+    const IS_LONG: bool = true;
+
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask> {
         let (number, start) = (P::from_f64, block.load::<P>(lane));
         let mut end = start;

@@ -133,15 +133,37 @@ impl LaneWork for Interaction<'_> {
     const FEW: bool = true;
 
     fn run<P: Packet>(self) {
-        let Self { planets: Planets { octets, star, .. }, h, growth, is_sudden } = self;
-        let zero = ([P::from_f64(0.0); 3], [P::from_f64(0.0); 3], P::from_f64(0.0));
+        let Self { planets: Planets { octets, star, masses }, h, growth, is_sudden } = self;
+        let (zero, star) = (P::from_f64(0.0), *star);
+        let blank = Sums { x: [zero; 3], pull: [zero; 3], near: zero, keplerian: zero };
         *is_sudden = match octets.len() {
             // All stays in registers.
-            1 => ring::kick(&mut octets[..1], *star, h, growth, &mut [zero]),
-            count @ ..=4 => ring::kick(octets, *star, h, growth, &mut [zero; 4][..count]),
-            count => ring::kick(octets, *star, h, growth, &mut vec![zero; count]),
+            1 if masses.len() <= WIDTH / 2 => {
+                ring::kick::<P, false>(&mut octets[..1], star, h, growth, &mut [blank])
+            }
+            1 => ring::kick::<P, true>(&mut octets[..1], star, h, growth, &mut [blank]),
+            count => {
+                let (mut few, mut many) = ([blank; 4], Vec::new());
+                let space = few.get_mut(..count).unwrap_or_else(|| {
+                    many.resize(count, blank);
+                    &mut many
+                });
+                ring::kick::<P, true>(octets, star, h, growth, space)
+            }
         };
     }
+}
+
+/// What a kick works out for an octet.
+#[derive(Clone, Copy)]
+struct Sums<P> {
+    /// The positions about the star.
+    x: [P; 3],
+    pull: [P; 3],
+    /// As [`Octet::nearness`].
+    near: P,
+    /// ηᵢ/r³, of the pull that Kepler's flow has taken.
+    keplerian: P,
 }
 
 /// Lane i meets lane i + k, round a ring of eight. So each distance is taken once, and no sum runs
@@ -153,19 +175,21 @@ mod ring {
     /// Where spare lanes are put, so that no distance is zero.
     const FAR: [f64; WIDTH] = [1e60, 2e60, 3e60, 4e60, 5e60, 6e60, 7e60, 8e60];
 
-    /// The whole acceleration, less the part that Kepler's flow has taken. `space` gets the
-    /// positions about the star, the pulls on them, and their nearness.
-    pub fn kick<P: Packet>(
+    /// The whole acceleration, less the part that Kepler's flow has taken. Four planets have no pair
+    /// that is `HALFWAY` round the ring. It returns whether a nearness has grown by more than `growth`.
+    pub fn kick<P: Packet, const HALFWAY: bool>(
         octets: &mut [Octet],
         star: f64,
         h: f64,
         growth: f64,
-        space: &mut [([P; 3], [P; 3], P)],
+        space: &mut [Sums<P>],
     ) -> bool {
         let zero = P::from_f64(0.0);
         let (mut centre, mut is_sudden) = ([zero; 3], zero.is_less(zero));
-        for (octet, (x, pull, near)) in octets.iter_mut().zip(&mut *space) {
+        for (octet, Sums { x, pull, near, keplerian }) in octets.iter().zip(&mut *space) {
             let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
+            // This root waits for nothing, so it is taken while the sums below are.
+            *keplerian = P::load(&octet.enclosed) * inverse_cube(dot(jacobi, jacobi));
             let sums = plus(centre, sums_upward(scaled(P::load(&octet.share), jacobi)));
             *x = plus(jacobi, moved(sums, centre, |lane| lane.checked_sub(1)));
             x[0] = P::select(mass.is_equal(zero), P::load(&FAR), x[0]);
@@ -175,31 +199,30 @@ mod ring {
             *pull = scaled(P::from_f64(-star) * *near, *x);
             let own = plus(both::<P, 1>(*x, mass, near), both::<P, 2>(*x, mass, near));
             *pull = plus(plus(*pull, own), both::<P, 3>(*x, mass, near));
-            // Halfway round, each pair meets from both sides. Four planets have no such pair.
-            if octet.mass[WIDTH / 2] > 0.0 {
+            // Halfway round, each pair meets from both sides.
+            if HALFWAY {
                 *pull = plus(*pull, meet::<P, 4>(*x, mass, *x, mass, near)[0]);
             }
         }
         for (a, b) in (0..octets.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
             let (x, y, m, n) =
-                (space[a].0, space[b].0, P::load(&octets[a].mass), P::load(&octets[b].mass));
+                (space[a].x, space[b].x, P::load(&octets[a].mass), P::load(&octets[b].mass));
             macro_rules! all_shifts {
                 ($($shift:literal)*) => {$(
-                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n, &mut space[a].2);
-                    (space[a].1, space[b].1) = (plus(space[a].1, on_a), plus(space[b].1, on_b));
+                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n, &mut space[a].near);
+                    (space[a].pull, space[b].pull) = (plus(space[a].pull, on_a), plus(space[b].pull, on_b));
                 )*};
             }
             all_shifts!(0 1 2 3 4 5 6 7);
         }
         // The bodies inside a planet feel the opposite of all the force on it and those outside it.
         let mut outside = [zero; 3];
-        for (octet, &mut (_, pull, near)) in octets.iter_mut().zip(space).rev() {
+        for (octet, &mut Sums { pull, near, keplerian, .. }) in octets.iter_mut().zip(space).rev() {
             is_sudden = is_sudden | near.is_greater(P::from_f64(growth) * P::load(&octet.nearness));
             near.store(&mut octet.nearness);
             let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
             let time = P::select(mass.is_equal(zero), zero, P::from_f64(h));
-            let keplerian =
-                scaled(P::load(&octet.enclosed) * inverse_cube(dot(jacobi, jacobi)), jacobi);
+            let keplerian = scaled(keplerian, jacobi);
             let sums = plus(outside, sums_downward(scaled(mass, pull)));
             outside = moved(sums, outside, |_| Some(0));
             let acceleration =

@@ -31,6 +31,9 @@ const ALARMED_KICKS: u32 = 3;
 /// Its phase is off by a twelfth of that for each radian, which this keeps below 1e-5.
 const SATELLITE_TURN: f64 = 1e-4;
 
+/// A body that is not bound passes once, and this keeps the error of its deflection below 1e-3.
+const PASSING_TURN: f64 = 1e-2;
+
 /// When the pairs of planets are next examined. It has no effect on the trajectory.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -89,7 +92,11 @@ fn passage(body: &Source, planet: &Source, star: f64, interval: &Interval) -> Op
     }
     let mutual = (body.mass + planet.mass) / distance.powi(3);
     let tide = 3.0 * star / norm(body.orbit.x).min(norm(planet.orbit.x)).powi(3);
-    (mutual > tide && h * h * mutual > SATELLITE_TURN).then_some(Difficulty::Satellite)
+    let (turn, cause) = match speed * speed < 2.0 * mutual * distance * distance {
+        true => (SATELLITE_TURN, Difficulty::Satellite),
+        false => (PASSING_TURN, Difficulty::Encounter),
+    };
+    (mutual > tide && h * h * mutual > turn).then_some(cause)
 }
 
 /// Whether the step fails a body near the star, where Kepler's flow leaves out the `perturbation`.
