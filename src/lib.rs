@@ -149,6 +149,8 @@ mod manual {
     struct Adaptive;
     #[doc = include_str!("../docs/error.md")]
     struct KnowingTheError;
+    #[doc = include_str!("../docs/gravity.md")]
+    struct Gravity;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/workshop.md")]

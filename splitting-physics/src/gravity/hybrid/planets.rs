@@ -238,8 +238,8 @@ fn pull_of_few(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
         let line = minus(orbits.get(j).x, orbits.get(i).x);
         let strength = far_strength(dot(line, line), larger(reach[i], reach[j]));
         add_scaled(&mut pull, mass[j] * strength, line);
-        for axis in 0..3 {
-            orbits.v[axis][j] -= h * mass[i] * strength * line[axis];
+        for (v, along) in orbits.v.iter_mut().zip(line) {
+            v[j] -= h * mass[i] * strength * along;
         }
     }
     pull
