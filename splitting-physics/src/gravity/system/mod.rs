@@ -36,7 +36,6 @@ use watch::Schedule;
 ///
 /// The step is constant, so a close encounter is not followed. Ask [`unresolved`](Self::unresolved)
 /// whether there was one.
-#[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
 pub struct System {
@@ -55,6 +54,46 @@ pub struct System {
     removals: Vec<Removal>,
     failures: Failures,
     schedule: Schedule,
+}
+
+impl Clone for System {
+    fn clone(&self) -> Self {
+        Self {
+            planets: self.planets.clone(),
+            about_planets: self.about_planets.clone(),
+            groups: self.groups.clone(),
+            exempt: self.exempt.clone(),
+            removals: self.removals.clone(),
+            failures: self.failures.clone(),
+            schedule: self.schedule.clone(),
+            ..*self
+        }
+    }
+
+    /// A search for events copies the state at each step. This reuses the memory of the copy.
+    fn clone_from(&mut self, other: &Self) {
+        let Self {
+            clock,
+            centre,
+            star,
+            planets,
+            about_planets,
+            groups,
+            limits,
+            exempt,
+            removals,
+            failures,
+            schedule,
+        } = other;
+        (self.clock, self.centre, self.star, self.limits) = (*clock, *centre, *star, *limits);
+        self.planets.clone_from(planets);
+        self.about_planets.clone_from(about_planets);
+        self.groups.clone_from(groups);
+        self.exempt.clone_from(exempt);
+        self.removals.clone_from(removals);
+        self.failures.clone_from(failures);
+        self.schedule.clone_from(schedule);
+    }
 }
 
 /// Test particles that orbit one centre.
@@ -310,17 +349,18 @@ impl System {
     /// The bodies in the inertial frame and in the order in which they were given, but for those
     /// that were removed.
     pub fn bodies(&self) -> Vec<Body> {
+        // The place of a body that was removed keeps its negative mass.
+        let absent = Body { mass: -1.0, x: [0.0; 3], v: [0.0; 3] };
         let (centres, mut bodies) =
-            (self.centres(), vec![None; self.count() + self.removals.len()]);
-        for (index, body) in self.masses(&centres) {
-            bodies[index] = Some(body);
-        }
+            (self.centres(), vec![absent; self.count() + self.removals.len()]);
+        self.masses(&centres).for_each(|(index, body)| bodies[index] = body);
         for Group { inside, particles } in &self.groups {
             for (index, orbit) in particles.iter() {
-                bodies[index] = Some(Body::on(orbit.about(&centres[*inside]), 0.0));
+                bodies[index] = Body::on(orbit.about(&centres[*inside]), 0.0);
             }
         }
-        bodies.into_iter().flatten().collect()
+        bodies.retain(|body| body.mass != absent.mass);
+        bodies
     }
 
     /// For each of the [`bodies`](Self::bodies), its index among those that were given.
@@ -336,9 +376,11 @@ impl System {
 
     /// The centre of mass of the star and the first 0, 1, 2, … planets.
     fn centres(&self) -> Vec<Orbit> {
-        let heliocentric: Vec<_> = self.planets.centres().collect();
-        let star = self.centre.seen_from(&heliocentric[self.about_planets.len()]);
-        heliocentric.iter().map(|centre| centre.about(&star)).collect()
+        let mut centres = Vec::with_capacity(1 + self.about_planets.len());
+        self.planets.centres().for_each(|centre| centres.push(centre));
+        let star = self.centre.seen_from(&centres[self.about_planets.len()]);
+        centres.iter_mut().for_each(|centre| *centre = centre.about(&star));
+        centres
     }
 
     fn count(&self) -> usize {

@@ -24,11 +24,22 @@ struct Octet {
     nearness: [f64; WIDTH],
 }
 
-#[derive(Clone)]
 pub struct Planets {
     octets: Vec<Octet>,
     star: f64,
     masses: Vec<f64>,
+}
+
+impl Clone for Planets {
+    fn clone(&self) -> Self {
+        Self { octets: self.octets.clone(), star: self.star, masses: self.masses.clone() }
+    }
+
+    fn clone_from(&mut self, Self { octets, star, masses }: &Self) {
+        self.octets.clone_from(octets);
+        self.masses.clone_from(masses);
+        self.star = *star;
+    }
 }
 
 impl Planets {
