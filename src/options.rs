@@ -36,6 +36,16 @@ pub trait Target {
     type State: ?Sized;
 }
 
+/// The type of an option that has not been given.
+#[diagnostic::on_unimplemented(
+    message = "this kind of option has been given already",
+    note = "for several stopping conditions, call `until_any` once with an array of them",
+    note = "for several jobs, call `every` once with the shortest interval, and look at `tick.count`"
+)]
+pub trait NotGiven {}
+
+impl NotGiven for () {}
+
 /// The scheme of one state. Its closure may change its extra parameters.
 pub struct Alone<I>(pub(crate) RefCell<I>);
 
@@ -75,7 +85,7 @@ impl<T: Target, U, W, K, V, const N: usize> Options<T, U, W, K, N, V> {
     }
 }
 
-impl<T: Target, U, W, K, const N: usize> Options<T, U, W, K, N> {
+impl<T: Target, U, W, K, V, const N: usize> Options<T, U, W, K, N, V> {
     /// Ends a state with [`Fate::Drift`] if a conserved quantity changes by more than `limit` times its
     /// value at the start. If that value is zero, or zero but for rounding, `limit` is an absolute change.
     ///
@@ -90,22 +100,28 @@ impl<T: Target, U, W, K, const N: usize> Options<T, U, W, K, N> {
         self,
         invariant: F,
         limit: f64,
-    ) -> Options<T, U, W, K, N, Watch<F>> {
+    ) -> Options<T, U, W, K, N, Watch<F>>
+    where
+        V: NotGiven,
+    {
         assert!(
             limit >= 0.0,
             "the limit of an invariant must be zero or positive, but is {limit:?}"
         );
-        self.with(|functions, work, ()| (functions, work, Watch(invariant, limit)))
+        self.with(|functions, work, _| (functions, work, Watch(invariant, limit)))
     }
 }
 
-impl<T: Target, W, K, V> Options<T, (), W, K, 0, V> {
+impl<T: Target, U, W, K, V, const M: usize> Options<T, U, W, K, M, V> {
     /// Stops a state where `function` rises through zero, or at once if it is not below zero.
     ///
     /// `function` also sees states between kernels and those of spare lanes, so it should only compute
     /// its value. For a second condition, use [`until_any`](Self::until_any).
-    pub fn until<F: Fn(&T::State) -> f64>(self, function: F) -> Options<T, Until<F>, W, K, 1, V> {
-        self.with(|(), work, invariant| (Until(function), work, invariant))
+    pub fn until<F: Fn(&T::State) -> f64>(self, function: F) -> Options<T, Until<F>, W, K, 1, V>
+    where
+        U: NotGiven,
+    {
+        self.with(|_, work, invariant| (Until(function), work, invariant))
     }
 
     /// [`until`](Self::until) for up to 64 functions. The first to reach zero stops the state, and
@@ -113,9 +129,12 @@ impl<T: Target, W, K, V> Options<T, (), W, K, 0, V> {
     pub fn until_any<F: Fn(&T::State) -> [f64; N], const N: usize>(
         self,
         functions: F,
-    ) -> Options<T, UntilAny<F>, W, K, N, V> {
+    ) -> Options<T, UntilAny<F>, W, K, N, V>
+    where
+        U: NotGiven,
+    {
         const { assert!(N <= crate::events::MAX_FUNCTIONS, "`until_any` takes at most 64 functions") };
-        self.with(|(), work, invariant| (UntilAny(functions), work, invariant))
+        self.with(|_, work, invariant| (UntilAny(functions), work, invariant))
     }
 }
 
@@ -132,7 +151,7 @@ impl<T: Target, U, W, V, const N: usize> Options<T, U, W, Constant, N, V> {
 }
 
 /// The options and calls of a swarm, from `step::bind_ensemble`.
-impl<E: Batched, U, K, V, const N: usize> Options<Together<E>, U, (), K, N, V> {
+impl<E: Batched, U, W, K, V, const N: usize> Options<Together<E>, U, W, K, N, V> {
     /// Calls `work` on each state that still moves, after its steps n, 2n, 3n and so on. That includes
     /// the last step, if it is one of those.
     ///
@@ -147,9 +166,12 @@ impl<E: Batched, U, K, V, const N: usize> Options<Together<E>, U, (), K, N, V> {
         self,
         n: u64,
         work: F,
-    ) -> Options<Together<E>, U, Every<F>, K, N, V> {
+    ) -> Options<Together<E>, U, Every<F>, K, N, V>
+    where
+        W: NotGiven,
+    {
         expect_interval(n);
-        self.with(|functions, (), invariant| (functions, Every(n, work), invariant))
+        self.with(|functions, _, invariant| (functions, Every(n, work), invariant))
     }
 }
 
@@ -288,7 +310,7 @@ impl<E: Batched, F: Fn(&E::State) -> f64 + Sync> Options<Together<E>, Until<F>, 
 }
 
 /// The options and calls of one state, from `step::bind`. They mean what those of a swarm do.
-impl<I: Scheme, U, K, V, const N: usize> Options<Alone<I>, U, (), K, N, V> {
+impl<I: Scheme, U, W, K, V, const N: usize> Options<Alone<I>, U, W, K, N, V> {
     /// Calls `work` after the steps n, 2n, 3n and so on. It may change what it has captured.
     ///
     /// # Panics
@@ -299,11 +321,12 @@ impl<I: Scheme, U, K, V, const N: usize> Options<Alone<I>, U, (), K, N, V> {
         self,
         n: u64,
         work: F,
-    ) -> Options<Alone<I>, U, EveryMut<F>, K, N, V> {
+    ) -> Options<Alone<I>, U, EveryMut<F>, K, N, V>
+    where
+        W: NotGiven,
+    {
         expect_interval(n);
-        self.with(|functions, (), invariant| {
-            (functions, EveryMut(n, RefCell::new(work)), invariant)
-        })
+        self.with(|functions, _, invariant| (functions, EveryMut(n, RefCell::new(work)), invariant))
     }
 }
 
@@ -418,10 +441,10 @@ fn expect_ahead<I: Scheme, K: Stepping<I::Step>>(
     }
 }
 
-/// The time that a state names, or else 0.
+/// The time that a state names, or else 0, which is never printed as −0.
 fn own_time<I: Scheme, K: Stepping<I::Step>>(scheme: I, state: &mut I::State, h: I::Step) -> f64 {
     let mut paced = Paced { state, pace: Pace::new(h) };
-    if K::ADAPTIVE { WithPace::new(scheme).time(&mut paced, h)[0] } else { 0.0 }
+    if K::ADAPTIVE { WithPace::new(scheme).time(&mut paced, h)[0] + 0.0 } else { 0.0 }
 }
 
 /// The time at which a run of `state` starts.

@@ -155,3 +155,13 @@ fn in_a_swarm_drift_is_the_fate_of_each_state_alone() {
         Fate::Drift { time: 100.0, .. }
     ));
 }
+
+#[test]
+fn a_state_that_has_drifted_can_be_revived() {
+    let mut run = step::bind().watch_invariant(energy, LIMIT).start(LEAKING, 0.1).unwrap();
+    run.advance(1_100).unwrap();
+    assert!(matches!(run.state().unwrap().fate, Some(Fate::Drift { time: 100.0, .. })));
+    run.restart(|spring, _| (spring.fate, spring.state[2]) = (None, 0.0)).unwrap();
+    run.advance(100).unwrap();
+    assert_eq!(run.state().unwrap().fate, None);
+}

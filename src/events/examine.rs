@@ -44,7 +44,7 @@ struct Middle<const N: usize> {
     /// The error of a Strang step to there. It grows as the cube of the step's length.
     errors: [f64; N],
     /// A bound on the second difference of the start, the middle and the end.
-    seconds: [f64; N],
+    second_differences: [f64; N],
 }
 
 impl<const N: usize> Middle<N> {
@@ -52,7 +52,7 @@ impl<const N: usize> Middle<N> {
         time: f64::NAN,
         values: [f64::NAN; N],
         errors: [f64::NAN; N],
-        seconds: [f64::NAN; N],
+        second_differences: [f64::NAN; N],
     };
 }
 
@@ -161,17 +161,20 @@ where
             departures,
             first,
             roots,
-            curvatures: self.middle.seconds.map(|second| 4.0 * second),
+            curvatures: self
+                .middle
+                .second_differences
+                .map(|second_difference| 4.0 * second_difference),
         })
     }
 
     /// Where a function leaves the zero that it starts at, and the interval of its first crossing.
     fn isolate(&mut self, index: usize) -> Outcome<(Option<Point>, Option<[Point; 2]>), M> {
         let (at, ends) = (self.at, [self.start.point(index), self.end.point(index)]);
-        let band = at.reported.tolerance(index);
+        let band = at.reported.band(index);
         // A second difference grows as the square of the spacing, but that of a kink never shrinks.
         let halves = (self.end.time - self.start.time) / (self.end.time - self.middle.time);
-        let curvature = self.middle.seconds[index] * (halves * halves).max(1.0);
+        let curvature = self.middle.second_differences[index] * (halves * halves).max(1.0);
         let mut isolation = Isolation::new(
             at.clock,
             at.criteria.direction(index),
@@ -303,14 +306,14 @@ where
         };
         let values: [f64; N] = from_fn(|index| 0.5 * (early[index] + late[index]));
         let errors: [f64; N] = from_fn(|index| 0.5 * (early[index] - late[index]).abs());
-        let second = |index| {
+        let second_difference = |index| {
             let measured =
                 start.reading.value(index) - 2.0 * values[index] + self.end.reading.value(index);
             Some(measured.abs() + errors[index])
-                .filter(|second| second.is_finite())
+                .filter(|second_difference| second_difference.is_finite())
                 .unwrap_or(f64::NAN)
         };
-        Some(Middle { time, values, errors, seconds: from_fn(second) })
+        Some(Middle { time, values, errors, second_differences: from_fn(second_difference) })
     }
 
     /// A value from one Strang step, if the error of that leaves its sign and size beyond doubt.

@@ -13,7 +13,7 @@ use crate::engine::Clock;
 /// up a search. Following a tangent down to rounding takes about half of them.
 const MAX_HALVINGS: u32 = 400;
 
-/// Estimates may halve the first intervals. Further ones are cut only near zero, where they would not do.
+/// Estimates may halve the first intervals. Deeper ones lie so near zero that they need accurate values.
 const MAX_ESTIMATED_DEPTH: u32 = 3;
 
 /// A change of this many curvatures leaves no room for a turn, and so for a second crossing.
@@ -40,7 +40,7 @@ struct Interval {
     curvature: f64,
     /// The last second difference that was measured. It may vanish by accident, at an inflection,
     /// so `curvature` also allows for the one before.
-    second: f64,
+    second_difference: f64,
     depth: u32,
 }
 
@@ -51,7 +51,7 @@ pub struct Isolation<F> {
     halvings: u32,
     start: Point,
     end: Point,
-    /// That of the interval between those two.
+    /// The curvature between `start` and `end`.
     curvature: f64,
     /// Whether the function is on its way out of zero at `start`.
     is_leaving: bool,
@@ -107,11 +107,11 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
     /// whose end it touches zero.
     pub fn first(&mut self) -> Result<Option<[Point; 2]>, E> {
         let Self { start: a, end: b, curvature, .. } = *self;
-        self.first_in(Interval { a, b, curvature, second: curvature, depth: 0 })
+        self.first_in(Interval { a, b, curvature, second_difference: curvature, depth: 0 })
     }
 
     fn first_in(&mut self, interval: Interval) -> Result<Option<[Point; 2]>, E> {
-        let Interval { a, b, second, depth, .. } = interval;
+        let Interval { a, b, second_difference, depth, .. } = interval;
         let must_halve = self.halvings < MAX_HALVINGS && !self.is_settled(interval);
         let Some(time) = middle(self.clock, a.time, b.time).filter(|_| must_halve) else {
             let reaches_zero = Crossing::Either.is_between(a.value, b.value) || self.is_touch(a, b);
@@ -124,9 +124,13 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         let measured = (a.value - 2.0 * middle.value + b.value).abs();
         let measured = if measured.is_finite() { measured } else { 0.0 };
         // Halving the spacing quarters a second difference.
-        let curvature =
-            measured.max(if second.is_finite() { second / 4.0 } else { 2.0 * measured });
-        let half = |a, b| Interval { a, b, curvature, second: measured, depth: depth + 1 };
+        let curvature = measured.max(if second_difference.is_finite() {
+            second_difference / 4.0
+        } else {
+            2.0 * measured
+        });
+        let half =
+            |a, b| Interval { a, b, curvature, second_difference: measured, depth: depth + 1 };
         match self.first_in(half(a, middle))? {
             None => self.first_in(half(middle, b)),
             found => Ok(found),

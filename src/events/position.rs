@@ -117,8 +117,7 @@ impl<const N: usize> Position<N> {
     /// Starts the trends from the `rough` reading at this point of the grid, and the `change` of each
     /// function over a step. A function that has yet to leave its latest zero cannot be extrapolated.
     pub fn set_trends(&mut self, rough: Reading<N>, change: impl Fn(usize) -> f64) {
-        let change =
-            |index| if self.reported.tolerance(index) > 0.0 { f64::NAN } else { change(index) };
+        let change = |index| if self.reported.band(index) > 0.0 { f64::NAN } else { change(index) };
         self.trends = Some(Trends::new(&self.criteria, rough, change, self.here, &mut self.gaps));
     }
 

@@ -17,6 +17,9 @@ const MAX_PER_STEP: u32 = 4_096;
 /// barely resolved, so the next one may be too small to see.
 const BRIEF_FLIGHT: f64 = 4_096.0;
 
+/// Bounces have become too small to see.
+pub(super) struct PileUp;
+
 /// The latest event of one function. Checkpoints hold it, so its fields keep their names.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -99,19 +102,18 @@ impl<const N: usize> Reported<N> {
     }
 
     /// Values within this of zero are still the function's latest event.
-    pub(super) fn tolerance(&self, index: usize) -> f64 {
+    pub(super) fn band(&self, index: usize) -> f64 {
         self.latest.get(index).and_then(Option::as_ref).map_or(0.0, |event| event.band)
     }
 
-    /// Notes that a function has left its zero at `point`. It returns `false` if that shows that its
+    /// Notes that a function has left its zero at `point`. It is an error if that shows that its
     /// bounces have become too small to see: it has sunk through zero, after a restart and a brief flight.
-    #[must_use]
-    pub(super) fn leave(&mut self, index: usize, point: Point) -> bool {
-        let Some(event) = &mut self.latest[index] else { return true };
+    pub(super) fn leave(&mut self, index: usize, point: Point) -> Result<(), PileUp> {
+        let Some(event) = &mut self.latest[index] else { return Ok(()) };
         let delay = (point.time - event.time).abs();
         let was_brief = event.flight.is_some_and(|flight| flight < BRIEF_FLIGHT * delay);
         event.leave(point.value);
-        !(was_brief && event.restarted && !event.bounced)
+        if was_brief && event.restarted && !event.bounced { Err(PileUp) } else { Ok(()) }
     }
 
     /// Notes an event at the clock's time, where the function has `value`. It waits to be returned.

@@ -61,7 +61,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
                     self.fast_forward(trends, last)
                 }
                 Some(trends) => self.fast_forward(trends, last.min(self.at.next_check())),
-                None => self.examine_until(clock.at(clock.steps + 1))?,
+                None => self.examine_to(clock.at(clock.steps + 1))?,
             }
         }
     }
@@ -69,7 +69,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
     /// Moves to a `time` within the current step, unless it halts on the way.
     pub fn advance_within_step(&mut self, time: f64) -> Searched<M> {
         while self.at.clock.lead(time, self.at.clock.now) > 0.0 {
-            self.examine_until(time)?;
+            self.examine_to(time)?;
             self.halt_if_due()?;
         }
         Ok(())
@@ -157,7 +157,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
     }
 
     /// Moves to the first crossing before `time`, which is within the step or at its end, or else there.
-    fn examine_until(&mut self, time: f64) -> Outcome<(), M> {
+    fn examine_to(&mut self, time: f64) -> Outcome<(), M> {
         let mut examination = Examination::new(&mut self.trajectory, &mut self.functions, self.at);
         let reached = examination.extend_to(time);
         let (Findings { departures, first, roots, curvatures }, end) =
@@ -166,7 +166,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
 
         for (index, departure) in departures.into_iter().enumerate() {
             let departure = departure.filter(|point| clock.lead(stop.time, point.time) >= 0.0);
-            if departure.is_some_and(|point| !self.at.reported.leave(index, point)) {
+            if departure.is_some_and(|point| self.at.reported.leave(index, point).is_err()) {
                 return Err(RunError::EventsPileUp { time: clock.now });
             }
         }

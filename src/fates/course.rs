@@ -41,9 +41,10 @@ pub struct Record {
     carried: f64,
     /// For an adaptive step, the state's own time when it was last physical.
     since: f64,
-    /// What turns that own time into the physical one. If it is not known, the goal's time is now.
+    /// What turns that own time into the physical one. It is set at the start of a run, whose
+    /// goal is then the present time.
     pub offset: Option<f64>,
-    /// The baseline of the invariant, and its latest value.
+    /// The baseline of the invariant, and its latest value that was within the limit.
     pub watch: Option<(Baseline, f64)>,
 }
 
@@ -122,7 +123,8 @@ impl<M: Stepper, const N: usize> Course<M, N> {
     }
 }
 
-/// Moves courses. Where a method takes a state that it needs, lanes have computed that in advance.
+/// Moves courses. Some of its functions take an optional state, which lanes have computed in advance.
+/// Without it, they compute that state themselves.
 pub struct Driver<'a, M: Stepper, R, const N: usize> {
     pub engine: Engine<M>,
     pub rules: &'a R,

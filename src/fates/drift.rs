@@ -41,7 +41,7 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
     /// Ends the course if the invariant has drifted on `physical`, its present state, and tells whether it has.
     pub(super) fn ends_by_drift(&mut self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
         let Some((mut inner, mut clock)) = course.last_good.take() else { return false };
-        if self.is_good(course, physical) {
+        if self.accept_invariant(course, physical) {
             course.last_good = Some((course.member.inner.clone(), course.at.clock));
             return false;
         }
@@ -54,7 +54,7 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
             let read = stepped.and_then(|()| {
                 self.engine.advance(&mut later, Segment::processed(clock.after(1), 0))
             });
-            if read.is_err() || !self.is_good(course, &later) {
+            if read.is_err() || !self.accept_invariant(course, &later) {
                 break;
             }
             (physical, clock) = (later, clock.after(1));
@@ -65,11 +65,13 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
         true
     }
 
-    fn is_good(&self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
+    /// Tells whether the invariant is within its limit on `physical`, and if so records its value.
+    fn accept_invariant(&self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
         let watch = course.member.record.watch.as_mut().zip(self.rules.invariant(&physical.state));
         watch.is_none_or(|((baseline, latest), (value, limit))| {
-            *latest = value;
-            baseline.excess(value, limit).is_none()
+            let is_within = baseline.excess(value, limit).is_none();
+            *latest = if is_within { value } else { *latest };
+            is_within
         })
     }
 }

@@ -222,7 +222,7 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                 self.retire(round, lane);
             }
         }
-        if Self::HAS_FUNCTIONS && !self.are_far(&mut round.lanes, group) {
+        if Self::HAS_FUNCTIONS && !self.read_and_judge(&mut round.lanes, group) {
             self.examine_doubtful(round, group);
         }
         round.done += steps;
@@ -272,7 +272,11 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
 
     /// Reads all lanes, updates their trends, and tells whether the step was far from every zero.
     #[inline(always)]
-    fn are_far(&mut self, lanes: &mut Lockstep<K::Lane, E::Step>, group: Group<E, K, N>) -> bool {
+    fn read_and_judge(
+        &mut self,
+        lanes: &mut Lockstep<K::Lane, E::Step>,
+        group: Group<E, K, N>,
+    ) -> bool {
         let (count, rules, h) = (lanes.count(), self.driver.rules, self.driver.engine.h);
         let Table { values, time, beyond, .. } = &mut *self.table;
         let functions = |lane: &mut K::Lane| RulesFor::<E::State, N>::values(rules, K::state(lane));

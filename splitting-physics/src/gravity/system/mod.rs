@@ -65,7 +65,6 @@ impl Clone for System {
             exempt: self.exempt.clone(),
             removals: self.removals.clone(),
             failures: self.failures.clone(),
-            schedule: self.schedule.clone(),
             ..*self
         }
     }
@@ -92,7 +91,7 @@ impl Clone for System {
         self.exempt.clone_from(exempt);
         self.removals.clone_from(removals);
         self.failures.clone_from(failures);
-        self.schedule.clone_from(schedule);
+        self.schedule = *schedule;
     }
 }
 
