@@ -163,4 +163,16 @@ impl<T: Real> Real for Compensated<T> {
 
     rounded!(abs() floor() powf(exponent) sqrt() cbrt() exp() ln());
     rounded!(asin() acos() atan2(x) sinh() cosh() tanh());
+
+    #[inline(always)]
+    fn blend_rows<const J: usize, const K: usize, const N: usize, const M: usize>(
+        table: &[f64],
+        strides: [usize; 3],
+        corner: [Self; 3],
+        weights: &[[[Self; K]; J]; M],
+    ) -> [[Self; N]; M] {
+        let weights = weights.map(|block| block.map(|line| line.map(Self::value)));
+        T::blend_rows(table, strides, corner.map(Self::value), &weights)
+            .map(|sums| sums.map(Self::new))
+    }
 }

@@ -206,6 +206,57 @@ pub trait Real:
 
     /// The hyperbolic tangent.
     fn tanh(self) -> Self;
+
+    /// Weighted sums of rows of a table, for interpolation on a grid. Each lane reads its own rows.
+    ///
+    /// The table has three axes, and `strides` has the distance between neighbouring entries along
+    /// each. `corner` holds a whole number for each axis. Row (j, k) is the `N` consecutive entries,
+    /// at most 64, from the index `corner` + (j, k, 0) on. Result m is the sum over j and k of
+    /// `weights[m][j][k]` times that row. For fewer axes, give strides of 0.
+    ///
+    /// The results are NaN if `corner` is, or if a row is outside the table or the first one starts
+    /// beyond 2³¹ entries. An index that overruns only its own axis is not noticed.
+    ///
+    /// ```
+    /// use splitting::Real;
+    ///
+    /// /// Interpolates linearly in a table of pairs.
+    /// fn interpolate<T: Real>(pairs: &[f64], x: T) -> [T; 2] {
+    ///     let (zero, share) = (T::from_f64(0.0), x - x.floor());
+    ///     let weights = [[[T::from_f64(1.0) - share, share]]];
+    ///     let [pair] = T::blend_rows(pairs, [0, 2, 0], [zero, x.floor(), zero], &weights);
+    ///     pair
+    /// }
+    ///
+    /// let pairs = [0.0, 1.0, 10.0, 2.0, 30.0, 4.0];
+    /// assert_eq!(interpolate(&pairs, 1.5), [20.0, 3.0]);
+    /// assert!(interpolate(&pairs, 2.5_f64)[0].is_nan());
+    /// ```
+    #[inline]
+    fn blend_rows<const J: usize, const K: usize, const N: usize, const M: usize>(
+        table: &[f64],
+        strides: [usize; 3],
+        corner: [Self; 3],
+        weights: &[[[Self; K]; J]; M],
+    ) -> [[Self; N]; M] {
+        let position: f64 =
+            (0..3).map(|axis| corner[axis].nearest_f64() * strides[axis] as f64).sum();
+        let start = (0.0..f64::from(i32::MAX)).contains(&position).then_some(position as usize);
+        let row = |j: usize, k: usize| {
+            let offset = j.checked_mul(strides[0])?.checked_add(k.checked_mul(strides[1])?)?;
+            table.get(start?.checked_add(offset)?..)?.first_chunk::<N>()
+        };
+        let mut sums = [[Self::from_f64(-0.0); N]; M];
+        for (j, k) in (0..J).flat_map(|j| (0..K).map(move |k| (j, k))) {
+            let row = row(j, k).unwrap_or(&[f64::NAN; N]);
+            for (sums, weights) in sums.iter_mut().zip(weights) {
+                for (sum, &entry) in sums.iter_mut().zip(row) {
+                    *sum += Self::from_f64(entry) * weights[j][k];
+                }
+            }
+        }
+        sums
+    }
 }
 
 #[inline(always)]

@@ -91,6 +91,7 @@ impl<V: Vector, const K: usize> Vector for Lanes<V, K> {
         fn lane(&self, index: usize) -> V::Float = self.numbers()[index];
         fn set_lane(&mut self, index: usize, value: V::Float) = self.numbers_mut()[index] = value;
         fn sqrt(self) -> Self = each!(Lanes, |i| self.0[i].sqrt());
+        fn floor(self) -> Self = each!(Lanes, |i| self.0[i].floor());
         fn mul_add(self, factor: Self, term: Self) -> Self = each!(Lanes, |i| self.0[i].mul_add(factor.0[i], term.0[i]));
         fn and(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].and(other.0[i]));
         fn or(self, other: Self) -> Self = each!(Lanes, |i| self.0[i].or(other.0[i]));

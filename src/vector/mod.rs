@@ -9,6 +9,7 @@
 //! same bits, except for the sign and the payload of a NaN, which Rust leaves unspecified.
 
 mod agreement;
+mod blend;
 mod columns;
 mod element;
 mod few;
@@ -78,6 +79,12 @@ pub trait Vector:
     fn is_less_or_equal(self, other: Self) -> Self::Mask;
     fn is_equal(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+
+    /// The largest integer that is not above it. A set that has the instruction gives the same bits.
+    #[inline(always)]
+    fn floor(self) -> Self {
+        functions::floor(self)
+    }
 }
 
 /// A [`Real`] that holds neighbouring numbers of an array, one in each lane. [`on_lanes`] picks it.

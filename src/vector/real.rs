@@ -3,6 +3,7 @@
 //! A lane's result never depends on its neighbours: a short cut for the whole vector gives the bits
 //! of the general path, and a lane out of range goes to `libm` alone.
 
+use super::blend::Blocks;
 use super::functions::{self, constant};
 use super::lanes::Lanes;
 use super::{Float, Vector, inlined};
@@ -34,7 +35,7 @@ fn lane_by_lane<V: Vector>(mut x: V, function: fn(f64) -> f64) -> V {
 }
 
 macro_rules! real {
-    ([$($generics:tt)*] $number:ty, $float:ty, nearest_f64: |$x:ident| $nearest:expr) => {
+    ([$($generics:tt)*] $number:ty, $float:ty, $blend:ident, nearest_f64: |$x:ident| $nearest:expr) => {
         impl<$($generics)*> crate::Real for $number {
             type Mask = <Self as Vector>::Mask;
             const EPSILON: f64 = 1.0 / (1_u64 << <$float as Float>::FRACTION_BITS) as f64;
@@ -50,7 +51,7 @@ macro_rules! real {
                 fn sqrt(self) -> Self = Vector::sqrt(self);
 
                 fn abs(self) -> Self = functions::abs(self);
-                fn floor(self) -> Self = functions::floor(self);
+                fn floor(self) -> Self = Vector::floor(self);
                 fn cbrt(self) -> Self = functions::cbrt(self);
                 fn exp(self) -> Self = functions::exp(self);
                 fn ln(self) -> Self = functions::ln(self);
@@ -64,10 +65,20 @@ macro_rules! real {
                 fn asin(self) -> Self = lane_by_lane(self, libm::asin);
                 fn acos(self) -> Self = lane_by_lane(self, libm::acos);
             }
+
+            #[inline(always)]
+            fn blend_rows<const J: usize, const K: usize, const N: usize, const M: usize>(
+                table: &[f64],
+                strides: [usize; 3],
+                corner: [Self; 3],
+                weights: &[[[Self; K]; J]; M],
+            ) -> [[Self; N]; M] {
+                Blocks::new(table, strides).$blend(corner, weights)
+            }
         }
     };
 }
 
-real!([] f64, f64, nearest_f64: |x| x);
-real!([] f32, f32, nearest_f64: |x| x.into());
-real!([V: Vector, const K: usize] Lanes<V, K>, V::Float, nearest_f64: |lanes| lanes.common());
+real!([] f64, f64, blend_one, nearest_f64: |x| x);
+real!([] f32, f32, blend_one, nearest_f64: |x| x.into());
+real!([V: Vector, const VECTORS: usize] Lanes<V, VECTORS>, V::Float, blend_lanes, nearest_f64: |lanes| lanes.common());

@@ -83,6 +83,7 @@ macro_rules! register {
         and: $and:ident, or: $or:ident, xor: $xor:ident,
         shift_left: $left:ident, shift_right: $right:ident,
         select: |$condition:ident, $yes:ident, $no:ident| $select:expr,
+        $(floor: $floor:ident,)?
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
@@ -119,6 +120,7 @@ macro_rules! register {
                 fn is_less_or_equal(self, other: Self) -> $mask = $mask(unsafe { $compare::<_CMP_LE_OQ>(self.0, other.0) });
                 fn is_equal(self, other: Self) -> $mask = $mask(unsafe { $compare::<_CMP_EQ_OQ>(self.0, other.0) });
                 fn select($condition: $mask, $yes: Self, $no: Self) -> Self = Self(unsafe { $select });
+                $(fn floor(self) -> Self = Self(unsafe { $floor(self.0) });)?
             }
         }
     };
@@ -131,6 +133,7 @@ register! {
     and: _mm256_and_pd, or: _mm256_or_pd, xor: _mm256_xor_pd,
     shift_left: _mm256_sllv_epi64, shift_right: _mm256_srlv_epi64,
     select: |mask, yes, no| _mm256_blendv_pd(no.0, yes.0, mask.0),
+    floor: _mm256_floor_pd,
 }
 
 register! {
@@ -140,6 +143,7 @@ register! {
     and: _mm256_and_ps, or: _mm256_or_ps, xor: _mm256_xor_ps,
     shift_left: _mm256_sllv_epi32, shift_right: _mm256_srlv_epi32,
     select: |mask, yes, no| _mm256_blendv_ps(no.0, yes.0, mask.0),
+    floor: _mm256_floor_ps,
 }
 
 register! {
