@@ -146,6 +146,12 @@ fn a_refusal_has_the_line_and_the_cause() {
     let lines: Vec<_> = usual.lines().collect();
     let replaced =
         |line: usize, with: &str| [&lines[..line - 1], &[with], &lines[line..]].concat().join("\n");
+    let no_boundary = |change: fn(&mut [f64])| {
+        file(|blocks| {
+            change(&mut blocks[0]);
+            blocks[7].clear();
+        })
+    };
     for (text, expected) in [
         (lines[..20].join("\n"), "line 20: the file is cut in ψ, after 15 of its 108"),
         (replaced(7, " NaN"), "line 7: `NaN` in F is no finite number"),
@@ -167,8 +173,11 @@ fn a_refusal_has_the_line_and_the_cause() {
         (file(|blocks| blocks[0][0] = -1.0), "line 2: the grid's width"),
         (file(|blocks| blocks[0][1] = 0.0), "line 2: the grid's width"),
         (file(|blocks| blocks[0][3] = -1.0), "line 2: the grid's width"),
-        (file(|blocks| blocks[0][8] = 0.0), "line 3: ψ is the same"),
-        (file(|blocks| blocks[0][5] = 4.0), "line 3: the axis does not fit"),
+        (no_boundary(|header| header[7..].fill(0.0)), "line 3: ψ is the same"),
+        (
+            file(|blocks| (blocks[0][5], blocks[0][13]) = (4.0, 4.0)),
+            "line 3: the axis does not fit",
+        ),
         (file(|blocks| blocks[8][0] = -1.0), "has a point at R = -1"),
     ] {
         let error = Equilibrium::from_geqdsk(&text).unwrap_err().to_string();

@@ -34,6 +34,24 @@ fn boris_turns_by_twice_the_arctangent_about_the_drift() {
 }
 
 #[test]
+fn a_drift_and_boris_apply_the_electric_field_once() {
+    type Ion = [[f64; 3]; 2];
+    fn fly([x, v]: &mut Ion, h: f64) {
+        (0..3).for_each(|axis| x[axis] += h * v[axis]);
+    }
+    fn push([_, v]: &mut Ion, h: f64) {
+        boris(v, h, 2.0, [3.0, 0.0, 0.25], [0.0, 0.0, 2.0]);
+    }
+    #[processed_method(strang, flows = [fly, push])]
+    fn step(ion: &mut Ion, h: f64);
+
+    // It drifts with E × B/B², and falls along B.
+    let mut ion = [[0.0; 3], [0.0, -1.5, 0.0]];
+    step::integrate(&mut ion, 0.1, 20);
+    assert_abs_diff_eq!(ion.concat()[..], [0.0, -3.0, 1.0, 0.0, -1.5, 1.0], epsilon = 1e-13);
+}
+
+#[test]
 fn the_push_in_proper_time_is_the_exponential_of_the_field() {
     let mut random = fastrand::Rng::with_seed(1);
     for (electric, magnetic) in

@@ -3,6 +3,7 @@
 //! They use only the public interface of `splitting`. It is a set of flows, and no framework: the
 //! method, the runs and the output are yours to choose.
 
+pub mod doubled;
 pub mod gravity;
 pub mod plasma;
 pub mod spline;

@@ -1,54 +1,215 @@
-//! Pitch-angle scattering, with a stream of random numbers in each particle.
+//! Coulomb collisions of a fast ion with a thermal plasma.
 
-use crate::vectors::{norm, plus, scaled};
+use super::random::Random;
+use super::scattering::scatter;
+use crate::vectors::{norm, scaled};
 use splitting::math;
+use std::f64::consts::PI;
+use std::fmt;
 
-/// A particle's own random numbers: SplitMix64, of Steele, Lea and Flood.
-///
-/// Kept in the state, it makes results independent of lanes, threads and ranks, and goes into checkpoints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Random(u64);
+const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
+const ELECTRON_MASS: f64 = 9.109_383_713_9e-31;
+const PERMITTIVITY: f64 = 8.854_187_818_8e-12;
 
-#[splitting::flows]
-impl Random {
-    /// The stream of the particle with this `index`, in the simulation with this `seed`.
-    pub fn new(seed: u64, index: u64) -> Self {
-        Self(mix(mix(seed).wrapping_add(index)))
-    }
+/// The ions' charge may differ from the electrons' by this share, which allows for rounded inputs.
+const NEUTRALITY_TOLERANCE: f64 = 0.01;
 
-    /// A number from 0 to below 1.
-    pub fn uniform(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        f64::from_bits(1_f64.to_bits() | mix(self.0) >> 12) - 1.0
+/// A kind of ion, in SI units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Species {
+    /// In kilograms.
+    pub mass: f64,
+    /// In coulombs.
+    pub charge: f64,
+}
+
+impl Species {
+    /// The nucleus of hydrogen.
+    pub const PROTON: Self = Self { mass: 1.672_621_926e-27, charge: ELEMENTARY_CHARGE };
+    /// The nucleus of deuterium.
+    pub const DEUTERON: Self = Self { mass: 3.343_583_777e-27, charge: ELEMENTARY_CHARGE };
+    /// The nucleus of tritium.
+    pub const TRITON: Self = Self { mass: 5.007_356_751e-27, charge: ELEMENTARY_CHARGE };
+    /// The nucleus of helium-4.
+    pub const ALPHA: Self = Self { mass: 6.644_657_345e-27, charge: 2.0 * ELEMENTARY_CHARGE };
+}
+
+/// The plasma at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Background {
+    /// The electrons in a cubic metre.
+    pub density: f64,
+    /// The electrons' temperature, in electronvolts.
+    pub temperature: f64,
+    /// ln Λ, which is about 17 in the core of a tokamak. It serves for electrons and ions alike.
+    pub coulomb_logarithm: f64,
+}
+
+/// The energy that a fast ion has given to the plasma, in electronvolts.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Heating {
+    /// The part that went to the electrons.
+    pub electrons: f64,
+    /// The part that went to the ions.
+    pub ions: f64,
+}
+
+/// Why [`Collisions::new`] refused a plasma.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum CollisionError {
+    /// A mass or a charge is not that of an ion in SI units, or a concentration is negative or NaN.
+    Species,
+    /// The ions carry this multiple of the electrons' charge, and not 1.
+    NotNeutral(f64),
+}
+
+impl fmt::Display for CollisionError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Species => write!(
+                f,
+                "each species needs the mass of an ion in kilograms and its charge in coulombs, and no concentration can be negative"
+            ),
+            Self::NotNeutral(charge) => write!(
+                f,
+                "the ions carry {charge:.3} times the electrons' charge; give each ion's density over that of the electrons"
+            ),
+        }
     }
 }
 
-#[inline(always)]
-fn mix(bits: u64) -> u64 {
-    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ (bits >> 31)
+impl std::error::Error for CollisionError {}
+
+/// The slowing down and the pitch-angle scattering of one kind of fast ion.
+///
+/// The speed follows dv/dt = −(v/τ)(g + v_c³/v³). Here τ is Spitzer's slowing-down time on the
+/// electrons, and below the critical speed v_c the ions take more energy than the electrons do. The
+/// factor g is 1 for an ion much slower than the electrons, and falls in a cold plasma. The direction
+/// is scattered by the plasma's ions.
+///
+/// The model is for an ion much faster than the plasma's ions, and has no diffusion of energy. So stop
+/// an ion as thermal at a few times the temperature. The plasma is at rest.
+#[derive(Clone, Copy, Debug)]
+pub struct Collisions {
+    fast: Species,
+    /// Σ (nᵢ/nₑ) Zᵢ², the effective charge.
+    effective_charge: f64,
+    /// Σ (nᵢ/nₑ) Zᵢ² m/mᵢ.
+    ion_drag: f64,
 }
 
-/// Deflects `v` to a random side, by the angle whose cosine is exp(−|`rate` × `h`|). The speed stays.
-///
-/// So the mean pitch decays at exactly `rate`, which is the ν of Lorentz's operator
-/// (ν/2) ∂/∂ξ (1 − ξ²) ∂/∂ξ. The higher moments are right to first order in νh.
-///
-/// Collisions cannot run backwards, as the stages of a method above order 2 do. So put them around
-/// a method's complete step: `lie_trotter` with `flows = [orbit, collide]`.
-#[splitting::flows]
-pub fn scatter(v: &mut [f64; 3], h: f64, rate: f64, random: &mut Random) {
-    let versine = -math::exp_m1(-(rate * h).abs());
-    let (speed, (sin, cos)) = (norm(*v), math::sin_cos(std::f64::consts::TAU * random.uniform()));
-    let [x, y, z] = scaled(if speed > 0.0 { speed.recip() } else { 0.0 }, *v);
-    // Two directions across v, with no pole (Duff and others 2017).
-    let sign = 1_f64.copysign(z);
-    let a = -(sign + z).recip();
-    let (first, second) =
-        ([1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y]);
-    let across = plus(scaled(cos, first), scaled(sin, second));
-    *v =
-        plus(scaled(1.0 - versine, *v), scaled(speed * (versine * (2.0 - versine)).sqrt(), across));
+impl Collisions {
+    /// For `fast` ions in a plasma of `ions`, each with its density over that of the electrons.
+    ///
+    /// # Errors
+    ///
+    /// If a species is no ion in SI units, or the plasma is not neutral within 1%.
+    pub fn new(fast: Species, ions: &[(Species, f64)]) -> Result<Self, CollisionError> {
+        // The ranges hold every nucleus, and no number in atomic units.
+        let is_ion = |ion: Species| {
+            (1e-27..1e-24).contains(&ion.mass) && (1e-19..1e-16).contains(&ion.charge.abs())
+        };
+        if !(is_ion(fast) && ions.iter().all(|&(ion, share)| is_ion(ion) && share >= 0.0)) {
+            return Err(CollisionError::Species);
+        }
+        let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
+            ions.iter()
+                .map(|(ion, share)| share * term(ion.charge / ELEMENTARY_CHARGE, ion.mass))
+                .sum()
+        };
+        let charge = sum(&|z, _| z);
+        if (charge - 1.0).abs() > NEUTRALITY_TOLERANCE {
+            return Err(CollisionError::NotNeutral(charge));
+        }
+        Ok(Self {
+            fast,
+            effective_charge: sum(&|z, _| z * z),
+            ion_drag: sum(&|z, mass| z * z * fast.mass / mass),
+        })
+    }
+
+    /// Applies the collisions of the time `elapsed` to the velocity `v`. Call it in the work of `every`.
+    ///
+    /// The background is held fixed over that time, so the run is of first order in it. Collisions
+    /// cannot be undone, so a negative time acts as a positive one. An ion that comes to rest stays so.
+    ///
+    /// # Panics
+    ///
+    /// If a number of `background` is negative or not finite, or its temperature is 0 where its
+    /// density is not.
+    #[track_caller]
+    pub fn apply(
+        &self,
+        v: &mut [f64; 3],
+        elapsed: f64,
+        background: Background,
+        random: &mut Random,
+    ) -> Heating {
+        let Background { density, temperature, coulomb_logarithm } = background;
+        assert!(
+            [density, temperature, coulomb_logarithm]
+                .iter()
+                .all(|x| (0.0..f64::INFINITY).contains(x))
+                && (temperature > 0.0 || density == 0.0),
+            "collisions need a finite density that is not negative, and a positive temperature, but got {background:?}"
+        );
+        let (Species { mass, charge }, before, time) = (self.fast, norm(*v), elapsed.abs());
+        // With Γ = nₑ q² e² ln Λ/(4π ε₀² m²), the ions give dv/dt = −Γ `ion_drag`/v².
+        let coupling = charge * ELEMENTARY_CHARGE / (PERMITTIVITY * mass);
+        let gamma = density * coulomb_logarithm * coupling * coupling / (4.0 * PI);
+        if gamma == 0.0 || before == 0.0 || time == 0.0 {
+            return Heating::default();
+        }
+        let thermal = (2.0 * ELEMENTARY_CHARGE * temperature / ELECTRON_MASS).sqrt();
+        let rate = gamma * mass / ELECTRON_MASS * slower_share(before / thermal) / cube(before);
+        let critical = gamma * self.ion_drag / rate;
+
+        // v³ + v_c³ decays at three times the electrons' rate.
+        let fall = -math::exp_m1(-3.0 * rate * time) * (1.0 + critical / cube(before));
+        if fall >= 1.0 {
+            *v = [0.0; 3];
+            return self.heating(before, 0.0, critical);
+        }
+        let logarithm = math::ln_1p(-fall) / 3.0;
+        // The pitch decays at ν = Γ Z_eff/v³, which is a fixed multiple of the ions' part of −d ln v/dt.
+        let decay = self.effective_charge / self.ion_drag * (-logarithm - rate * time);
+        let ratio = math::exp(logarithm);
+        scatter(v, 1.0, decay, random);
+        *v = scaled(ratio, *v);
+        self.heating(before, ratio * before, critical)
+    }
+
+    /// Shares out the energy between two speeds. The ions take v_c³/(v³ + v_c³) of each part of it, and
+    /// Simpson's rule gives the mean of that.
+    fn heating(&self, before: f64, after: f64, critical: f64) -> Heating {
+        let energy = 0.5 * self.fast.mass * (before - after) * (before + after) / ELEMENTARY_CHARGE;
+        let weighted = |v: f64| v * critical / (cube(v) + critical);
+        let middle = 0.5 * (before + after);
+        let ions =
+            energy * (weighted(before) + 4.0 * weighted(middle) + weighted(after)) / (6.0 * middle);
+        Heating { electrons: energy - ions, ions }
+    }
+}
+
+fn cube(x: f64) -> f64 {
+    x * x * x
+}
+
+/// erf x − x erf′ x: the share of a Maxwellian's particles that are slower than x thermal speeds. Only
+/// those exert a drag. It is (4/3√π) x³ e^(−x²) Σ x²ⁿ/((5/2)(7/2)…(n + 3/2)).
+fn slower_share(x: f64) -> f64 {
+    /// Beyond this the share is 1 to 2e-15.
+    const ALL_SLOWER: f64 = 6.0;
+    if x > ALL_SLOWER {
+        return 1.0;
+    }
+    let (mut sum, mut term, mut divisor) = (1.0, 1.0, 2.5);
+    while term > f64::EPSILON * sum {
+        term *= x * x / divisor;
+        sum += term;
+        divisor += 1.0;
+    }
+    4.0 / (3.0 * PI.sqrt()) * cube(x) * math::exp(-x * x) * sum
 }

@@ -4,14 +4,16 @@
 //! filters, each run forwards and backwards (Unser, Aldroubi and Eden 1993). Four solutions that
 //! decay from the ends are then added, to meet the conditions there.
 
-use super::Axis;
+use super::grid::Axis;
 
-pub fn coefficients(axes: &[Axis], values: &[f64]) -> Vec<f64> {
-    axes.iter().fold(values.to_vec(), |table, axis| {
+pub fn coefficients(axes: &[Axis], values: Vec<f64>) -> Vec<f64> {
+    axes.iter().fold(values, |table, axis| {
         // The first axis is fitted and becomes the last, so after all turns each is back in its place.
         let (lines, fit) = (table.len() / axis.nodes, Fit::new(*axis));
         let line = |line: usize| fit.line(|node| table[node % axis.nodes * lines + line]);
-        (0..lines).flat_map(line).collect()
+        let mut fitted = Vec::with_capacity(lines * axis.coefficients());
+        fitted.extend((0..lines).flat_map(line));
+        fitted
     })
 }
 

@@ -1,7 +1,7 @@
 //! The layout of a G-EQDSK file: a title with the sizes, 20 numbers, F, p, FF′, p′, ψ, q, and then
 //! the boundary and the limiter. What follows is not read.
 
-use super::Error;
+use super::error::Error;
 use super::numbers::Numbers;
 
 const MIN_NODES: usize = 6;
@@ -13,13 +13,21 @@ pub struct File {
     pub nodes: [usize; 2],
     /// The least R and Z of the grid, and the greatest.
     pub corners: [[f64; 2]; 2],
-    pub axis: [f64; 2],
-    pub psi_axis: f64,
-    pub psi_boundary: f64,
+    pub title: String,
+    /// R and Z of the magnetic axis on line 3, and their copies on lines 4 and 5.
+    pub axes: [[f64; 2]; 2],
+    /// ψ on the axis and on the boundary, likewise.
+    pub levels: [[f64; 2]; 2],
+    /// R B_φ outside the plasma, by the header.
+    pub vacuum: f64,
     pub current: f64,
     pub poloidal_current: Vec<f64>,
     /// R runs fastest.
     pub psi: Vec<f64>,
+    /// The refusal of the first NaN in `psi`. Those outside the plasma do no harm.
+    pub gap_in_psi: Option<Error>,
+    /// The safety factor, which may have NaNs.
+    pub q: Vec<f64>,
     pub boundary: Vec<[f64; 2]>,
     pub limiter: Vec<[f64; 2]>,
 }
@@ -34,7 +42,7 @@ pub fn read(text: &str) -> Result<File, Error> {
     let mut refusal = None;
     // Sizes that run together can be read in several ways. Only the right one fits the numbers.
     for &nodes in readings.iter().filter(|nodes| is_within(nodes)) {
-        match with_sizes(Numbers::new(body, 2), nodes) {
+        match with_sizes(title, Numbers::new(body, 2), nodes) {
             Ok(file) => return Ok(file),
             Err(error) => refusal = refusal.or(Some(error)),
         }
@@ -69,26 +77,30 @@ fn pairs(line: &str, width: usize) -> Vec<[usize; 2]> {
         .collect()
 }
 
-fn with_sizes(mut numbers: Numbers, nodes @ [across, up]: [usize; 2]) -> Result<File, Error> {
-    let header = numbers.take(20, "the header")?;
-    let [width, height, _, left, middle, r, z, psi_axis, psi_boundary, _, current, ..] = header[..]
+fn with_sizes(
+    title: &str,
+    mut numbers: Numbers,
+    nodes @ [across, up]: [usize; 2],
+) -> Result<File, Error> {
+    let (header, _) = numbers.take_with_gaps(20, "the header")?;
+    let [width, height, centre, left, middle, r, z, psi_axis, psi_boundary, field, current, ..] =
+        header[..]
     else {
         unreachable!("there are 20")
     };
-    let refused = |line, cause: &str| Err(Error::Format { line, cause: cause.into() });
-    if width <= 0.0 || height <= 0.0 || left < 0.0 {
-        return refused(
-            2,
-            "the grid's width and height must be positive, and it cannot start at a negative R",
-        );
-    }
-    if psi_axis == psi_boundary {
-        return refused(3, "ψ is the same on the axis and on the boundary");
+    let [.., psi_axis_again, _, r_again, _, z_again, _, psi_boundary_again, _, _] = header[..]
+    else {
+        unreachable!("there are 20")
+    };
+    if !(width > 0.0 && height > 0.0 && left >= 0.0) {
+        let cause =
+            "the grid's width and height must be positive, and it cannot start at a negative R";
+        return Err(Error::Format { line: 2, cause: cause.into() });
     }
     let poloidal_current = numbers.take(across, "F")?;
-    numbers.take(3 * across, "p, FF′ and p′")?;
-    let psi = numbers.take(across * up, "ψ")?;
-    numbers.take(across, "q")?;
+    numbers.take_with_gaps(3 * across, "p, FF′ and p′")?;
+    let (psi, gap_in_psi) = numbers.take_with_gaps(across * up, "ψ")?;
+    let (q, _) = numbers.take_with_gaps(across, "q")?;
 
     let counts = match numbers.next_line("q")? {
         None => [0; 2],
@@ -114,12 +126,15 @@ fn with_sizes(mut numbers: Numbers, nodes @ [across, up]: [usize; 2]) -> Result<
     Ok(File {
         nodes,
         corners,
-        axis: [r, z],
-        psi_axis,
-        psi_boundary,
+        title: title.into(),
+        axes: [[r, z], [r_again, z_again]],
+        levels: [[psi_axis, psi_boundary], [psi_axis_again, psi_boundary_again]],
+        vacuum: centre * field,
         current,
         poloidal_current,
         psi,
+        gap_in_psi,
+        q,
         boundary,
         limiter,
     })

@@ -1,7 +1,10 @@
 //! Numbers as Fortran writes them: with no space between, with D for E, or with no letter at all
 //! before an exponent of three digits.
 
-use super::Error;
+use super::error::Error;
+
+/// The width of a number in the format. Fortran fills it with asterisks if the number does not fit.
+const FIELD_WIDTH: usize = 16;
 
 pub struct Numbers<'a> {
     rest: &'a str,
@@ -30,33 +33,46 @@ impl<'a> Numbers<'a> {
         lines > 0
     }
 
-    /// The next `count`, which are `what`. The list grows only as far as the text goes.
+    /// The next `count`, which are `what`, and must be finite.
     pub fn take(&mut self, count: usize, what: &str) -> Result<Vec<f64>, Error> {
-        let mut numbers = Vec::new();
+        let (numbers, first_gap) = self.take_with_gaps(count, what)?;
+        first_gap.map_or(Ok(numbers), Err)
+    }
+
+    /// The same, with NaN for a gap, which is a NaN, an infinity or a field of asterisks. The error is
+    /// for a caller that cannot do without the first gap. The list grows only as far as the text goes.
+    pub fn take_with_gaps(
+        &mut self,
+        count: usize,
+        what: &str,
+    ) -> Result<(Vec<f64>, Option<Error>), Error> {
+        let (mut numbers, mut first_gap) = (Vec::new(), None);
         while numbers.len() < count {
             self.skip_space();
-            let (number, length) = first(self.rest);
+            let gap = gap_length(self.rest);
+            let (number, length) =
+                gap.map_or_else(|| first(self.rest), |gap| (Some(f64::NAN), gap));
             let width = self.rest[..length].trim_start_matches(['-', '+']).len();
-            if length == self.rest.len() && width < self.last_width.max(1) {
+            if gap.is_none() && length == self.rest.len() && width < self.last_width.max(1) {
                 return Err(self.refusal(format!(
                     "the file is cut in {what}, after {} of its {count} numbers",
                     numbers.len()
                 )));
             }
-            let Some(number) = number.filter(|number| number.is_finite()) else {
-                let word: String = self
-                    .rest
-                    .chars()
-                    .take_while(|c| !c.is_whitespace())
-                    .take(20)
-                    .flat_map(char::escape_debug)
-                    .collect();
-                return Err(self.refusal(format!("`{word}` in {what} is no finite number")));
-            };
-            numbers.push(number);
+            let number = number.ok_or_else(|| self.no_number(what))?;
+            if !number.is_finite() && first_gap.is_none() {
+                first_gap = Some(self.no_number(what));
+            }
+            numbers.push(if number.is_finite() { number } else { f64::NAN });
             (self.rest, self.last_width) = (&self.rest[length..], width);
         }
-        Ok(numbers)
+        Ok((numbers, first_gap))
+    }
+
+    fn no_number(&self, what: &str) -> Error {
+        let word = self.rest.chars().take_while(|c| !c.is_whitespace()).take(20);
+        let word: String = word.flat_map(char::escape_debug).collect();
+        self.refusal(format!("`{word}` in {what} is no finite number"))
     }
 
     /// The whole of the next line that has something on it. `before` must have ended its own.
@@ -74,6 +90,17 @@ impl<'a> Numbers<'a> {
         self.rest = &self.rest[length..];
         Ok((length > 0).then_some(line))
     }
+}
+
+/// The length of the gap at the start of `text`, in the spellings of Fortran, C, Python and MATLAB.
+fn gap_length(text: &str) -> Option<usize> {
+    let asterisks = text.bytes().take(FIELD_WIDTH).take_while(|&byte| byte == b'*').count();
+    let sign = usize::from(text.starts_with(['+', '-']));
+    let starts_with = |word: &&str| {
+        text.get(sign..sign + word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    };
+    let word = ["nan(ind)", "nanq", "nan", "infinity", "inf"].into_iter().find(starts_with);
+    word.map(|word| sign + word.len()).or((asterisks > 0).then_some(asterisks))
 }
 
 /// The number at the start of `text`, and its length.

@@ -1,0 +1,219 @@
+//! From the numbers of a file to the parts of an equilibrium, with a note of each decision.
+
+use super::continuation::replace_filler;
+use super::convention::{Convention, Evidence, Stated};
+use super::error::Error;
+use super::geqdsk::File;
+use super::header::Header;
+use super::region::Region;
+use super::surfaces::{Point, Surfaces, area};
+use super::wall::Wall;
+use crate::spline::piecewise::{Curve, Surface};
+use crate::spline::{Axis, Spline};
+
+/// The wall of a file with no limiter is inside the grid by this share of it.
+const WALL_INSET: f64 = 0.01;
+
+/// The edge of the field is inside the grid by this share, so that an ion reaches it before a NaN.
+const EDGE_INSET: f64 = 0.002;
+
+/// For the same reason, a field that ends at a flux surface is continued by this much flux.
+const FLUX_MARGIN: f64 = 0.02;
+
+/// A filler that starts below this flux starts at the plasma's boundary, as nearly as a grid can show.
+const NEAR_BOUNDARY: f64 = 1.1;
+
+/// One in this many points of a surface is enough to tell what is far outside it.
+const COARSENING: usize = 8;
+
+/// The fluxes at which q is compared. The axis and the separatrix are poorly resolved.
+const Q_FLUXES: [f64; 5] = [0.2, 0.35, 0.5, 0.65, 0.8];
+
+/// F at the boundary may differ from the header's vacuum field by this share.
+const VACUUM_TOLERANCE: f64 = 0.05;
+
+#[derive(Clone, Debug)]
+pub struct Parts {
+    /// The normalised flux, over Z and R.
+    pub flux: Surface,
+    /// The same, for plain flows. The compiler vectorises these look-ups, and not those of `flux`.
+    pub compact_flux: Spline<2>,
+    /// F, over the normalised flux, with φ anticlockwise.
+    pub poloidal_current: Curve,
+    /// k (ψ of the boundary − ψ of the axis).
+    pub scale: f64,
+    pub region: Region,
+    /// The flux beyond which the file has no field, or infinity.
+    pub last_flux: f64,
+    pub convention: Convention,
+    pub axis: Point,
+    pub boundary: Vec<Point>,
+    pub wall: Wall,
+    /// Where the field ends.
+    pub edge: Wall,
+    pub notes: Vec<String>,
+}
+
+pub fn assemble(mut file: File, stated: Stated) -> Result<Parts, Error> {
+    let (mut notes, corners @ [low, high]) = (Vec::new(), file.corners);
+    let replaced = replace_filler(&mut file.psi, file.nodes);
+    if let Some(gap) = file.gap_in_psi.take().filter(|_| file.psi.iter().any(|psi| psi.is_nan())) {
+        return Err(gap);
+    }
+    let header = Header::choose(&file, &spline_of(&file, &file.psi)?, &mut notes)?;
+    let normalised: Vec<_> = file.psi.iter().map(|&psi| header.normalise(psi)).collect();
+    let flux = spline_of(&file, &normalised)?;
+    let surfaces =
+        Surfaces { flux: &flux, axis: header.axis, size: [high[0] - low[0], high[1] - low[1]] };
+
+    let depth = header.psi_boundary - header.psi_axis;
+    let convention = evidence(&file, &surfaces, depth).decide(stated, &mut notes)?;
+    let poloidal_current = poloidal_current(&file, stated, &mut notes)?;
+
+    let data_end = end_of_data(&normalised, &replaced, file.nodes[0]);
+    let (outline, last_flux) = (
+        surfaces.outline(data_end.unwrap_or(1.0)),
+        data_end.unwrap_or(f64::INFINITY) + FLUX_MARGIN,
+    );
+    let margin = data_end.map_or(Vec::new(), |_| surfaces.outline(last_flux));
+    let region = Region::around(&[&outline[..], &margin, &file.boundary].concat());
+    note_foreign_flux(&normalised, &file, &region, &outline, &mut notes);
+    let edge = Wall::new(if data_end.is_some() { outline } else { inside(corners, EDGE_INSET) });
+    let wall = wall(&file, header.axis, &mut notes);
+    if let Some(end) = data_end {
+        notes.push(format!(
+            "The file has no ψ outside the plasma, so the field ends at a normalised flux of {end:.3}, and B is NaN beyond. Stop ions with `field_edge`."
+        ));
+    } else if wall.corners().iter().any(|&corner| edge.distance(corner) > 0.0) {
+        notes.push("The limiter reaches or leaves the edge of the grid, beyond which B is NaN. An ion can get there without hitting the wall, so stop it with `field_edge` too.".into());
+    }
+    Ok(Parts {
+        flux: Surface::from(&flux),
+        compact_flux: flux,
+        poloidal_current,
+        scale: convention.factor() * depth,
+        region,
+        last_flux,
+        convention,
+        axis: header.axis,
+        boundary: file.boundary,
+        wall,
+        edge,
+        notes,
+    })
+}
+
+fn spline_of(file: &File, values: &[f64]) -> Result<Spline<2>, Error> {
+    let ([low, high], [across, up]) = (file.corners, file.nodes);
+    Spline::new([Axis::new(low[1], high[1], up), Axis::new(low[0], high[0], across)], values)
+        .map_err(|error| Error::Format {
+            line: 2,
+            cause: format!("the grid of ψ is of no use: {error}"),
+        })
+}
+
+/// The flux up to which a file with a filler has data. Only the filler next to the data is looked at,
+/// since the continuation is arbitrary far from them.
+fn end_of_data(flux: &[f64], replaced: &[usize], across: usize) -> Option<f64> {
+    let mut has_data = vec![true; flux.len()];
+    replaced.iter().for_each(|&index| has_data[index] = false);
+    let borders = |index: &&usize| {
+        [1, -1, across as isize, -(across as isize)]
+            .into_iter()
+            .filter_map(|offset| has_data.get(index.checked_add_signed(offset)?))
+            .any(|&has_data| has_data)
+    };
+    replaced
+        .iter()
+        .filter(borders)
+        .map(|&index| flux[index])
+        .reduce(f64::min)
+        .map(|least| if least < NEAR_BOUNDARY { 1.0 } else { least })
+}
+
+/// Tells of a node that `region` takes for plasma, although it is outside the surface around the axis.
+fn note_foreign_flux(
+    flux: &[f64],
+    file: &File,
+    region: &Region,
+    outline: &[Point],
+    notes: &mut Vec<String>,
+) {
+    let ([low, high], [across, _]) = (file.corners, file.nodes);
+    let place = |index: usize| {
+        let node = [index % across, index / across];
+        [0, 1].map(|n| low[n] + (high[n] - low[n]) * node[n] as f64 / (file.nodes[n] - 1) as f64)
+    };
+    let mut low_flux = (0..flux.len()).filter(|&index| flux[index] < 1.0 - FLUX_MARGIN).map(place);
+    let surface = Wall::new(outline.iter().step_by(COARSENING).copied().collect());
+    let tolerance = WALL_INSET * (high[1] - low[1]);
+    let is_foreign = |&[radius, z]: &Point| {
+        region.contains(radius, z) && surface.distance([radius, z]) > tolerance
+    };
+    if let Some([radius, z]) = low_flux.find(is_foreign) {
+        notes.push(format!(
+            "The flux is below 1 at R = {radius:.3} m, Z = {z:.3} m, close to the plasma but behind a ridge of the flux. That place is taken to be plasma, with its F."
+        ));
+    }
+}
+
+fn evidence(file: &File, surfaces: &Surfaces, depth: f64) -> Evidence {
+    let current_ratio =
+        |curve: &Vec<Point>| depth * surfaces.enclosed_current(curve) / file.current;
+    let last = file.q.len() - 1;
+    let q_ratio = |flux: f64| {
+        let node = (flux * last as f64).round() as usize;
+        let winding = surfaces.winding(node as f64 / last as f64);
+        file.q[node] / (winding * file.poloidal_current[node] / depth).abs()
+    };
+    let usable =
+        |ratios: &[f64]| ratios.iter().copied().filter(|ratio| ratio.is_normal()).collect();
+    Evidence {
+        current_ratios: usable(&[&file.boundary, &file.limiter].map(current_ratio)),
+        q_ratios: usable(&Q_FLUXES.map(q_ratio)),
+        current: file.current,
+        depth,
+        poloidal_current: file.poloidal_current[last],
+    }
+}
+
+fn poloidal_current(file: &File, stated: Stated, notes: &mut Vec<String>) -> Result<Curve, Error> {
+    let title = file.title.to_ascii_uppercase();
+    let sign = match stated {
+        Stated::Cocos(cocos) => cocos.toroidal_sign(),
+        _ if title.contains("CHEASE") || title.contains("COCOS") => {
+            notes.push("φ is taken to run anticlockwise, but the title names CHEASE or a COCOS index. CHEASE writes COCOS 2 unless told otherwise, and an even index reverses the whole field. Give the index to `from_geqdsk_cocos`.".into());
+            1.0
+        }
+        _ => 1.0,
+    };
+    let values: Vec<_> = file.poloidal_current.iter().map(|f| sign * f).collect();
+    let (outside, vacuum) = (sign * values[values.len() - 1], file.vacuum);
+    if vacuum != 0.0 && (outside / vacuum - 1.0).abs() > VACUUM_TOLERANCE {
+        notes.push(format!(
+            "R B_φ is {outside:.4} T m at the end of the profile of F, and {vacuum:.4} T m by the header. The profile is used."
+        ));
+    }
+    let spline = Spline::new([Axis::new(0.0, 1.0, values.len())], &values)
+        .map_err(|error| Error::Format { line: 6, cause: format!("F is of no use: {error}") })?;
+    Ok(Curve::from(&spline))
+}
+
+fn wall(file: &File, axis: Point, notes: &mut Vec<String>) -> Wall {
+    if area(&file.limiter) == 0.0 || file.limiter.len() < 3 {
+        notes.push("The file has no limiter that encloses an area, so the wall is a box 1% inside the grid.".into());
+        return Wall::new(inside(file.corners, WALL_INSET));
+    }
+    let wall = Wall::new(file.limiter.clone());
+    if wall.distance(axis) >= 0.0 {
+        notes.push("The magnetic axis is outside the limiter, so `wall` is of no use.".into());
+    }
+    wall
+}
+
+/// A box that is inside the grid by this share of it.
+fn inside([low, high]: [Point; 2], inset: f64) -> Vec<Point> {
+    let at = |shares: Point| [0, 1].map(|axis| low[axis] + shares[axis] * (high[axis] - low[axis]));
+    let (near, far) = (inset, 1.0 - inset);
+    [[near, near], [far, near], [far, far], [near, far]].map(at).into()
+}

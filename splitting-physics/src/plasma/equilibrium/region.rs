@@ -1,0 +1,40 @@
+//! Where the plasma is. The flux alone cannot tell, since it is below 1 again beyond an X-point, and
+//! often near a coil.
+//!
+//! The plasma is taken to be where the flux is below 1 within an octagon around its boundary. The
+//! boundary has a corner of about 90° at an X-point, so one of the eight sides passes through that
+//! point, and leaves out the private flux beyond it. The test needs no table and no branch.
+
+use super::surfaces::Point;
+use splitting::Real;
+
+/// The octagon is widened by this share of its size, since rays miss the tip at an X-point. So near to
+/// that point the flux is within about 1e-3 of 1, and F hardly differs from that of the vacuum.
+const MARGIN: f64 = 0.005;
+
+/// An octagon: the middle and the half-width of the ranges of R, Z, R + Z and R − Z.
+#[derive(Clone, Debug)]
+pub struct Region([[f64; 2]; 4]);
+
+impl Region {
+    #[inline(always)]
+    pub fn contains<T: Real>(&self, radius: T, z: T) -> T::Mask {
+        let [a, b, c, d] = self.0;
+        (is_within(radius, a) & is_within(z, b))
+            & (is_within(radius + z, c) & is_within(radius - z, d))
+    }
+
+    pub fn around(points: &[Point]) -> Self {
+        Self([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]].map(|[a, b]| {
+            let along = points.iter().map(|[radius, z]| a * radius + b * z);
+            let (low, high) =
+                (along.clone().fold(f64::NAN, f64::min), along.fold(f64::NAN, f64::max));
+            [0.5 * (low + high), (0.5 + MARGIN) * (high - low)]
+        }))
+    }
+}
+
+#[inline(always)]
+fn is_within<T: Real>(x: T, [middle, half_width]: [f64; 2]) -> T::Mask {
+    (x - T::from_f64(middle)).abs().is_less(T::from_f64(half_width))
+}

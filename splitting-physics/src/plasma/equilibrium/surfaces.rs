@@ -1,0 +1,109 @@
+//! Flux surfaces, found along rays from the magnetic axis, and integrals around them.
+
+use crate::spline::Spline;
+use splitting::math;
+use std::f64::consts::TAU;
+
+/// R and Z.
+pub type Point = [f64; 2];
+
+const PERMEABILITY: f64 = 2e-7 * TAU;
+
+/// The rays of a surface. They miss the tip at an X-point by under 0.5% of the grid.
+const RAYS: u32 = 720;
+
+/// The steps in which a ray would cross the grid.
+const STEPS: u32 = 256;
+
+/// The halvings of a step, which place a surface to 1e-10 of the grid.
+const HALVINGS: u32 = 25;
+
+/// A ray that passes an X-point sees the flux rise almost to 1 and fall again. A fall from below this
+/// flux is a feature of the core, such as a hole in the current.
+const NEAR_SEPARATRIX: f64 = 0.9;
+
+/// The normalised flux over (Z, R), with its axis.
+pub struct Surfaces<'a> {
+    pub flux: &'a Spline<2>,
+    pub axis: Point,
+    /// The grid's width and height.
+    pub size: Point,
+}
+
+impl Surfaces<'_> {
+    /// One step along each ray. The angles are equal on a grid that is scaled to a square.
+    fn rays(&self) -> impl Iterator<Item = Point> {
+        (0..RAYS).map(|ray| {
+            let (sin, cos) = math::sin_cos(TAU * f64::from(ray) / f64::from(RAYS));
+            [cos * self.size[0], sin * self.size[1]].map(|length| length / f64::from(STEPS))
+        })
+    }
+
+    fn point(&self, ray: Point, steps: f64) -> Point {
+        [0, 1].map(|axis| self.axis[axis] + steps * ray[axis])
+    }
+
+    /// The flux after `steps` of a ray, and its rise in a step.
+    fn along(&self, ray: Point, steps: f64) -> (f64, f64) {
+        let [radius, z] = self.point(ray, steps);
+        let (flux, [by_z, by_radius]) = self.flux.gradient([z, radius]);
+        (flux, by_radius * ray[0] + by_z * ray[1])
+    }
+
+    /// The steps after which a ray reaches the flux `level`, passes an X-point or leaves the grid.
+    fn reach(&self, ray: Point, level: f64) -> f64 {
+        let is_within = |steps: f64| {
+            let (flux, rise) = self.along(ray, steps);
+            flux < level && (rise > 0.0 || flux < NEAR_SEPARATRIX)
+        };
+        let whole = (1..2 * STEPS).map(f64::from).take_while(|&steps| is_within(steps)).last();
+        let (mut steps, mut part) = (whole.unwrap_or(0.0), 1.0);
+        for _ in 0..HALVINGS {
+            part *= 0.5;
+            steps += if is_within(steps + part) { part } else { 0.0 };
+        }
+        steps
+    }
+
+    /// The surface of this flux around the axis, or the separatrix if that comes first.
+    pub fn outline(&self, level: f64) -> Vec<Point> {
+        self.rays().map(|ray| self.point(ray, self.reach(ray, level))).collect()
+    }
+
+    /// (1/2π) ∮ dl/(R |∇flux|), which is |q| k (ψ of the boundary − ψ of the axis)/F.
+    pub fn winding(&self, level: f64) -> f64 {
+        // dl/|∇flux| is the area between neighbouring surfaces, for a unit of flux.
+        let area = self.size[0] * self.size[1] / f64::from(STEPS * STEPS);
+        let term = |ray: Point| {
+            let steps = self.reach(ray, level);
+            area * steps / (self.point(ray, steps)[0] * self.along(ray, steps).1)
+        };
+        self.rays().map(term).sum::<f64>() / f64::from(RAYS)
+    }
+
+    /// The current along φ through a closed curve, if the flux were ψ with k = 1. It is 0 for no curve.
+    pub fn enclosed_current(&self, curve: &[Point]) -> f64 {
+        const PIECES: u8 = 16;
+        let mut circulation = 0.0;
+        for (a, b) in sides(curve) {
+            let [along_r, along_z] = [0, 1].map(|axis| (b[axis] - a[axis]) / f64::from(PIECES));
+            for middle in (0..PIECES).map(|piece| f64::from(piece) + 0.5) {
+                let (radius, z) = (a[0] + middle * along_r, a[1] + middle * along_z);
+                let (_, [by_z, by_radius]) = self.flux.gradient([z, radius]);
+                circulation += (by_radius * along_z - by_z * along_r) / radius;
+            }
+        }
+        // R × Z = −φ, so a curve that runs anticlockwise goes the wrong way round the current.
+        if curve.len() < 3 { 0.0 } else { -area(curve).signum() * circulation / PERMEABILITY }
+    }
+}
+
+/// The sides of a closed curve.
+pub fn sides(curve: &[Point]) -> impl Iterator<Item = (Point, Point)> {
+    curve.iter().copied().zip(curve.iter().copied().cycle().skip(1))
+}
+
+/// The area in a closed curve, which is positive if that runs anticlockwise.
+pub fn area(curve: &[Point]) -> f64 {
+    sides(curve).map(|(a, b)| 0.5 * (a[0] * b[1] - a[1] * b[0])).sum()
+}

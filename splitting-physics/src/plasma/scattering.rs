@@ -1,0 +1,27 @@
+//! Pitch-angle scattering at a given rate.
+
+use super::random::Random;
+use crate::vectors::{norm, plus, scaled};
+use splitting::math;
+
+/// Deflects `v` to a random side, by the angle whose cosine is exp(−|`rate` × `h`|). The speed stays.
+///
+/// So the mean pitch decays at exactly `rate`, which is the ν of Lorentz's operator
+/// (ν/2) ∂/∂ξ (1 − ξ²) ∂/∂ξ. The higher moments are right to first order in νh.
+///
+/// Collisions cannot run backwards, as the stages of a method above order 2 do. So call this in the
+/// work of `every`, and not in a flow.
+#[splitting::flows]
+pub fn scatter(v: &mut [f64; 3], h: f64, rate: f64, random: &mut Random) {
+    let versine = -math::exp_m1(-(rate * h).abs());
+    let (speed, (sin, cos)) = (norm(*v), math::sin_cos(std::f64::consts::TAU * random.uniform()));
+    let [x, y, z] = scaled(if speed > 0.0 { speed.recip() } else { 0.0 }, *v);
+    // Two directions across v, with no pole (Duff and others 2017).
+    let sign = 1_f64.copysign(z);
+    let a = -(sign + z).recip();
+    let (first, second) =
+        ([1.0 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y]);
+    let across = plus(scaled(cos, first), scaled(sin, second));
+    *v =
+        plus(scaled(1.0 - versine, *v), scaled(speed * (versine * (2.0 - versine)).sqrt(), across));
+}

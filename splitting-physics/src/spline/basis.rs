@@ -1,0 +1,143 @@
+//! The cell in which a point lies, and the six quintic B-splines that are not zero there.
+//!
+//! The B-splines here are 120 times the usual ones, and the coefficients are divided by that.
+
+use super::grid::{Axis, SUPPORT};
+use splitting::Real;
+
+/// A point is inside if it is beyond an end by less than this many roundings of the axis's length.
+const ROUNDINGS: f64 = 45.0;
+
+/// An axis as a look-up needs it.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    start: f64,
+    /// The cells in a unit of length.
+    pub density: f64,
+    cells: f64,
+    /// 1/`cells` on a periodic axis, and otherwise 0.
+    turns: f64,
+}
+
+/// A point of an axis.
+#[derive(Clone, Copy)]
+pub struct Place<T> {
+    /// The index of its cell, or NaN outside the axis.
+    pub cell: T,
+    /// Its position in the cell, from 0 to 1.
+    pub t: T,
+}
+
+#[splitting::flows]
+impl Scale {
+    pub fn new(axis: Axis) -> Self {
+        let cells = axis.cells() as f64;
+        let turns = if axis.is_periodic { cells.recip() } else { 0.0 };
+        Self { start: axis.start, density: cells / axis.length, cells, turns }
+    }
+
+    pub fn locate<T: Real>(&self, x: T) -> Place<T> {
+        let along = self.along(x);
+        self.place(along - T::from_f64(self.cells) * (along * T::from_f64(self.turns)).floor())
+    }
+
+    /// [`locate`](Self::locate) for an axis that is not periodic.
+    pub fn locate_bounded<T: Real>(&self, x: T) -> Place<T> {
+        self.place(self.along(x))
+    }
+
+    fn along<T: Real>(&self, x: T) -> T {
+        (x - T::from_f64(self.start)) * T::from_f64(self.density)
+    }
+
+    fn place<T: Real>(&self, along: T) -> Place<T> {
+        // The axis is shrunk a little, so that each end is in a cell whichever way it was rounded.
+        let margin = ROUNDINGS * T::EPSILON.max(f64::EPSILON);
+        let shrunk = along * T::from_f64(1.0 - 2.0 * margin) + T::from_f64(margin * self.cells);
+        let is_inside =
+            T::from_f64(0.0).is_less_or_equal(shrunk) & shrunk.is_less(T::from_f64(self.cells));
+        let cell = T::select(is_inside, shrunk.floor(), T::from_f64(f64::NAN));
+        Place { cell, t: along - cell }
+    }
+}
+
+// The first three B-splines at t are the last three at 1 − t.
+#[splitting::flows]
+impl<T: Real> Place<T> {
+    pub fn values(self) -> [T; SUPPORT] {
+        let ([f, e, d], [a, b, c]) = (values(self.t), values(T::from_f64(1.0) - self.t));
+        [a, b, c, d, e, f]
+    }
+
+    /// The derivatives by t.
+    pub fn slopes(self) -> [T; SUPPORT] {
+        let ([f, e, d], [a, b, c]) = (slopes(self.t), slopes(T::from_f64(1.0) - self.t));
+        [-a, -b, -c, d, e, f]
+    }
+
+    /// The second derivatives by t.
+    pub fn curvatures(self) -> [T; SUPPORT] {
+        let ([f, e, d], [a, b, c]) = (curvatures(self.t), curvatures(T::from_f64(1.0) - self.t));
+        [a, b, c, d, e, f]
+    }
+}
+
+/// The coefficients of 1, t, …, t⁵ in each of the B-splines.
+pub const POWERS: [[f64; SUPPORT]; SUPPORT] = [
+    [1.0, -5.0, 10.0, -10.0, 5.0, -1.0],
+    [26.0, -50.0, 20.0, 20.0, -20.0, 5.0],
+    [66.0, 0.0, -60.0, 0.0, 30.0, -10.0],
+    [26.0, 50.0, 20.0, -20.0, -20.0, 10.0],
+    [1.0, 5.0, 10.0, 10.0, 5.0, -5.0],
+    [0.0, 0.0, 0.0, 0.0, 0.0, 1.0],
+];
+
+/// The last three B-splines, the last one first.
+#[inline(always)]
+fn values<T: Real>(t: T) -> [T; 3] {
+    let (n, square) = (T::from_f64, t * t);
+    let (cube, fourth) = (square * t, square * square);
+    let fifth = fourth * t;
+    [
+        fifth,
+        n(1.0) + n(5.0) * ((t + (fourth - fifth)) + n(2.0) * (square + cube)),
+        (n(26.0) + n(50.0) * t) + (n(20.0) * ((square - cube) - fourth) + n(10.0) * fifth),
+    ]
+}
+
+#[inline(always)]
+fn slopes<T: Real>(t: T) -> [T; 3] {
+    let (n, square) = (T::from_f64, t * t);
+    let (cube, fourth) = (square * t, square * square);
+    let second = (n(5.0) + n(20.0) * (t + cube)) + (n(30.0) * square - n(25.0) * fourth);
+    let third = (n(50.0) + n(40.0) * t) - ((n(60.0) * square + n(80.0) * cube) - n(50.0) * fourth);
+    [n(5.0) * fourth, second, third]
+}
+
+#[inline(always)]
+fn curvatures<T: Real>(t: T) -> [T; 3] {
+    let (n, square) = (T::from_f64, t * t);
+    let cube = square * t;
+    let second = (n(20.0) + n(60.0) * (t + square)) - n(100.0) * cube;
+    let third = (n(40.0) - n(120.0) * t) + (n(200.0) * cube - n(240.0) * square);
+    [n(20.0) * cube, second, third]
+}
+
+/// Σ weights[k] × terms[k]. It is no loop, since only a plain flow with none is vectorised.
+#[inline(always)]
+pub fn weighted_sum<T: Real>(weights: &[T; SUPPORT], terms: &[T; SUPPORT]) -> T {
+    let ([a, b, c, d, e, f], t) = (*weights, terms);
+    (a * t[0] + b * t[1]) + (c * t[2] + d * t[3]) + (e * t[4] + f * t[5])
+}
+
+/// The products of the B-splines of two axes.
+#[inline(always)]
+pub fn products<T: Real>(first: &[T; SUPPORT], second: &[T; SUPPORT]) -> [[T; SUPPORT]; SUPPORT] {
+    let mut products = [*second; SUPPORT];
+    for (line, &factor) in products.iter_mut().zip(first) {
+        for product in line {
+            *product *= factor;
+        }
+    }
+    products
+}

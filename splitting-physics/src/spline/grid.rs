@@ -1,0 +1,118 @@
+//! Regular grids, and what makes one unfit for a spline.
+
+use std::fmt;
+
+/// The nodes that a quintic needs along an axis, and the coefficients that a cell has.
+pub const SUPPORT: usize = 6;
+
+/// The most coefficients in a spline, which take 2 GiB.
+const MAX_COEFFICIENTS: usize = 1 << 28;
+
+/// Equally spaced nodes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    pub(super) start: f64,
+    pub(super) length: f64,
+    pub(super) nodes: usize,
+    pub(super) is_periodic: bool,
+}
+
+impl Axis {
+    /// `nodes` from `start` to `end`, with one at each.
+    pub fn new(start: f64, end: f64, nodes: usize) -> Self {
+        Self { start, length: end - start, nodes, is_periodic: false }
+    }
+
+    /// `nodes` over one `period`. The node at its end is the first again, and is not counted.
+    pub fn periodic(start: f64, period: f64, nodes: usize) -> Self {
+        Self { start, length: period, nodes, is_periodic: true }
+    }
+
+    pub(super) fn cells(&self) -> usize {
+        self.nodes - usize::from(!self.is_periodic)
+    }
+
+    pub(super) fn coefficients(&self) -> usize {
+        self.cells() + SUPPORT - 1
+    }
+}
+
+/// Why a spline was refused.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// This axis has fewer than 6 nodes, or a length that is not positive and finite.
+    Axis(usize),
+    /// It would have over 2²⁸ coefficients.
+    TooLarge,
+    /// The values are not one for each node.
+    Count {
+        /// The nodes.
+        nodes: usize,
+        /// The values.
+        values: usize,
+    },
+    /// The value with this index is NaN or infinite. It would spread to all its neighbours.
+    NotFinite(usize),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Axis(axis) => {
+                write!(f, "axis {axis} needs at least 6 nodes, over a positive and finite length")
+            }
+            Self::TooLarge => write!(f, "the grid is above the limit of 2^28 nodes"),
+            Self::Count { nodes, values } => {
+                write!(f, "the grid has {nodes} nodes, and there are {values} values")
+            }
+            Self::NotFinite(index) => write!(f, "value {index} is NaN or infinite"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The nodes of a grid that has `components` numbers at each.
+fn count_nodes(axes: &[Axis], components: usize) -> Result<usize, Error> {
+    let is_bad = |axis: &Axis| {
+        !(axis.nodes >= SUPPORT && axis.length > 0.0 && (axis.start + axis.length).is_finite())
+    };
+    if let Some(index) = axes.iter().position(is_bad) {
+        return Err(Error::Axis(index));
+    }
+    let size = axes
+        .iter()
+        .fold(components, |size, axis| size.saturating_mul(axis.nodes.saturating_add(SUPPORT - 1)));
+    if size > MAX_COEFFICIENTS {
+        Err(Error::TooLarge)
+    } else {
+        Ok(axes.iter().map(|axis| axis.nodes).product())
+    }
+}
+
+/// Checks that `values` has `C` finite numbers for each node.
+pub fn check<const C: usize>(axes: &[Axis], values: &[[f64; C]]) -> Result<(), Error> {
+    let nodes = count_nodes(axes, C)?;
+    if values.len() != nodes {
+        return Err(Error::Count { nodes, values: values.len() });
+    }
+    let is_bad = |value: &[f64; C]| value.iter().any(|number| !number.is_finite());
+    values.iter().position(is_bad).map_or(Ok(()), |index| Err(Error::NotFinite(index)))
+}
+
+/// `function` at each node. The last axis runs fastest.
+pub fn sample<const D: usize, const C: usize>(
+    axes: &[Axis; D],
+    mut function: impl FnMut([f64; D]) -> [f64; C],
+) -> Result<Vec<[f64; C]>, Error> {
+    let node = |mut rest: usize| {
+        let mut point = [0.0; D];
+        for (x, axis) in point.iter_mut().zip(axes).rev() {
+            *x = axis.start + axis.length * (rest % axis.nodes) as f64 / axis.cells() as f64;
+            rest /= axis.nodes;
+        }
+        function(point)
+    };
+    Ok((0..count_nodes(axes, C)?).map(node).collect())
+}

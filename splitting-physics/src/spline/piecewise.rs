@@ -1,0 +1,162 @@
+//! Splines that store a polynomial for each cell of their last axis, for the fastest look-ups.
+//!
+//! That takes six times the memory, and saves the B-splines of that axis. The 36 numbers that a
+//! look-up in two dimensions reads are then consecutive. A small grid has polynomials along both axes,
+//! in 36 times the memory. No axis may be periodic.
+
+use super::basis::{POWERS, Scale};
+use super::grid::SUPPORT;
+use super::scalar::Spline;
+use splitting::Real;
+use std::array::from_fn;
+
+/// The coefficients of 1, t, …, t⁵.
+type Quintic<T> = [T; SUPPORT];
+
+/// The polynomial of the cell whose B-spline coefficients start `line`.
+fn polynomial(line: &[f64]) -> Quintic<f64> {
+    from_fn(|power| POWERS.iter().zip(line).map(|(b, c)| b[power] * c).sum())
+}
+
+#[inline(always)]
+fn value<T: Real>(&[a, b, c, d, e, f]: &Quintic<T>, t: T) -> T {
+    a + t * (b + t * (c + t * (d + t * (e + t * f))))
+}
+
+/// The value, the slope and half the second derivative, by Horner's rule.
+#[inline(always)]
+fn expand<T: Real>(&[a, b, c, d, e, f]: &Quintic<T>, t: T) -> [T; 3] {
+    let top = t * f;
+    let e = e + top;
+    let d = d + t * e;
+    let c = c + t * d;
+    let b = b + t * c;
+    let e = e + top;
+    let d = d + t * e;
+    let c = c + t * d;
+    [a + t * b, b + t * c, c + t * (d + t * (e + top))]
+}
+
+/// A spline in one dimension.
+#[derive(Clone, Debug)]
+pub struct Curve {
+    scale: Scale,
+    cells: Vec<Quintic<f64>>,
+}
+
+impl From<&Spline<1>> for Curve {
+    fn from(spline: &Spline<1>) -> Self {
+        let cells = spline.coefficients.windows(SUPPORT).map(polynomial).collect();
+        Self { scale: spline.scales[0], cells }
+    }
+}
+
+#[splitting::flows]
+impl Curve {
+    /// The value and the slope.
+    pub fn at<T: Real>(&self, x: T) -> [T; 2] {
+        let (place, zero) = (self.scale.locate_bounded(x), T::from_f64(0.0));
+        let (table, one) = (self.cells.as_flattened(), [[[T::from_f64(1.0)]]]);
+        let [cell] = T::blend_rows(table, [0, SUPPORT, 0], [zero, place.cell, zero], &one);
+        let [value, slope, _] = expand(&cell, place.t);
+        [value, slope * T::from_f64(self.scale.density)]
+    }
+}
+
+/// The most cells for which a surface has a polynomial along both axes. They then take 4.7 MB.
+const MAX_POLYNOMIAL_CELLS: usize = 128 * 128;
+
+/// A spline over (y, x), in the order of the axes of the [`Spline`] that it is made from.
+#[derive(Clone, Debug)]
+pub struct Surface {
+    scales: [Scale; 2],
+    /// Whether the functions along y are the powers of t in each cell, and not the B-splines.
+    has_powers: bool,
+    /// The functions along y.
+    lines: usize,
+    /// For each cell along x, a polynomial in x for each function along y.
+    polynomials: Vec<Quintic<f64>>,
+}
+
+impl From<&Spline<2>> for Surface {
+    fn from(spline: &Spline<2>) -> Self {
+        let lines = spline.coefficients.chunks(spline.line);
+        let [rows, cells] = [lines.len(), spline.line].map(|count| count + 1 - SUPPORT);
+        let has_powers = rows * cells <= MAX_POLYNOMIAL_CELLS;
+        let count = if has_powers { SUPPORT * rows } else { lines.len() };
+        let mut polynomials = Vec::with_capacity(cells * count);
+        for cell in 0..cells {
+            let column: Vec<_> = lines.clone().map(|line| polynomial(&line[cell..])).collect();
+            if has_powers {
+                polynomials.extend(column.windows(SUPPORT).flat_map(in_powers));
+            } else {
+                polynomials.extend(column);
+            }
+        }
+        Self { scales: spline.scales, has_powers, lines: count, polynomials }
+    }
+}
+
+/// From a polynomial for each B-spline of a cell to one for each power.
+fn in_powers(lines: &[Quintic<f64>]) -> [Quintic<f64>; SUPPORT] {
+    let by_column: [_; SUPPORT] =
+        from_fn(|n| polynomial(&from_fn::<_, SUPPORT, _>(|k| lines[k][n])));
+    from_fn(|power| by_column.map(|column| column[power]))
+}
+
+#[splitting::flows]
+impl Surface {
+    /// The value, and the derivatives by y and by x.
+    pub fn gradient<T: Real>(&self, at: [T; 2]) -> (T, [T; 2]) {
+        let ([along, by_y], t) = self.sum_along_y(at);
+        let ([height, by_x, _], [dy, dx]) = (expand(&along, t), self.densities());
+        (height, [value(&by_y, t) * T::from_f64(dy), by_x * T::from_f64(dx)])
+    }
+
+    /// The same, and the second derivatives by y and y, by y and x, and by x and x.
+    pub fn hessian<T: Real>(&self, at: [T; 2]) -> (T, [T; 2], [T; 3]) {
+        let ([along, by_y, by_yy], t) = self.sum_along_y(at);
+        let ([height, by_x, half_xx], [by_y, by_yx, _]) = (expand(&along, t), expand(&by_y, t));
+        let ([dy, dx], n) = (self.densities(), T::from_f64);
+        let second =
+            [value(&by_yy, t) * n(dy * dy), by_yx * n(dy * dx), half_xx * n(2.0 * dx * dx)];
+        (height, [by_y * n(dy), by_x * n(dx)], second)
+    }
+
+    fn densities(&self) -> [f64; 2] {
+        [self.scales[0].density, self.scales[1].density]
+    }
+
+    /// The polynomials in x of the value and of its first `M` − 1 derivatives along y, and their argument.
+    fn sum_along_y<T: Real, const M: usize>(&self, [y, x]: [T; 2]) -> ([Quintic<T>; M], T) {
+        let (y, x) = (self.scales[0].locate_bounded(y), self.scales[1].locate_bounded(x));
+        let (table, strides) =
+            (self.polynomials.as_flattened(), [SUPPORT * self.lines, SUPPORT, 0]);
+        // Each branch has its own call, which saves a copy of the weights.
+        let sums = if self.has_powers {
+            let corner = [x.cell, y.cell * T::from_f64(SUPPORT as f64), T::from_f64(0.0)];
+            T::blend_rows(table, strides, corner, &first(powers(y.t)))
+        } else {
+            let weights = first([[y.values()], [y.slopes()], [y.curvatures()]]);
+            T::blend_rows(table, strides, [x.cell, y.cell, T::from_f64(0.0)], &weights)
+        };
+        (sums, x.t)
+    }
+}
+
+#[inline(always)]
+fn first<W: Copy, const M: usize>(weights: [W; 3]) -> [W; M] {
+    *weights.first_chunk().expect("there are at most two derivatives")
+}
+
+/// 1, t, …, t⁵, and their first and second derivatives.
+#[inline(always)]
+fn powers<T: Real>(t: T) -> [[[T; SUPPORT]; 1]; 3] {
+    let (n, square) = (T::from_f64, t * t);
+    let (cube, fourth) = (square * t, square * square);
+    [
+        [[n(1.0), t, square, cube, fourth, fourth * t]],
+        [[n(0.0), n(1.0), t + t, n(3.0) * square, n(4.0) * cube, n(5.0) * fourth]],
+        [[n(0.0), n(0.0), n(2.0), n(6.0) * t, n(12.0) * square, n(20.0) * cube]],
+    ]
+}
