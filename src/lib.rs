@@ -153,6 +153,8 @@ mod manual {
     struct Gravity;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
+    #[doc = include_str!("../docs/plasma.md")]
+    struct Plasma;
     #[doc = include_str!("../docs/workshop.md")]
     struct Workshop;
 }
