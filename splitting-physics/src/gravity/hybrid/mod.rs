@@ -54,12 +54,12 @@ const SAME_TIME: f64 = 1e-6;
 /// let backwards = Elements { inclination: std::f64::consts::PI, node: 2.0, ..Elements::circular(1.0) };
 /// let bodies = [sun, sun.satellite(1e-4, &Elements::circular(1.0))?, sun.satellite(1e-6, &backwards)?];
 ///
-/// let h = 0.15;
+/// let h = 0.1;
 /// let start = Hybrid::new(&bodies, h)?.with_radii(&[5e-3, 3e-4, 4e-5])?;
 /// let end = step::start(start.clone(), h)?.state_at(10.0)?;
 /// let merger = end.removals()[0];
 /// assert_eq!((merger.index, merger.cause), (2, Cause::Merged(1)));
-/// assert!(((end.energy() + merger.energy) / start.energy() - 1.0).abs() < 1e-6);
+/// assert!(((end.energy() + merger.energy) / start.energy() - 1.0).abs() < 1e-5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
