@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use splitting::{Crossing, Run, Stepper, processed_method, start_ensemble_until};
-use splitting_physics::gravity::{Body, Cluster, Elements, Encounter, System};
+use splitting_physics::gravity::{Body, Cluster, Elements, Encounter, Hybrid, System};
 
 fn drift([x, v]: &mut [f64; 2], h: f64) {
     *x += h * *v;
@@ -32,11 +32,14 @@ fn cluster(cluster: &mut Cluster, h: f64);
 #[processed_method(strang, flows = [Encounter::drift, Encounter::kick], time = Encounter::time)]
 fn encounter(bodies: &mut Encounter, h: f64);
 
+#[processed_method(strang, flows = [Hybrid::kepler, Hybrid::interaction])]
+fn hybrid(bodies: &mut Hybrid, h: f64);
+
 fn envelope(payload: &[u8]) -> Value {
     let payload = BASE64_STANDARD.encode(payload);
     let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     let checksum = format!("{:016x}", payload.bytes().fold(0xcbf2_9ce4_8422_2325, mix));
-    json!({"version": 2, "method": "strang", "checksum": checksum, "payload": payload})
+    json!({"version": 3, "method": "strang", "checksum": checksum, "payload": payload})
 }
 
 /// With no payload it adds the run's own to the corpus, since none is found by chance.
@@ -71,7 +74,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let sun = Body { mass: 1.0, x: [0.0; 3], v: [0.0; 3] };
     let about = |mass, radius| sun.satellite(mass, &Elements::circular(radius)).unwrap();
     let bodies = [sun, about(1e-3, 1.0), about(0.0, 2.0)];
-    let (start, kind) = ([1.0, 0.0], kind % 6);
+    let (start, kind) = ([1.0, 0.0], kind % 7);
     match kind {
         0 => go_on(kind, spring::start(start, 0.1).unwrap(), payload, |y| y[0]),
         1 => go_on(kind, spring::start_adaptive(start, 0.1).unwrap(), payload, |y| y[0]),
@@ -87,6 +90,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         4 => {
             let run = cluster::start(Cluster::new(&bodies, 0.0).unwrap(), 0.1).unwrap();
             go_on(kind, run, payload, |cluster| cluster.bodies().len() as f64);
+        }
+        5 => {
+            let run = hybrid::start(Hybrid::new(&bodies, 0.1).unwrap(), 0.1).unwrap();
+            go_on(kind, run, payload, |hybrid| hybrid.energy() + hybrid.indices().len() as f64);
         }
         _ => {
             let run = encounter::start_adaptive(Encounter::new(&bodies).unwrap(), 1e-4).unwrap();
