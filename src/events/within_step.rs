@@ -95,7 +95,9 @@ impl<M: Stepper> Cache<M> {
 type Key = (f64, Anchor);
 
 /// The `K` states that were used last, the latest first. One with no key is kept for its memory alone.
-struct Recent<M: Stepper, const K: usize>([(Option<Key>, Option<Boxed<Inner<M>>>); K]);
+struct Recent<M: Stepper, const K: usize>([Slot<M>; K]);
+
+type Slot<M> = (Option<Key>, Option<Boxed<Inner<M>>>);
 
 impl<M: Stepper, const K: usize> Recent<M, K> {
     const EMPTY: Self = Self([const { (None, None) }; K]);

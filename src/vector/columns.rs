@@ -140,6 +140,7 @@ impl<S, Number> Columns<S, Number> {
                 for (index, page) in pages.into_iter().enumerate() {
                     // The compiler knows that a store to this local array changes nothing that `work` reads.
                     let mut results = [[0.0; ROWS]; N];
+                    #[allow(clippy::needless_range_loop, reason = "the row indexes the page too")]
                     for row in 0..turns.min(ROWS) / TURNS * TURNS {
                         // SAFETY: the row is filled. Its value is moved out, and back in.
                         let mut value = unsafe { page.read(row) };
