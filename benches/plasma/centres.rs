@@ -80,23 +80,16 @@ impl<S: Clone> Method<'_, S> {
         states.iter().map(place).collect()
     }
 
-    /// The steps that reach the target, from a first guess. The last 10% of the error are bridged by
-    /// the method's `order`.
-    fn steps(
-        &self,
-        mut steps: f64,
-        order: f64,
-        exact: &[[f64; 3]],
-        place: impl Fn(&S) -> [f64; 3],
-    ) -> f64 {
-        for _ in 0..8 {
-            let excess = median(&self.ends(SPAN, steps, &place), exact) / TARGET;
-            steps *= excess.powf(order.recip());
-            if (excess - 1.0).abs() < 0.1 {
-                return steps;
-            }
+    /// The steps that reach the target, to 3%, by bisection within a factor of 8 of `guess`.
+    fn steps(&self, guess: f64, exact: &[[f64; 3]], place: impl Fn(&S) -> [f64; 3]) -> f64 {
+        let range @ [mut few, mut enough] = [guess / 8.0, guess * 8.0];
+        for _ in 0..7 {
+            let steps = (few * enough).sqrt();
+            let is_enough = median(&self.ends(SPAN, steps, &place), exact) <= TARGET;
+            *if is_enough { &mut enough } else { &mut few } = steps;
         }
-        panic!("the error does not settle at the target");
+        assert!(range[0] < few && enough < range[1], "the steps are not near {guess}");
+        enough
     }
 
     /// A short part of the run that has these `steps`.
@@ -149,17 +142,14 @@ pub fn compare(field: &Equilibrium) {
         median(&rk4.ends(SPAN, 2e5, position), &model),
         median(&orbits.ends(SPAN, 8.0 * per_gyration, at_centre), &truth),
     );
-    let steps = ours.steps(1e4, 4.0, &model, at_mean);
+    let steps = ours.steps(1e4, &model, at_mean);
     println!("  doubled `bm_6_4` takes {steps:.0} steps");
     let row = |name: &str, theirs: f64, sample: &dyn Fn() -> usize| {
         let ratios = ratios_of(61, sample, &ours.sample(steps)).map(|ratio| ratio * theirs / steps);
         splitting_lab::timing::print(&format!("speed over {name}, with {theirs:.0} steps"), ratios);
     };
-    let theirs = rk4.steps(4e4, 4.5, &model, position);
+    let theirs = rk4.steps(4e4, &model, position);
     row("RK4", theirs, &rk4.sample(theirs));
-    // Boris is asked only for the ion's centre. Its phase of gyration is far less accurate.
-    let theirs = boris.steps(100.0 * per_gyration, 2.0, &truth, at_centre);
-    row("Boris for the ion's centre", theirs, &boris.sample(theirs));
 
     let early = median(&rk4.ends(EARLY, 4e3, position), &orbits.ends(EARLY, 4e3, at_centre));
     println!(
@@ -175,4 +165,8 @@ pub fn compare(field: &Equilibrium) {
         "  the energy has drifted by at most {:.0e}",
         ends.iter().zip(&centres).map(drift).fold(0.0, f64::max)
     );
+
+    // Boris is asked only for the ion's centre. Its phase of gyration is far less accurate.
+    let theirs = boris.steps(100.0 * per_gyration, &truth, at_centre);
+    row("Boris for the ion's centre", theirs, &boris.sample(theirs));
 }

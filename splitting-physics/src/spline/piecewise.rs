@@ -7,7 +7,7 @@
 use super::basis::{POWERS, Scale};
 use super::grid::SUPPORT;
 use super::scalar::Spline;
-use splitting::Real;
+use splitting::{Real, math};
 use std::array::from_fn;
 
 /// The coefficients of 1, t, …, t⁵.
@@ -53,6 +53,12 @@ impl From<&Spline<1>> for Curve {
 
 #[splitting::flows]
 impl Curve {
+    /// The value, in the form that the compiler vectorises in a plain flow.
+    pub fn plain_value(&self, x: f64) -> f64 {
+        let place = self.scale.locate_bounded(x);
+        value(&math::lookup(self.cells.as_flattened(), SUPPORT as f64 * place.cell), place.t)
+    }
+
     /// The value and the slope.
     pub fn at<T: Real>(&self, x: T) -> [T; 2] {
         let (place, zero) = (self.scale.locate_bounded(x), T::from_f64(0.0));

@@ -3,7 +3,7 @@
 use super::basis::{Scale, products, weighted_sum};
 use super::fit;
 use super::grid::{self, Axis, Error};
-use splitting::Real;
+use splitting::{Real, math};
 
 /// The spline through values on a grid of `D` = 1, 2 or 3 axes. Outside the grid it is NaN.
 ///
@@ -120,5 +120,25 @@ impl<const D: usize> Spline<D> {
     ) -> [[T; grid::SUPPORT]; M] {
         let strides = [if D > 2 { self.plane } else { 0 }, if D > 1 { self.line } else { 0 }, 1];
         T::blend_rows(&self.coefficients, strides, cell, weights)
+    }
+}
+
+#[splitting::flows]
+impl Spline<2> {
+    /// [`gradient`](Self::gradient) for axes that are not periodic, through [`math::lookup`]. The
+    /// compiler vectorises this in a plain flow that has a second look-up, and gives up on the other.
+    pub(crate) fn plain_gradient(&self, [y, x]: [f64; 2]) -> (f64, [f64; 2]) {
+        let (y, x) = (self.scales[0].locate_bounded(y), self.scales[1].locate_bounded(x));
+        let (values, slopes, weights) = (x.values(), x.slopes(), y.values());
+        let stride = self.line as f64;
+        let line = |k: f64| {
+            let row = math::lookup(&self.coefficients, (y.cell + k) * stride + x.cell);
+            [weighted_sum(&values, &row), weighted_sum(&slopes, &row)]
+        };
+        let [a, b, c, d, e, f] = [line(0.0), line(1.0), line(2.0), line(3.0), line(4.0), line(5.0)];
+        let column = |n: usize| [a[n], b[n], c[n], d[n], e[n], f[n]];
+        let by_y = weighted_sum(&y.slopes(), &column(0)) * self.scales[0].density;
+        let by_x = weighted_sum(&weights, &column(1)) * self.scales[1].density;
+        (weighted_sum(&weights, &column(0)), [by_y, by_x])
     }
 }

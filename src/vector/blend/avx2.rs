@@ -100,6 +100,7 @@ unsafe fn set_outside_to_nan<F: Float>(numbers: *mut F, inside: i32, lanes: usiz
 ///
 /// The processor has AVX2, and the block at `start` is inside the table.
 #[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "the indices also give the place of a row")]
 unsafe fn add_rows<V: Vector, const J: usize, const K: usize, const N: usize, const M: usize>(
     Blocks { table, strides, .. }: Blocks<J, K, N>,
     start: usize,

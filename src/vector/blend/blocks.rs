@@ -40,6 +40,7 @@ impl<'a, const J: usize, const K: usize, const N: usize> Blocks<'a, J, K, N> {
 
     /// The sums for one number. It has no branch, so the compiler can vectorise a loop around it.
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "the indices also give the place of a row")]
     pub fn blend_one<F: Float, const M: usize>(
         self,
         corner: [F; 3],

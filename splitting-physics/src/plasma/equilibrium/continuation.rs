@@ -89,8 +89,11 @@ fn find_filler(psi: &[f64], grid: Grid) -> Vec<bool> {
     };
     let mut is_filler = vec![false; psi.len()];
     for (corner, _) in corners.into_iter().zip(diagonals).filter(is_flat) {
-        let is_on_edge =
-            |n: usize| n % across == 0 || n % across == across - 1 || n / across % (up - 1) == 0;
+        let is_on_edge = |n: usize| {
+            n.is_multiple_of(across)
+                || n % across == across - 1
+                || (n / across).is_multiple_of(up - 1)
+        };
         let mut stack: Vec<_> = (0..psi.len()).filter(|&n| is_on_edge(n)).collect();
         while let Some(index) = stack.pop() {
             if !is_filler[index] && is_same(index, corner) {

@@ -100,9 +100,11 @@ fn with_sizes(
     let poloidal_current = numbers.take(across, "F")?;
     numbers.take_with_gaps(3 * across, "p, FF′ and p′")?;
     let (psi, gap_in_psi) = numbers.take_with_gaps(across * up, "ψ")?;
-    let (q, _) = numbers.take_with_gaps(across, "q")?;
+    // A gap in ψ that stands for several numbers is the cause of the misfit that follows.
+    let blame_gap = |error| gap_in_psi.clone().unwrap_or(error);
+    let (q, _) = numbers.take_with_gaps(across, "q").map_err(blame_gap)?;
 
-    let counts = match numbers.next_line("q")? {
+    let counts = match numbers.next_line("q").map_err(blame_gap)? {
         None => [0; 2],
         Some(line) => match pairs(line, 5)[..] {
             [counts, ..] if !line.contains('.') => counts,

@@ -137,26 +137,31 @@ impl Equilibrium {
 impl Equilibrium {
     /// B at a point, both Cartesian. z is the axis of symmetry.
     pub fn magnetic(&self, x: [f64; 3]) -> [f64; 3] {
-        self.field(x, |at| self.0.compact_flux.gradient(at))
+        self.field(
+            x,
+            |at| self.0.compact_flux.plain_gradient(at),
+            |flux| self.0.poloidal_current.plain_value(flux),
+        )
     }
 
     /// [`magnetic`](Self::magnetic) for flows that are generic in their number, which are faster in a
     /// swarm. The two differ by rounding alone.
     pub fn magnetic_generic<T: Real>(&self, x: [T; 3]) -> [T; 3] {
-        self.field(x, |at| self.0.flux.gradient(at))
+        self.field(x, |at| self.0.flux.gradient(at), |flux| self.0.poloidal_current.at(flux)[0])
     }
 
-    /// B, from the flux and its gradient over (Z, R).
+    /// B, from the flux and its gradient over (Z, R), and from F over the flux.
     fn field<T: Real>(
         &self,
         [x, y, z]: [T; 3],
         gradient: impl Fn([T; 2]) -> (T, [T; 2]),
+        poloidal_current: impl Fn(T) -> T,
     ) -> [T; 3] {
         let square = x * x + y * y;
         let radius = square.sqrt();
         let (flux, [by_z, by_radius]) = gradient([z, radius]);
         let label = self.label(flux, radius, z);
-        let [toroidal, _] = self.0.poloidal_current.at(clamp_to_plasma(label));
+        let toroidal = poloidal_current(clamp_to_plasma(label));
         let inverse = self.or_nan(label, square.recip());
         let radial = T::from_f64(-self.0.scale) * by_z;
         [
