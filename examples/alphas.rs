@@ -21,7 +21,7 @@ const ELECTRONVOLT: f64 = 1.602_176_634e-19;
 const BIRTH_ENERGY: f64 = 3.52e6;
 /// An alpha counts as thermal below this energy, which is four times the central temperature.
 const THERMAL_ENERGY: f64 = 6e4;
-/// Slowing down takes half a second, or ten million gyrations. To finish in a minute, the collisions
+/// Slowing down takes half a second, or ten million gyrations. To finish in minutes, the collisions
 /// are made this much faster. An alpha still makes many orbits while it slows. Set it to 1 for research.
 const SPEED_UP: f64 = 1e3;
 /// An alpha that is still fast after this much time of collisions is counted as such.

@@ -136,19 +136,19 @@ pub fn compare(field: &Equilibrium) {
     let orbits = Method { start: ions, ensemble: exact::ensemble, field };
 
     let (model, truth) =
-        (rk4.ends(SPAN, 4e5, position), orbits.ends(SPAN, 10.0 * per_gyration, at_centre));
+        (rk4.ends(SPAN, 1e5, position), orbits.ends(SPAN, 10.0 * per_gyration, at_centre));
     println!(
         "  the references are good to {:.0e} m for centres, and {:.0e} m for orbits",
-        median(&rk4.ends(SPAN, 2e5, position), &model),
+        median(&rk4.ends(SPAN, 5e4, position), &model),
         median(&orbits.ends(SPAN, 8.0 * per_gyration, at_centre), &truth),
     );
-    let steps = ours.steps(1e4, &model, at_mean);
+    let steps = ours.steps(2e3, &model, at_mean);
     println!("  doubled `bm_6_4` takes {steps:.0} steps");
     let row = |name: &str, theirs: f64, sample: &dyn Fn() -> usize| {
         let ratios = ratios_of(61, sample, &ours.sample(steps)).map(|ratio| ratio * theirs / steps);
         splitting_lab::timing::print(&format!("speed over {name}, with {theirs:.0} steps"), ratios);
     };
-    let theirs = rk4.steps(4e4, &model, position);
+    let theirs = rk4.steps(1e4, &model, position);
     row("RK4", theirs, &rk4.sample(theirs));
 
     let early = median(&rk4.ends(EARLY, 4e3, position), &orbits.ends(EARLY, 4e3, at_centre));
