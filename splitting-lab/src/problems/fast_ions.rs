@@ -39,6 +39,7 @@ impl Job {
             Ok(Equilibrium::from_geqdsk(&String::from_utf8_lossy(&std::fs::read(path)?))?)
         };
         let field = read().map_err(|error| format!("cannot read {path:?}: {error}"))?;
+        field.notes().iter().for_each(|note| eprintln!("note: {note}"));
         let job = Self { field, charge_over_mass: 4.7918e7, speed: 2.769e6 };
         let axis = [job.field.axis()[0], 0.0, job.field.axis()[1]];
         if !(job.field.wall(axis) < 0.0 && job.step_size().is_normal()) {
