@@ -1,5 +1,6 @@
 //! The search for the cheapest method and order of flows.
 
+use super::tuning::MAX_STEPS;
 use super::{Candidate, TuneError, Tuning};
 use crate::accuracy::Point;
 use crate::accuracy::convergence::{Convergence, Sample, doubled, epsilon};
@@ -13,9 +14,6 @@ use std::format;
 use std::string::ToString;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
-
-/// The most steps that the reference solution may take.
-pub(super) const MAX_STEPS: u64 = 1 << 18;
 
 /// The order of the method that gives the reference solution.
 const REFERENCE_ORDER: usize = 10;

@@ -1,10 +1,12 @@
 //! What `tune` found.
 
-use super::tune::MAX_STEPS;
 use core::fmt;
 use std::format;
 use std::string::String;
 use std::vec::Vec;
+
+/// The most steps that the reference solution may take.
+pub(super) const MAX_STEPS: u64 = 1 << 18;
 
 /// The result of [`tune`](crate::tune). It prints as a ranked table and the attribute to paste.
 #[derive(Clone, Debug, PartialEq)]
