@@ -18,7 +18,7 @@ use {
     crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny, Watch},
     crate::options::{Alone, Options, Together},
     crate::run::Swarm,
-    crate::{Coordinates, Interpolate},
+    crate::{Chaos, Coordinates, Interpolate},
     std::vec::Vec,
 };
 
@@ -265,6 +265,60 @@ pub trait Ensemble: Sized + Sync {
         steps: u64,
     ) -> Vec<Fate<Self::Error>> {
         Options::new(Together(self.as_batched())).integrate(states, h, steps)
+    }
+
+    /// The MEGNO of each of `states` after `steps` steps: about 2 for a regular orbit, and more for a
+    /// chaotic one. It is [`Chaos::megno`] of [`chaos`](Self::chaos).
+    ///
+    /// ```
+    /// use splitting::{Ensemble, processed_method};
+    ///
+    /// // The Hénon–Heiles system.
+    /// fn drift([x, y, u, v]: &mut [f64; 4], h: f64) { *x += h * *u; *y += h * *v }
+    /// fn kick(&mut [x, y, ref mut u, ref mut v]: &mut [f64; 4], h: f64) {
+    ///     *u -= h * (x + 2.0 * x * y);
+    ///     *v -= h * (y + x * x - y * y);
+    /// }
+    ///
+    /// #[processed_method(psi_4_4, flows = [drift, kick], ensemble)]
+    /// fn step(star: &mut [f64; 4], h: f64);
+    ///
+    /// let stars = [[0.0, 0.1, 0.49, 0.0], [0.0, -0.25, 0.42, 0.0]];
+    /// let megno = step::bind_ensemble().megno(&stars, 0.25, 20_000);
+    /// assert!((megno[0] - 2.0).abs() < 0.2 && megno[1] > 20.0);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the step is not finite.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn megno(&self, states: &[Self::State], h: Self::Step, steps: u64) -> Vec<f64>
+    where
+        Self::State: Interpolate,
+    {
+        Options::new(Together(self.as_batched())).megno(states, h, steps)
+    }
+
+    /// The MEGNO, the Lyapunov time and the fate of each of `states`, from one run of `steps` steps.
+    ///
+    /// Each state is integrated beside a *shadow*, whose numbers of [`Interpolate`] differ from its own
+    /// by about 10⁻¹¹ of their size. So any smooth flows will do, and they need no derivatives. The
+    /// results do not depend on the instruction set, the threads or the other states.
+    ///
+    /// The numbers must move continuously, so do not wrap an angle in a flow. A parameter that is kept
+    /// in the state must not be among them.
+    ///
+    /// # Panics
+    ///
+    /// If the step is not finite.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn chaos(&self, states: &[Self::State], h: Self::Step, steps: u64) -> Vec<Chaos<Self::Error>>
+    where
+        Self::State: Interpolate,
+    {
+        Options::new(Together(self.as_batched())).chaos(states, h, steps)
     }
 
     /// Takes one small system through the time `span`, by a method that is **not symplectic**.

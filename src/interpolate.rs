@@ -1,6 +1,7 @@
 //! A state whose numbers can be replaced by values between two steps.
 
-/// What [`Run::dense_outputs`](crate::Run::dense_outputs) asks of a state.
+/// A state whose numbers can be read and changed. [`Run::dense_outputs`](crate::Run::dense_outputs),
+/// [`extrapolate`](crate::Ensemble::extrapolate) and [`megno`](crate::Ensemble::megno) need it.
 ///
 /// `f64`, `f32`, and arrays, `Vec`s and tuples of them have it. For your own struct:
 ///

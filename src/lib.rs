@@ -11,6 +11,7 @@
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
 //! | Stop each state on its own, or work on it at intervals | `Options`, from [`Integrator`] and [`Ensemble`]; `Fate`, `ensemble_events` |
+//! | Tell regular orbits from chaotic ones | `Ensemble::megno`, `Ensemble::chaos` |
 //! | Let the step follow the motion | `timescale = f`, `step::start_adaptive`, [`Breakdown`] |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
@@ -33,6 +34,8 @@ mod accuracy;
 mod adaptive;
 mod arrays;
 mod bound;
+#[cfg(feature = "std")]
+mod chaos;
 mod coordinates;
 #[cfg(feature = "std")]
 mod diagnostics;
@@ -62,6 +65,8 @@ mod vector;
 pub use accuracy::{Extrapolated, Solution, SolveError};
 pub use arrays::{Arrays, ArraysOf, for_each, for_each_pair};
 pub use bound::{Ensemble, Integrator};
+#[cfg(feature = "std")]
+pub use chaos::Chaos;
 pub use coordinates::{Coordinates, WithCoordinates};
 #[cfg(feature = "tune")]
 pub use diagnostics::{Candidate, TuneError, Tuner, Tuning, tune};

@@ -21,7 +21,7 @@ pub use sequences::{SequenceRequest, SequenceWork};
 pub use stages::Stages;
 #[cfg(feature = "std")]
 pub use {
-    batch::{Batch, MAX_CAPACITY},
+    batch::{Batch, Layout, MAX_CAPACITY},
     integrate::{advance, advance_on_this_thread},
     lockstep::Lockstep,
     sequences::{Calls, Sequences, Shares},

@@ -37,10 +37,40 @@ impl Body {
         Elements::of(&self.orbit().seen_from(&centre.orbit()), self.mass + centre.mass)
     }
 
+    /// One body with the mass, the centre of mass and the momentum of all `bodies`.
+    ///
+    /// A [`satellite`](Self::satellite) of the star and the inner planets has its elements in Jacobi's
+    /// coordinates.
+    ///
+    /// # Errors
+    ///
+    /// If a body is not finite or has a negative mass, or if none has a mass.
+    pub fn centre_of_mass(bodies: &[Self]) -> Result<Self, Error> {
+        bodies.iter().enumerate().try_for_each(validate_one)?;
+        let massive = bodies.iter().copied().filter(|body| body.mass > 0.0);
+        let whole = massive.reduce(|whole, body| whole.merged_with(&body));
+        whole.ok_or(Error::Invalid("bodies with no mass have no centre of mass"))
+    }
+
+    /// Moves all `bodies` so that their centre of mass rests at the origin.
+    ///
+    /// # Errors
+    ///
+    /// As [`centre_of_mass`](Self::centre_of_mass). The bodies are then left as they were.
+    pub fn move_to_centre_of_mass(bodies: &mut [Self]) -> Result<(), Error> {
+        let centre = Self::centre_of_mass(bodies)?.orbit();
+        for body in bodies {
+            *body = Self::on(body.orbit().seen_from(&centre), body.mass);
+        }
+        Ok(())
+    }
+
+    #[inline]
     pub(super) fn orbit(&self) -> Orbit {
         Orbit { x: self.x, v: self.v }
     }
 
+    #[inline]
     pub(super) fn on(Orbit { x, v }: Orbit, mass: f64) -> Self {
         Self { mass, x, v }
     }
@@ -55,18 +85,20 @@ impl Body {
     }
 }
 
+fn validate_one((index, body): (usize, &Body)) -> Result<(), Error> {
+    if !body.x.iter().chain(&body.v).chain([&body.mass]).all(|x| x.is_finite()) {
+        return Err(Error::NotFinite(index));
+    }
+    if body.mass < 0.0 { Err(Error::NegativeMass(index)) } else { Ok(()) }
+}
+
 /// Refuses the first body that is no use, in a time that is linear in their number.
 pub fn validate(bodies: &[Body]) -> Result<(), Error> {
     // Adding 0 makes −0 and 0 one place.
     let place = |body: &Body| body.x.map(|x| (x + 0.0).to_bits());
     let mut masses = HashMap::new();
     for (index, body) in bodies.iter().enumerate() {
-        if !body.x.iter().chain(&body.v).chain([&body.mass]).all(|x| x.is_finite()) {
-            return Err(Error::NotFinite(index));
-        }
-        if body.mass < 0.0 {
-            return Err(Error::NegativeMass(index));
-        }
+        validate_one((index, body))?;
         if body.mass > 0.0 {
             masses.entry(place(body)).or_insert(index);
         }

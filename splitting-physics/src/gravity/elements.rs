@@ -1,8 +1,12 @@
 //! The shape and the place of a conic.
+//!
+//! The elementary functions are those of `splitting`, since the bits of the standard ones differ
+//! between targets.
 
 use super::{Error, Orbit};
 use crate::vectors::{cross, dot, norm, plus, scaled};
-use std::f64::consts::TAU;
+use splitting::{Real, math};
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// The elements of any conic. Angles are in radians.
 ///
@@ -48,6 +52,73 @@ impl Elements {
         self.pericentre / (1.0 - self.eccentricity)
     }
 
+    /// The period about a centre with GM = `mu`. It is infinite for an open orbit.
+    pub fn period(&self, mu: f64) -> f64 {
+        if self.eccentricity >= 1.0 { f64::INFINITY } else { TAU * self.time_per_radian(mu) }
+    }
+
+    /// √(|a|³/μ), the inverse of the mean motion.
+    fn time_per_radian(&self, mu: f64) -> f64 {
+        let axis = self.semi_major_axis().abs();
+        axis * (axis / mu).sqrt()
+    }
+
+    /// The mean anomaly M, which on an ellipse is from −π to π. It is NaN for a parabola.
+    pub fn mean_anomaly(&self) -> f64 {
+        let (e, (sin, cos)) = (self.eccentricity, Real::sin_cos(self.true_anomaly));
+        // The sine of the eccentric anomaly, or the hyperbolic sine of the hyperbolic one.
+        let across = ((1.0 - e) * (1.0 + e)).abs().sqrt() * sin;
+        let sine = across / (1.0 + e * cos);
+        if e < 1.0 {
+            math::atan2(across, e + cos) - e * sine
+        } else if e > 1.0 {
+            e * sine - math::ln(sine.abs() + math::hypot(sine, 1.0)).copysign(sine)
+        } else {
+            f64::NAN
+        }
+    }
+
+    /// The mean longitude Ω + ω + M, from 0 to 2π. Resonant angles are made of it.
+    pub fn mean_longitude(&self) -> f64 {
+        within_a_turn(self.node + self.argument + self.mean_anomaly())
+    }
+
+    /// An ellipse of the same shape, with the size that gives it `period` about a centre with GM = `mu`.
+    /// For a [`satellite`](super::Body::satellite), `mu` is the sum of the two masses.
+    ///
+    /// # Errors
+    ///
+    /// If the orbit is open, or `period` or `mu` is not positive and finite.
+    pub fn with_period(self, period: f64, mu: f64) -> Result<Self, Error> {
+        if !(self.eccentricity < 1.0 && period > 0.0 && mu > 0.0 && (period + mu).is_finite()) {
+            let fault = "a period needs an eccentricity below 1, and like the mass it must be positive and finite";
+            return Err(Error::Invalid(fault));
+        }
+        let axis = math::cbrt(mu * (period / TAU) * (period / TAU));
+        Ok(Self { pericentre: axis * (1.0 - self.eccentricity), ..self })
+    }
+
+    /// The same conic, at the mean longitude Ω + ω + M. That sum is used for a retrograde orbit too.
+    ///
+    /// # Errors
+    ///
+    /// As [`at_mean_anomaly`](Self::at_mean_anomaly).
+    pub fn at_mean_longitude(self, longitude: f64) -> Result<Self, Error> {
+        self.at_mean_anomaly(longitude - self.node - self.argument)
+    }
+
+    /// The same conic about a centre with GM = `mu`, at the place from which it takes `time` to pass
+    /// in front of that centre. The observer is on the positive z axis, so that is at ω + f = π/2.
+    ///
+    /// # Errors
+    ///
+    /// If an open orbit never gets there, and as [`at_mean_anomaly`](Self::at_mean_anomaly).
+    pub fn transiting_after(self, time: f64, mu: f64) -> Result<Self, Error> {
+        let transit = Self { true_anomaly: FRAC_PI_2 - self.argument, ..self };
+        transit.orbit(mu)?;
+        self.at_mean_anomaly(transit.mean_anomaly() - time / self.time_per_radian(mu))
+    }
+
     /// The same conic, at the mean anomaly M = t √(μ/|a|³) after its pericentre.
     ///
     /// # Errors
@@ -60,8 +131,8 @@ impl Elements {
         let mean = if self.eccentricity < 1.0 { mean - TAU * (mean / TAU).round() } else { mean };
         let plane = Self { eccentricity: self.eccentricity, ..Self::circular(1.0) };
         let mut orbit = plane.orbit(1.0)?;
-        orbit.advance(mean * plane.semi_major_axis().abs().powf(1.5), 1.0);
-        Ok(Self { true_anomaly: orbit.x[1].atan2(orbit.x[0]), ..self })
+        orbit.advance(mean * plane.time_per_radian(1.0), 1.0);
+        Ok(Self { true_anomaly: math::atan2(orbit.x[1], orbit.x[0]), ..self })
     }
 
     /// The position and the velocity about a centre with GM = `mu`.
@@ -79,27 +150,14 @@ impl Elements {
             return Err(Error::Invalid(fault));
         }
         // 1 + e cos f, without its cancellation at the far end of a long ellipse.
-        let nearness = (1.0 - e) + 2.0 * e * (0.5 * true_anomaly).cos().powi(2);
+        let nearness = (1.0 - e) + 2.0 * e * Real::powi(Real::cos(0.5 * true_anomaly), 2);
         if nearness <= 0.0 {
             return Err(Error::Invalid(
                 "the true anomaly is beyond the asymptotes of the hyperbola",
             ));
         }
-        let ((sin_node, cos_node), (sin_i, cos_i)) = (node.sin_cos(), inclination.sin_cos());
-        let (along, across) =
-            ([cos_node, sin_node, 0.0], [-sin_node * cos_i, cos_node * cos_i, sin_i]);
-        let (sin, cos) = (argument + true_anomaly).sin_cos();
-        let outward = plus(scaled(cos, along), scaled(sin, across));
-        let forward = plus(scaled(-sin, along), scaled(cos, across));
-        let parameter = pericentre * (1.0 + e);
-        let speed = (mu / parameter).sqrt();
-        Ok(Orbit {
-            x: scaled(parameter / nearness, outward),
-            v: plus(
-                scaled(speed * e * true_anomaly.sin(), outward),
-                scaled(speed * nearness, forward),
-            ),
-        })
+        let (latitude, e_sin) = (Real::sin_cos(argument + true_anomaly), e * Real::sin(true_anomaly));
+        Ok(Plane::new(inclination, node).orbit(mu, pericentre * (1.0 + e), latitude, nearness, e_sin))
     }
 
     /// The elements of `orbit` about a centre with GM = `mu`.
@@ -114,21 +172,51 @@ impl Elements {
             let fault = "an orbit has elements only if it is finite and has angular momentum, about a positive mass";
             return Err(Error::Invalid(fault));
         }
-        let (parameter, tilt) = (momentum * momentum / mu, spin[0].hypot(spin[1]));
+        let (parameter, tilt) = (momentum * momentum / mu, math::hypot(spin[0], spin[1]));
         let (e_cos, e_sin) = (parameter / radius - 1.0, dot(x, v) * momentum / (mu * radius));
-        let eccentricity = e_cos.hypot(e_sin);
-        let node = if tilt > NEGLIGIBLE * momentum { spin[0].atan2(-spin[1]) } else { 0.0 };
-        let along = [node.cos(), node.sin(), 0.0];
-        let latitude = (dot(cross(along, x), spin) / momentum).atan2(dot(along, x));
-        let true_anomaly = if eccentricity > NEGLIGIBLE { e_sin.atan2(e_cos) } else { latitude };
+        let eccentricity = math::hypot(e_cos, e_sin);
+        let node = if tilt > NEGLIGIBLE * momentum { math::atan2(spin[0], -spin[1]) } else { 0.0 };
+        let along = [math::cos(node), math::sin(node), 0.0];
+        let latitude = math::atan2(dot(cross(along, x), spin) / momentum, dot(along, x));
+        let true_anomaly = if eccentricity > NEGLIGIBLE { math::atan2(e_sin, e_cos) } else { latitude };
         Ok(Self {
             pericentre: parameter / (1.0 + eccentricity),
             eccentricity,
-            inclination: tilt.atan2(spin[2]),
+            inclination: math::atan2(tilt, spin[2]),
             node: within_a_turn(node),
             argument: within_a_turn(latitude - true_anomaly),
             true_anomaly,
         })
+    }
+}
+
+/// The plane of an orbit.
+pub struct Plane<T> {
+    /// Towards the ascending node.
+    along: [T; 3],
+    /// A quarter of a turn further on.
+    across: [T; 3],
+}
+
+impl<T: Real> Plane<T> {
+    pub fn new(inclination: T, node: T) -> Self {
+        let ((sin_node, cos_node), (sin_i, cos_i)) = (node.sin_cos(), inclination.sin_cos());
+        Self {
+            along: [cos_node, sin_node, T::from_f64(0.0)],
+            across: [-sin_node * cos_i, cos_node * cos_i, sin_i],
+        }
+    }
+
+    /// The orbit with the semi-latus rectum `parameter`, at the angle from the node that has this sine
+    /// and cosine. There `nearness` is 1 + e cos f, and `e_sin` is e sin f.
+    pub fn orbit(&self, mu: T, parameter: T, (sin, cos): (T, T), nearness: T, e_sin: T) -> Orbit<T> {
+        let outward = plus(scaled(cos, self.along), scaled(sin, self.across));
+        let forward = plus(scaled(-sin, self.along), scaled(cos, self.across));
+        let speed = (mu / parameter).sqrt();
+        Orbit {
+            x: scaled(parameter / nearness, outward),
+            v: plus(scaled(speed * e_sin, outward), scaled(speed * nearness, forward)),
+        }
     }
 }
 

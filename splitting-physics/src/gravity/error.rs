@@ -24,6 +24,20 @@ pub enum Error {
     InvalidRadius(usize),
     /// A body is heavier than body 0, which has to be the star.
     HeavierThanStar(usize),
+    /// A [`SmallSystem`](super::SmallSystem) was given the wrong number of bodies.
+    Count {
+        /// The star and its planets.
+        expected: usize,
+        /// The bodies that were given.
+        given: usize,
+    },
+    /// The step of a search for transits could not follow two bodies. One may be the star.
+    StepTooLong {
+        /// Their indices, the lower first.
+        bodies: [usize; 2],
+        /// When they passed each other.
+        time: f64,
+    },
 }
 
 impl fmt::Display for Error {
@@ -47,6 +61,15 @@ impl fmt::Display for Error {
             Self::HeavierThanStar(body) => write!(
                 f,
                 "body {body} is heavier than body 0; list the star first, or use a `Cluster`"
+            ),
+            Self::Count { expected, given } => write!(
+                f,
+                "this `SmallSystem` holds {expected} bodies, the star included, but {given} were given"
+            ),
+            Self::StepTooLong { bodies: [a, b], time } => write!(
+                f,
+                "at time {time}, body {a} and body {b} passed each other too quickly for the step; \
+                 take a shorter one"
             ),
         }
     }

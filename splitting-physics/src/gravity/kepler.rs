@@ -3,7 +3,7 @@
 use super::hyperbola;
 use crate::series::{reversion, stumpff};
 use crate::vectors::{dot, minus, plus, splat};
-use splitting::{Coordinates, Mask, Real, State};
+use splitting::{Coordinates, Interpolate, Mask, Real, State};
 use std::f64::consts::TAU;
 
 /// No step of an integrator is this many periods long, so steps never take the slow way.
@@ -26,6 +26,14 @@ impl Orbit {
     #[inline(always)]
     pub(super) fn splat<T: Real>(&self) -> Orbit<T> {
         Orbit { x: splat(self.x), v: splat(self.v) }
+    }
+}
+
+impl<T: Interpolate> Interpolate for Orbit<T> {
+    #[inline]
+    fn numbers(&mut self, visit: &mut impl FnMut(&mut f64)) {
+        self.x.numbers(visit);
+        self.v.numbers(visit);
     }
 }
 
@@ -102,6 +110,11 @@ impl<T: Real> Orbit<T> {
         for (equation, orbit) in equations.iter().zip(orbits) {
             equation.carry(orbit, h, mu);
         }
+    }
+
+    pub(super) fn nearest(&self) -> Orbit {
+        let nearest = |[x, y, z]: [T; 3]| [x.nearest_f64(), y.nearest_f64(), z.nearest_f64()];
+        Orbit { x: nearest(self.x), v: nearest(self.v) }
     }
 
     pub(super) fn seen_from(&self, centre: &Self) -> Self {

@@ -5,6 +5,7 @@
 //! | Planets and test particles that stay apart | [`System`] | `wisdom_holman, flows = [System::kepler, System::interaction]` |
 //! | A star, and planets or comets that meet | [`Hybrid`] | `wisdom_holman, flows = [Hybrid::kepler, Hybrid::interaction]` |
 //! | Any few bodies: moons, triples, scattering, sungrazers | [`Cluster`] | `bcm_13_8, flows = [Cluster::drift, Cluster::kick], timescale = Cluster::timescale` |
+//! | Thousands of small systems, or one with derivatives | [`SmallSystem`] | `wisdom_holman, flows = [SmallSystem::kepler, SmallSystem::interaction], ensemble` |
 //! | Many softened bodies of like mass | [`Cluster`] | `rkn_11_6, flows = [Cluster::drift, Cluster::kick]` |
 //! | A few point masses of like mass that nearly collide | [`Encounter`] | `bcm_13_8, flows = [Encounter::drift, Encounter::kick], time = Encounter::time` |
 //!
@@ -13,7 +14,8 @@
 //! step follows only the heavy bodies, and it reports nothing.
 //!
 //! One body about a fixed centre is an [`Orbit`], whose `advance` is exact for any conic. [`Elements`]
-//! describe it. The repository's `docs/gravity.md` explains mergers, reports and the choice of a step.
+//! describe it, and [`Units`] has the constants. A [`Force`] adds relativity, oblateness, drag or
+//! migration. The repository's `docs/gravity.md` explains mergers, reports and the choice of a step.
 //!
 //! With the feature `serde`, all can be in a stored checkpoint.
 //!
@@ -45,14 +47,19 @@ mod conic;
 mod elements;
 mod encounter;
 mod error;
+mod force;
 mod hybrid;
 mod hyperbola;
 mod kepler;
+mod order;
 mod pair;
 mod particles;
 mod removal;
 mod screen;
+mod small;
 mod system;
+mod transiting;
+mod units;
 mod unresolved;
 
 pub use body::Body;
@@ -60,8 +67,12 @@ pub use cluster::Cluster;
 pub use elements::Elements;
 pub use encounter::Encounter;
 pub use error::Error;
+pub use force::{Acceleration, Drag, Force, Migration, Oblateness, Relativity};
 pub use hybrid::Hybrid;
 pub use kepler::Orbit;
 pub use removal::{Cause, Limits, Removal};
+pub use small::{SmallSystem, Transit};
 pub use system::System;
+pub use transiting::TransitElements;
+pub use units::Units;
 pub use unresolved::{Difficulty, Unresolved};

@@ -1,6 +1,6 @@
 //! The report that a constant step has failed, and the estimates that it rests on.
 
-use super::Orbit;
+use super::{Body, Orbit};
 use super::clock::Interval;
 use super::conic::{apsides, inverse_axis};
 use crate::vectors::{cross, dot, norm, plus, scaled};
@@ -20,6 +20,13 @@ pub const RESOLVED_TRAVEL: f64 = 0.7;
 /// A change of the total energy above this share is reported whatever its cause. It is half of 1e-3,
 /// so that no way of measuring finds 1e-3 in a state that is silent.
 const ENERGY_TOLERANCE: f64 = 5e-4;
+
+/// Within a Hill sphere, h²(m + m′)/r³ is the square of the angle that a satellite turns in a step.
+/// Its phase is off by a twelfth of that for each radian, which this keeps below 1e-5.
+const SATELLITE_TURN: f64 = 1e-4;
+
+/// A body that is not bound passes once, and this keeps the error of its deflection below 1e-3.
+const PASSING_TURN: f64 = 1e-2;
 
 /// What a step could not follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,10 +160,40 @@ pub fn missed_share(travel: f64) -> f64 {
 }
 
 /// The least distance within `interval` of two bodies in straight `relative` motion.
-pub fn least_distance(relative: &Orbit, interval: &Interval) -> f64 {
+fn least_distance(relative: &Orbit, interval: &Interval) -> f64 {
     let Interval { from, to, .. } = *interval;
     let time = (-dot(relative.x, relative.v) / dot(relative.v, relative.v)).max(from.min(to));
     norm(plus(relative.x, scaled(time.min(from.max(to)), relative.v)))
+}
+
+/// Whether two bodies are near enough for the step to fail their [`passage`]: within the travel that
+/// a step resolves, or within about a Hill radius.
+#[inline(always)]
+pub fn is_near(a: &Body, b: &Body, star: f64, interval: &Interval) -> bool {
+    let Orbit { x, v } = a.orbit().seen_from(&b.orbit());
+    let (time, square) = (interval.step / RESOLVED_TRAVEL + interval.extent(), dot(x, x));
+    // Their pull (m + m′)/d³ against the star's tide 3M/r³, with d halved for the travel in a step.
+    let (radius, pull) = (dot(a.x, a.x), 8.0 * (a.mass + b.mass));
+    let is_pulled = pull * pull * radius * radius * radius > 9.0 * star * star * square * square * square;
+    (square <= 2.0 * time * time * dot(v, v)) | is_pulled
+}
+
+/// Why the step fails `body`, as `planet` passes. Both are seen from the star.
+pub fn passage(body: &Body, planet: &Body, star: f64, interval: &Interval) -> Option<Difficulty> {
+    let (relative, h) = (planet.orbit().seen_from(&body.orbit()), interval.step);
+    let (distance, speed) = (least_distance(&relative, interval), norm(relative.v));
+    // The passage changes the velocity by 2m/rv.
+    let error = missed_share(h * speed / distance) * 2.0 * planet.mass / (distance * speed);
+    if spoils(error * norm(body.v), &body.orbit(), star) {
+        return Some(Difficulty::Encounter);
+    }
+    let mutual = (body.mass + planet.mass) / distance.powi(3);
+    let tide = 3.0 * star / norm(body.x).min(norm(planet.x)).powi(3);
+    let (turn, cause) = match speed * speed < 2.0 * mutual * distance * distance {
+        true => (SATELLITE_TURN, Difficulty::Satellite),
+        false => (PASSING_TURN, Difficulty::Encounter),
+    };
+    (mutual > tide && h * h * mutual > turn).then_some(cause)
 }
 
 /// Whether an error of `energy` for each unit of its mass spoils an `orbit` about the mass `mu`.

@@ -45,6 +45,13 @@ pub struct Recent {
     unmerged: Option<Cluster>,
 }
 
+impl Recent {
+    /// The cluster as it would be without the merger, while that can still be undone.
+    pub(super) fn unmerged(&mut self) -> Option<&mut Cluster> {
+        self.unmerged.as_mut()
+    }
+}
+
 impl Cluster {
     /// A drift that stops at each contact on its way.
     #[inline(never)]

@@ -7,6 +7,8 @@ mod rate;
 mod stored;
 
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
+use super::force::{Force, changes, chosen};
+use std::ops::{Range, RangeBounds};
 use super::removal::{coordinates, remaining};
 use super::{Body, Cause, Error, Orbit, Removal};
 use forces::add_compensated;
@@ -127,6 +129,34 @@ impl Cluster {
         forces::kick(&mut self.bodies, &mut self.remainders, self.softening * self.softening, h);
         if !self.recent.is_empty() {
             self.kick_unmerged(h);
+        }
+    }
+
+    /// The flow of a [`Force`] between the body `centre` and some of the other `bodies`, for a time `h`.
+    /// All are named by their indices among those that were given, and `..` is all of them. The force
+    /// ends if the centre is removed, or merges into a heavier body.
+    ///
+    /// # Panics
+    ///
+    /// If `bodies` is empty or goes beyond the last one, or if `centre` is no body with a mass.
+    #[track_caller]
+    pub fn apply(&mut self, h: f64, force: impl Force, centre: usize, bodies: impl RangeBounds<usize>) {
+        let count = self.bodies.len() + self.removals.len();
+        assert!(centre < count, "a force has body {centre} as its centre, but there are the bodies 0..{count}");
+        self.apply_to(h, &force, centre, chosen(bodies, count));
+    }
+
+    #[track_caller]
+    fn apply_to(&mut self, h: f64, force: &impl Force, centre: usize, chosen: Range<usize>) {
+        for copy in self.recent.iter_mut().filter_map(Recent::unmerged) {
+            copy.apply_to(h, force, centre, chosen.clone());
+        }
+        let indices = self.indices();
+        let Ok(star) = indices.binary_search(&centre) else { return };
+        assert!(self.bodies[star].mass > 0.0, "a force has body {centre} as its centre, which has no mass");
+        let changes = changes(h, force, (&self.bodies, &indices), star, chosen);
+        for ((body, remainder), change) in self.bodies.iter_mut().zip(&mut self.remainders).zip(changes) {
+            add_compensated(&mut body.v, &mut remainder.v, 1.0, change);
         }
     }
 

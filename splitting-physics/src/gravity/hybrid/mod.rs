@@ -13,6 +13,8 @@ mod removals;
 #[cfg(feature = "serde")]
 mod stored;
 
+use super::force::{Force, changes, chosen};
+use std::ops::RangeBounds;
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
 use super::clock::Clock;
 use super::particles::Particles;
@@ -20,7 +22,7 @@ use super::removal::{coordinates, remaining};
 use super::screen::StarScreen;
 use super::unresolved::{Failures, missed_share, pericentre_travel, spoils};
 use super::{Body, Cause, Difficulty, Error, Limits, Orbit, Removal, Unresolved};
-use crate::vectors::{add_scaled, minus, norm, scaled};
+use crate::vectors::{add_scaled, minus, norm, plus, scaled};
 use passes::Kick;
 use planets::{Planet, Planets};
 use splitting::Coordinates;
@@ -258,12 +260,43 @@ impl Hybrid {
         }
     }
 
+    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. They are named by their indices
+    /// among those that were given, and `..` is all of them.
+    ///
+    /// # Panics
+    ///
+    /// If `bodies` is empty, or goes beyond the last one.
+    #[track_caller]
+    pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
+        let (indices, chosen) = (self.indices(), chosen(bodies, self.count() + self.removals.len()));
+        let bodies = self.bodies();
+        let changes = changes(h, &force, (&bodies, &indices), 0, chosen);
+        self.failures.forget_energy();
+
+        // The velocities are measured from the centre of mass.
+        let (mass, mut shift) = (bodies.iter().map(|body| body.mass).sum::<f64>(), [0.0; 3]);
+        for (body, &change) in bodies.iter().zip(&changes) {
+            add_scaled(&mut shift, body.mass / mass, change);
+        }
+        self.centre.v = plus(self.centre.v, shift);
+        let kicked = |index: usize, Orbit { x, v }| {
+            let change = changes[indices.partition_point(|&other| other < index)];
+            Orbit { x, v: plus(v, minus(change, shift)) }
+        };
+        for place in 0..self.planets.all().len() {
+            let orbit = kicked(self.planets.all()[place].index, self.planets.orbit(place));
+            self.planets.set(place, orbit);
+        }
+        self.particles.change(kicked);
+    }
+
     /// The first step that failed to resolve the motion, if one has. The bodies that it names are
     /// wrong from then on. Printed, the report says what to do instead.
     ///
     /// A step fails if it puts an estimated error of 1e-4 into a body's orbital energy, which happens
     /// mostly close to the star. The state also compares its total energy, with what the removals
-    /// took, with that at the start. So it is never silent when that is 1e-3 off.
+    /// took, with that at the start. So it is never silent when that is 1e-3 off. It stops doing so
+    /// once you [`apply`](Self::apply) a force.
     pub fn unresolved(&self) -> Option<Unresolved> {
         let energy = self.clock.is_level().then(|| self.energy());
         let planets = self.planets.all().iter().map(|planet| planet.index);

@@ -1,7 +1,6 @@
 //! A star with planets and test particles, split as Wisdom and Holman do.
 
 mod field;
-mod order;
 mod planets;
 #[cfg(feature = "serde")]
 mod stored;
@@ -9,6 +8,8 @@ mod watch;
 
 use super::body::{force_function, kinetic_energy, validate};
 use super::clock::{Clock, Interval};
+use super::force::{Force, changes, chosen};
+use super::order::{self, Order};
 use super::pair::{hill_ratio, inverse_cube};
 use super::particles::Particles;
 use super::removal::{coordinates, remaining};
@@ -17,10 +18,10 @@ use super::unresolved::Failures;
 use super::{Body, Cause, Difficulty, Error, Limits, Orbit, Removal, Unresolved};
 use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
 use field::{Field, Kick, Source};
-use order::Order;
 use planets::Planets;
 use splitting::Coordinates;
 use std::fmt;
+use std::ops::RangeBounds;
 use watch::Schedule;
 
 /// A star with any number of planets and test particles that stay apart.
@@ -272,7 +273,7 @@ impl System {
     /// A step fails if it puts an estimated error of 1e-4 into a body's orbital energy, in an
     /// encounter or at a pericentre, or if a body is another's satellite. The state also compares its
     /// total energy with that at the start, so it is never silent when that is 1e-3 off. It stops
-    /// doing so once you [`accelerate`](Self::accelerate) the bodies.
+    /// doing so once you [`apply`](Self::apply) a force, or [`accelerate`](Self::accelerate) the bodies.
     pub fn unresolved(&self) -> Option<Unresolved> {
         let mut failures = self.failures.clone();
         for (index, time) in self.planets_beyond_limits() {
@@ -283,17 +284,39 @@ impl System {
         failures.report(self.clock.time, energy, self.star, planets)
     }
 
-    /// A force of your own, for a time `h`. Call it in a flow, after [`interaction`](Self::interaction).
+    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. They are named by their indices
+    /// among those that were given, and `..` is all of them.
+    ///
+    /// # Panics
+    ///
+    /// If `bodies` is empty, or goes beyond the last one.
+    #[track_caller]
+    pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
+        let (indices, chosen) = (self.indices(), chosen(bodies, self.count() + self.removals.len()));
+        let star = indices.partition_point(|&index| index < self.star);
+        let changes = changes(h, &force, (&self.bodies(), &indices), star, chosen);
+        self.change_velocities(&indices, &changes);
+    }
+
+    /// A force of your own that depends on the positions of all bodies, for a time `h`. Call it in a
+    /// flow, after [`interaction`](Self::interaction).
     ///
     /// `accelerations` gets the [`bodies`](Self::bodies), and a zero to overwrite for each. If it
-    /// depends on positions and the [`time`](Self::time) alone, that flow is exact. Going through
-    /// that list is several times slower than the flows here.
+    /// depends on positions and the [`time`](Self::time) alone, that flow is exact. One that depends on
+    /// a velocity would lower any method to order 1, so give that to [`apply`](Self::apply) as an
+    /// [`Acceleration`](super::Acceleration).
     pub fn accelerate(&mut self, h: f64, accelerations: impl FnOnce(&[Body], &mut [[f64; 3]])) {
-        let (bodies, indices) = (self.bodies(), self.indices());
-        self.failures.forget_energy();
+        let bodies = self.bodies();
         let mut all = vec![[0.0; 3]; bodies.len()];
         accelerations(&bodies, &mut all);
-        let kick = |index: usize| scaled(h, all[indices.partition_point(|&other| other < index)]);
+        all.iter_mut().for_each(|acceleration| *acceleration = scaled(h, *acceleration));
+        self.change_velocities(&self.indices(), &all);
+    }
+
+    /// Adds `changes` to the inertial velocities of the bodies, which have the `indices`.
+    fn change_velocities(&mut self, indices: &[usize], changes: &[[f64; 3]]) {
+        self.failures.forget_energy();
+        let kick = |index: usize| changes[indices.partition_point(|&other| other < index)];
 
         let mut centres = vec![kick(self.star)];
         for (planet, &(index, _)) in self.about_planets.iter().enumerate() {

@@ -5,12 +5,12 @@ use super::super::clock::Interval;
 use super::super::conic::{after, first_exit};
 use super::super::pair::straight_contact;
 use super::super::unresolved::{
-    RESOLVED_TRAVEL, least_distance, missed_share, pericentre_travel, spoils,
+    is_near, missed_share, passage, pericentre_travel, spoils,
 };
 use super::super::{Body, Cause, Difficulty, Orbit, Removal};
 use super::System;
 use super::field::{Field, Source};
-use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
+use crate::vectors::{add_scaled, minus, norm, plus, scaled};
 
 /// The planets are examined this often in any case. An examination costs a few steps.
 const PERIOD: u32 = 1024;
@@ -26,13 +26,6 @@ const BACK_OFF: f64 = 1.1;
 
 /// The passage comes within this many kicks of its alarm.
 const ALARMED_KICKS: u32 = 3;
-
-/// Within a Hill sphere, h²(m + m′)/r³ is the square of the angle that a satellite turns in a step.
-/// Its phase is off by a twelfth of that for each radian, which this keeps below 1e-5.
-const SATELLITE_TURN: f64 = 1e-4;
-
-/// A body that is not bound passes once, and this keeps the error of its deflection below 1e-3.
-const PASSING_TURN: f64 = 1e-2;
 
 /// When the pairs of planets are next examined. It has no effect on the trajectory.
 #[derive(Clone, Copy)]
@@ -78,25 +71,9 @@ impl Schedule {
 }
 
 /// Why the step fails `body`, as `planet` passes. Both orbits are about the star.
-fn passage(body: &Source, planet: &Source, star: f64, interval: &Interval) -> Option<Difficulty> {
-    let (relative, h) = (planet.orbit.seen_from(&body.orbit), interval.step);
-    let clear = (h / RESOLVED_TRAVEL + interval.extent()).powi(2) * dot(relative.v, relative.v);
-    if dot(relative.x, relative.x) > 2.0 * (clear + (body.hill + planet.hill).powi(2)) {
-        return None;
-    }
-    let (distance, speed) = (least_distance(&relative, interval), norm(relative.v));
-    // The passage changes the velocity by 2m/rv.
-    let error = missed_share(h * speed / distance) * 2.0 * planet.mass / (distance * speed);
-    if spoils(error * norm(body.orbit.v), &body.orbit, star) {
-        return Some(Difficulty::Encounter);
-    }
-    let mutual = (body.mass + planet.mass) / distance.powi(3);
-    let tide = 3.0 * star / norm(body.orbit.x).min(norm(planet.orbit.x)).powi(3);
-    let (turn, cause) = match speed * speed < 2.0 * mutual * distance * distance {
-        true => (SATELLITE_TURN, Difficulty::Satellite),
-        false => (PASSING_TURN, Difficulty::Encounter),
-    };
-    (mutual > tide && h * h * mutual > turn).then_some(cause)
+fn fails_passage(body: &Source, planet: &Source, star: f64, interval: &Interval) -> Option<Difficulty> {
+    let [body, planet] = [body, planet].map(|source| Body::on(source.orbit, source.mass));
+    is_near(&body, &planet, star, interval).then(|| passage(&body, &planet, star, interval))?
 }
 
 /// Whether the step fails a body near the star, where Kepler's flow leaves out the `perturbation`.
@@ -112,7 +89,7 @@ impl System {
         let planets = &sources[1..];
         for (place, body) in planets.iter().enumerate() {
             for other in planets.iter().filter(|other| other.index != body.index) {
-                if let Some(cause) = passage(body, other, star, interval) {
+                if let Some(cause) = fails_passage(body, other, star, interval) {
                     self.failures.add(body.index, other.index, time, cause);
                 }
             }
@@ -185,7 +162,7 @@ impl System {
                 continue;
             }
             for planet in &sources[1..] {
-                if let Some(cause) = passage(&body, planet, star.mass, interval) {
+                if let Some(cause) = fails_passage(&body, planet, star.mass, interval) {
                     self.failures.add(index, planet.index, now, cause);
                 }
             }

@@ -2,8 +2,8 @@
 //!
 //! The perturbation is small only if each body's conic is about the masses that stay inside its orbit.
 
-use super::super::Body;
-use super::super::conic::{apsides, inverse_axis};
+use super::Body;
+use super::conic::{apsides, inverse_axis};
 use crate::vectors::{dot, minus, norm};
 
 /// The index of the star. That is 0, unless a heavier body rules all the others.

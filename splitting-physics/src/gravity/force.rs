@@ -1,0 +1,238 @@
+//! Forces beside Newton's, which act between the star and one body at a time.
+//!
+//! Each changes velocities only. So while it acts the positions stand still, and its equation is
+//! solved exactly or, for a user's own, by a symmetric rule.
+
+use super::{Body, Orbit};
+use crate::vectors::{add_scaled, dot, minus, plus, scaled};
+use core::ops::{Bound, Range, RangeBounds};
+use splitting::{Mask, Real};
+
+/// A force that the `apply` of a state takes: [`Relativity`], [`Oblateness`], [`Drag`], [`Migration`],
+/// or your own [`Acceleration`].
+///
+/// ```
+/// use splitting::processed_method;
+/// use splitting_physics::gravity::{Drag, System};
+///
+/// /// The small part of the equation. It reads the same backwards, which keeps the method's order.
+/// fn perturbation(system: &mut System, h: f64) {
+///     system.apply(0.5 * h, Drag { time: 1e5 }, 2..);
+///     system.interaction(h);
+///     system.apply(0.5 * h, Drag { time: 1e5 }, 2..);
+/// }
+///
+/// #[processed_method(wh_7_4, flows = [System::kepler, perturbation])]
+/// fn step(system: &mut System, h: f64);
+/// ```
+///
+/// The repository's `docs/forces.md` explains where a force goes among the flows.
+pub trait Force<T: Real = f64>: Kick<T> {}
+
+impl<T: Real, F: Kick<T>> Force<T> for F {}
+
+/// The methods of a [`Force`], which are no part of the interface.
+pub trait Kick<T: Real> {
+    /// Whether the star feels the opposite force. Otherwise the momentum goes to a gas or a disc.
+    const HAS_RECOIL: bool;
+
+    /// The change of the body's velocity within the time `h`.
+    fn change(&self, h: T, body: &Satellite<T>) -> [T; 3];
+}
+
+/// A body as a force sees it.
+pub struct Satellite<T> {
+    /// About the star.
+    pub orbit: Orbit<T>,
+    pub mass: T,
+    /// The star's mass.
+    pub star: T,
+}
+
+#[splitting::flows]
+impl<T: Real> Satellite<T> {
+    /// The change of its velocity. The star's is added to `recoil`.
+    pub fn kick<F: Kick<T>>(&self, h: T, force: &F, recoil: &mut [T; 3]) -> [T; 3] {
+        let change = force.change(h, self);
+        if F::HAS_RECOIL {
+            add_scaled(recoil, -self.mass / self.star, change);
+        }
+        change
+    }
+}
+
+/// The indices that `bodies` names, among `count` bodies that were given.
+#[track_caller]
+#[inline(always)]
+pub fn chosen(bodies: impl RangeBounds<usize>, count: usize) -> Range<usize> {
+    let start = match bodies.start_bound() {
+        Bound::Included(&first) => first,
+        Bound::Excluded(before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    let end = match bodies.end_bound() {
+        Bound::Included(last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => count,
+    };
+    assert!(
+        start < end && end <= count,
+        "a force was applied to the bodies {start}..{end}, but there are the bodies 0..{count}"
+    );
+    start..end
+}
+
+/// For each of `bodies`, which have the `indices`, the change of velocity that `force` makes. It acts
+/// on those with a `chosen` index. The star is at the place `star`.
+pub fn changes(
+    h: f64,
+    force: &impl Force,
+    (bodies, indices): (&[Body], &[usize]),
+    star: usize,
+    chosen: Range<usize>,
+) -> Vec<[f64; 3]> {
+    let (centre, mut recoil) = (bodies[star], [0.0; 3]);
+    let change = |(place, body): (usize, &Body)| {
+        if place == star || !chosen.contains(&indices[place]) {
+            return [0.0; 3];
+        }
+        let orbit = body.orbit().seen_from(&centre.orbit());
+        Satellite { orbit, mass: body.mass, star: centre.mass }.kick(h, force, &mut recoil)
+    };
+    let mut changes: Vec<_> = bodies.iter().enumerate().map(change).collect();
+    changes[star] = recoil;
+    changes
+}
+
+/// The precession of the pericentre in general relativity, from the potential −3 (GM/cr)² of Nobili
+/// and Roxburgh (1986). Its flow is exact.
+///
+/// An orbit turns by 6πGM/(c²a(1 − e²)) in each period, as it should. The period itself is off by a
+/// few times GM/c²a, and the planet's mass must be small beside the star's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Relativity<T = f64> {
+    /// c, in your units. [`Units`](super::Units) has it.
+    pub speed_of_light: T,
+}
+
+#[splitting::flows]
+impl<T: Real> Kick<T> for Relativity<T> {
+    const HAS_RECOIL: bool = true;
+
+    fn change(&self, h: T, Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>) -> [T; 3] {
+        let ratio = *star / (self.speed_of_light * dot(*x, *x));
+        scaled(T::from_f64(-6.0) * h * ratio * ratio, *x)
+    }
+}
+
+/// The flattening of the central body about the z axis, with the potential GM J₂ R² (3z²/r² − 1)/2r³.
+/// Its flow is exact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Oblateness<T = f64> {
+    /// J₂, which is 1.0826e-3 for the Earth.
+    pub j2: T,
+    /// The equatorial radius R.
+    pub radius: T,
+}
+
+#[splitting::flows]
+impl<T: Real> Kick<T> for Oblateness<T> {
+    const HAS_RECOIL: bool = true;
+
+    fn change(&self, h: T, Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>) -> [T; 3] {
+        let (number, inverse) = (T::from_f64, dot(*x, *x).recip());
+        let moment = number(1.5) * *star * self.j2 * self.radius * self.radius;
+        let strength = h * moment * inverse * inverse * inverse.sqrt();
+        let mut change = scaled(strength * (number(5.0) * x[2] * x[2] * inverse - number(1.0)), *x);
+        change[2] -= number(2.0) * strength * x[2];
+        change
+    }
+}
+
+/// The acceleration −v/τ, where v is the velocity relative to the star. Its flow is exact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drag<T = f64> {
+    /// τ. The semi-major axis of a circle shrinks as exp(−2t/τ).
+    pub time: T,
+}
+
+#[splitting::flows]
+impl<T: Real> Kick<T> for Drag<T> {
+    const HAS_RECOIL: bool = false;
+
+    fn change(&self, h: T, body: &Satellite<T>) -> [T; 3] {
+        scaled(exp_m1(-h / self.time), body.orbit.v)
+    }
+}
+
+/// Migration in a disc, with damping of the eccentricity, as Papaloizou and Larwood (2000) model them.
+/// Its flow is exact.
+///
+/// The acceleration is −v/2τₐ − 2(v·r)r/(r²τₑ). An infinite time turns its term off. The second term
+/// keeps the angular momentum, so it also shrinks the orbit, at the rate 2e²/τₑ.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Migration<T = f64> {
+    /// τₐ: the semi-major axis changes as exp(−t/τₐ). A negative time moves a planet outwards.
+    pub axis_time: T,
+    /// τₑ: a small eccentricity decays as exp(−t/τₑ).
+    pub eccentricity_time: T,
+}
+
+#[splitting::flows]
+impl<T: Real> Kick<T> for Migration<T> {
+    const HAS_RECOIL: bool = false;
+
+    fn change(&self, h: T, &Satellite { orbit: Orbit { x, v }, .. }: &Satellite<T>) -> [T; 3] {
+        // The whole velocity decays at one rate, and its radial part at another on top of that.
+        let whole = exp_m1(T::from_f64(-0.5) * h / self.axis_time);
+        let radial = exp_m1(T::from_f64(-2.0) * h / self.eccentricity_time);
+        plus(scaled(whole, v), scaled((radial + radial * whole) * dot(x, v) / dot(x, x), x))
+    }
+}
+
+/// eˣ − 1. A weak force has a tiny x, for which a short series is exact to rounding.
+#[splitting::flows]
+fn exp_m1<T: Real>(x: T) -> T {
+    let number = T::from_f64;
+    let tail = number(0.5) + x * (number(1.0 / 6.0) + x * (number(1.0 / 24.0) + x * number(1.0 / 120.0)));
+    let (series, is_large) = (x + x * x * tail, x.abs().is_greater(number(1e-3)));
+    if is_large.any() { T::select(is_large, x.exp() - number(1.0), series) } else { series }
+}
+
+/// Your own force, which may depend on the velocity. The function gets a body's [`Orbit`] about the
+/// star, and returns its acceleration. The star feels nothing in return.
+///
+/// The velocity changes by the implicit midpoint rule, Δv = h a(x, v + Δv/2). That is symmetric in
+/// time, where the explicit Δv = h a(x, v) would lower any method to order 1.
+///
+/// The rule is solved by iteration, which needs |h ∂a/∂v| to be below 1. If it does not converge, the
+/// velocity becomes NaN.
+#[derive(Clone, Copy, Debug)]
+pub struct Acceleration<F>(pub F);
+
+/// Each iteration multiplies the error by |h ∂a/∂v|/2. With a factor of a half, this many reach rounding.
+const MAX_ITERATIONS: usize = 60;
+
+#[splitting::flows]
+impl<T: Real, F: Fn(&Orbit<T>) -> [T; 3]> Kick<T> for Acceleration<F> {
+    const HAS_RECOIL: bool = false;
+
+    fn change(&self, h: T, &Satellite { orbit: Orbit { x, v }, .. }: &Satellite<T>) -> [T; 3] {
+        let (number, mut change) = (T::from_f64, scaled(h, self.0(&Orbit { x, v })));
+        let tolerance = number(4.0 * T::EPSILON * T::EPSILON) * (dot(v, v) + dot(change, change));
+        let mut active = h.is_equal(h);
+        for _ in 0..MAX_ITERATIONS {
+            let next = scaled(h, self.0(&Orbit { x, v: plus(v, scaled(number(0.5), change)) }));
+            let correction = minus(next, change);
+            // A lane that has finished stands still, so its result does not depend on its neighbours.
+            for axis in 0..3 {
+                change[axis] = T::select(active, next[axis], change[axis]);
+            }
+            active = active & dot(correction, correction).is_greater(tolerance);
+            if !active.any() {
+                return change;
+            }
+        }
+        scaled(T::select(active, number(f64::NAN), number(1.0)), change)
+    }
+}

@@ -1,0 +1,329 @@
+//! A star and a few planets, as a state that fits into one vector lane.
+
+#[cfg(feature = "serde")]
+mod stored;
+mod transits;
+
+pub use transits::Transit;
+
+use super::body::validate;
+use super::force::{Force, Satellite, chosen};
+use super::order::{self, Order};
+use super::pair::inverse_cube;
+use super::{Body, Error, Orbit};
+use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
+use core::array::from_fn;
+use core::ops::RangeBounds;
+use splitting::{Coordinates, Interpolate, Mask, Real, State};
+
+/// A star and `N` planets, made of any [`Real`]. An ensemble holds one system in each vector lane, and
+/// dual numbers carry derivatives through a run.
+///
+/// Its two exact flows are [`kepler`](Self::kepler) and [`interaction`](Self::interaction), in that
+/// order. They are those of a [`System`](super::System), in Jacobi's coordinates. Each system has its
+/// own masses, and its own order of the planets. A planet may have no mass.
+///
+/// ```
+/// use splitting::{Ensemble, Real, processed_method};
+/// use splitting_physics::gravity::{Body, Elements, SmallSystem};
+///
+/// #[processed_method(wisdom_holman, flows = [SmallSystem::kepler, SmallSystem::interaction], ensemble)]
+/// fn step<T: Real>(system: &mut SmallSystem<T, 2>, h: T);
+///
+/// let sun = Body { mass: 1.0, x: [0.0; 3], v: [0.0; 3] };
+/// let with_saturn_at = |radius| {
+///     let jupiter = sun.satellite(1e-3, &Elements::circular(5.2))?;
+///     let saturn = sun.satellite(3e-4, &Elements { true_anomaly: 2.0, ..Elements::circular(radius) })?;
+///     SmallSystem::<f64, 2>::new(&[sun, jupiter, saturn])
+/// };
+/// let megno = step::bind_ensemble().megno(&[with_saturn_at(6.3)?, with_saturn_at(11.5)?], 3.0, 2_000);
+/// assert!(megno[0] > 4.0 && megno[1] < 2.5);
+/// # Ok::<(), splitting_physics::gravity::Error>(())
+/// ```
+///
+/// The step is constant, so a close encounter is not followed, and the state itself does not report
+/// one. Stop a system before its planets meet, or give the ensemble
+/// `watch_invariant(SmallSystem::energy, 1e-4)`. A system that has failed does not change the bits of
+/// its neighbours.
+#[derive(Clone, Copy, Debug, PartialEq, State)]
+pub struct SmallSystem<T, const N: usize> {
+    /// The centre of mass.
+    centre: Orbit<T>,
+    /// The star's mass.
+    star: T,
+    /// Innermost first.
+    planets: [Planet<T>; N],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, State)]
+struct Planet<T> {
+    /// About the centre of mass of the star and the planets inside it.
+    orbit: Orbit<T>,
+    mass: T,
+    /// m/η, by which it moves that centre. η is the mass of those bodies and its own.
+    share: T,
+    /// Its place among the planets as they were given, from 0. It differs between lanes.
+    place: T,
+}
+
+impl<T: Real, const N: usize> SmallSystem<T, N> {
+    /// The system of `bodies`. The first is the star, and the `N` planets may be in any order.
+    ///
+    /// # Errors
+    ///
+    /// If there are not `N` + 1 bodies, or the first has no mass, or another is the true star. If a
+    /// body is not finite, has a negative mass, or is where another is.
+    pub fn new(bodies: &[Body]) -> Result<Self, Error> {
+        if bodies.len() != N + 1 {
+            return Err(Error::Count { expected: N + 1, given: bodies.len() });
+        }
+        validate(bodies)?;
+        let (star, planets) = (&bodies[0], &bodies[1..]);
+        let system = Self::from_orbits(
+            T::from_f64(star.mass),
+            from_fn(|place| T::from_f64(planets[place].mass)),
+            from_fn(|place| planets[place].orbit().seen_from(&star.orbit()).splat()),
+        )?;
+        Ok(Self { centre: Body::centre_of_mass(bodies)?.orbit().splat(), ..system })
+    }
+
+    /// The system of a star of the mass `star`, and planets with `masses` and `orbits` about that star.
+    /// Its centre of mass rests at the origin. Dual numbers keep their derivatives.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new). The star is body 0.
+    pub fn from_orbits(star: T, masses: [T; N], orbits: [Orbit<T>; N]) -> Result<Self, Error> {
+        let planet = |place: usize| Body::on(orbits[place].nearest(), masses[place].nearest_f64());
+        let bodies: Vec<_> =
+            [Body::on(Orbit::ZERO, star.nearest_f64())].into_iter().chain((0..N).map(planet)).collect();
+        let (mut centre, mut enclosed) = (Orbit::ZERO.splat::<T>(), star);
+        let planets = innermost_first::<N>(&bodies)?.map(|place| {
+            let (orbit, mass) = (orbits[place].seen_from(&centre), masses[place]);
+            enclosed += mass;
+            let planet =
+                Planet { orbit, mass, share: mass / enclosed, place: T::from_f64(place as f64) };
+            planet.move_centre(&mut centre);
+            planet
+        });
+        match planets.iter().find(|planet| norm(planet.orbit.nearest().x) == 0.0) {
+            Some(planet) => Err(Error::AtTheCentre(planet.place.nearest_f64() as usize + 1)),
+            None => Ok(Self { centre: Orbit::ZERO.splat(), star, planets }),
+        }
+    }
+}
+
+/// The places of the planets among `bodies[1..]`, in the order that a `System` would give them.
+fn innermost_first<const N: usize>(bodies: &[Body]) -> Result<[usize; N], Error> {
+    validate(bodies)?;
+    match order::star(bodies) {
+        _ if bodies[0].mass == 0.0 => return Err(Error::NoStar),
+        0 => {}
+        heavier => return Err(Error::HeavierThanStar(heavier)),
+    }
+    let order = Order::new(bodies, 0);
+    // A planet with no mass comes after the ones that it stays outside of.
+    let rank = |index: usize| match order.planets.iter().position(|&planet| planet == index) {
+        Some(inside) => 2 * inside + 1,
+        None => 2 * order.inside(&bodies[index]),
+    };
+    let mut places = from_fn(|place| place);
+    places.sort_by_key(|place| rank(place + 1));
+    Ok(places)
+}
+
+#[splitting::flows]
+impl<T: Real> Planet<T> {
+    /// Adds this planet to the `centre` of mass of the bodies inside it.
+    fn move_centre(&self, centre: &mut Orbit<T>) {
+        add_scaled(&mut centre.x, self.share, self.orbit.x);
+        add_scaled(&mut centre.v, self.share, self.orbit.v);
+    }
+}
+
+#[splitting::flows]
+impl<T: Real, const N: usize> SmallSystem<T, N> {
+    /// The first flow: each planet follows its conic.
+    pub fn kepler(&mut self, h: T) {
+        add_scaled(&mut self.centre.x, h, self.centre.v);
+        let mut enclosed = self.star;
+        for planet in &mut self.planets {
+            enclosed += planet.mass;
+            planet.orbit.advance(h, enclosed);
+        }
+    }
+
+    /// The second flow: the planets feel what their conics leave out.
+    pub fn interaction(&mut self, h: T) {
+        let zero = [T::from_f64(0.0); 3];
+        let (mut x, mut centre) = ([zero; N], zero);
+        for (x, planet) in x.iter_mut().zip(&self.planets) {
+            *x = plus(planet.orbit.x, centre);
+            add_scaled(&mut centre, planet.share, planet.orbit.x);
+        }
+        // The pull between the star and the first planet is all in Kepler's flow.
+        let (mut on_star, mut on_planets) = (zero, [zero; N]);
+        for i in 1..N {
+            let (mass, strength) = (self.planets[i].mass, inverse_cube(dot(x[i], x[i])));
+            add_scaled(&mut on_star, mass * strength, x[i]);
+            let mut on_this = scaled(-self.star * strength, x[i]);
+            for j in 0..i {
+                let line = minus(x[i], x[j]);
+                let strength = inverse_cube(dot(line, line));
+                add_scaled(&mut on_planets[j], mass * strength, line);
+                on_this = minus(on_this, scaled(self.planets[j].mass * strength, line));
+            }
+            on_planets[i] = on_this;
+        }
+        // Accelerations turn into Jacobi's coordinates as positions do.
+        let (mut centre, mut enclosed) = (on_star, self.star);
+        for (i, planet) in self.planets.iter_mut().enumerate() {
+            let (Orbit { x, v }, mut acceleration) = (&mut planet.orbit, minus(on_planets[i], centre));
+            add_scaled(&mut centre, planet.share, acceleration);
+            enclosed += planet.mass;
+            if i > 0 {
+                add_scaled(&mut acceleration, enclosed * inverse_cube(dot(*x, *x)), *x);
+            }
+            add_scaled(v, h, acceleration);
+        }
+    }
+
+    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. The first planet that was given
+    /// is body 1, and `..` is all of them.
+    ///
+    /// # Panics
+    ///
+    /// If `bodies` is empty, or goes beyond the last one.
+    #[track_caller]
+    pub fn apply(&mut self, h: T, force: impl Force<T>, bodies: impl RangeBounds<usize>) {
+        let (zero, bodies) = ([T::from_f64(0.0); 3], chosen(bodies, N + 1));
+        let (orbits, masses) = (self.orbits(), self.masses());
+        let (mut recoil, mut changes) = (zero, [zero; N]);
+        for place in 0..N {
+            if bodies.contains(&(place + 1)) {
+                let body = Satellite { orbit: orbits[place], mass: masses[place], star: self.star };
+                changes[place] = body.kick(h, &force, &mut recoil);
+            }
+        }
+        let (mut centre, is_in_order) = (recoil, self.is_in_order());
+        for (i, planet) in self.planets.iter_mut().enumerate() {
+            let mut change = changes[i];
+            for place in (0..N).filter(|_| !is_in_order) {
+                change = select(planet.place.is_equal(T::from_f64(place as f64)), changes[place], change);
+            }
+            change = minus(change, centre);
+            planet.orbit.v = plus(planet.orbit.v, change);
+            add_scaled(&mut centre, planet.share, change);
+        }
+        self.centre.v = plus(self.centre.v, centre);
+    }
+
+    /// Each planet's position and velocity relative to the star, in the order in which they were given.
+    pub fn orbits(&self) -> [Orbit<T>; N] {
+        let orbits = self.about_the_star().0;
+        let (mut x, mut v) = ([[self.star; 3]; N], [[self.star; 3]; N]);
+        for i in 0..N {
+            (x[i], v[i]) = (orbits[i].x, orbits[i].v);
+        }
+        let (x, v, mut orbits) = (self.as_given(x), self.as_given(v), orbits);
+        for i in 0..N {
+            orbits[i] = Orbit { x: x[i], v: v[i] };
+        }
+        orbits
+    }
+
+    fn masses(&self) -> [T; N] {
+        let mut masses = [[self.star]; N];
+        for (mass, planet) in masses.iter_mut().zip(&self.planets) {
+            *mass = [planet.mass];
+        }
+        *self.as_given(masses).as_flattened().first_chunk().expect("there is one for each planet")
+    }
+
+    /// The planets, innermost first, and the centre of mass, all seen from the star.
+    fn about_the_star(&self) -> ([Orbit<T>; N], Orbit<T>) {
+        let mut centre = Orbit::ZERO.splat();
+        let mut orbits = [centre; N];
+        for (orbit, planet) in orbits.iter_mut().zip(&self.planets) {
+            *orbit = planet.orbit.about(&centre);
+            planet.move_centre(&mut centre);
+        }
+        (orbits, centre)
+    }
+
+    /// Whether the planets were given innermost first, in every lane.
+    fn is_in_order(&self) -> bool {
+        let mut is_in_order = true;
+        for i in 1..N {
+            is_in_order &= self.planets[i - 1].place.is_less(self.planets[i].place).all();
+        }
+        is_in_order
+    }
+
+    /// Puts some numbers of each planet from the innermost first into the order that was given.
+    fn as_given<const K: usize>(&self, numbers: [[T; K]; N]) -> [[T; K]; N] {
+        let mut given = numbers;
+        if !self.is_in_order() {
+            for (place, given) in given.iter_mut().enumerate() {
+                for (planet, numbers) in self.planets.iter().zip(numbers) {
+                    *given = select(planet.place.is_equal(T::from_f64(place as f64)), numbers, *given);
+                }
+            }
+        }
+        given
+    }
+
+    /// The star and the planets in the inertial frame, in the order in which they were given.
+    ///
+    /// Its numbers are `f64`, so a flow on lanes takes [`orbits`](Self::orbits) instead.
+    pub fn bodies(&self) -> Vec<Body> {
+        let star = self.centre.seen_from(&self.about_the_star().1);
+        let (orbits, masses) = (self.orbits(), self.masses());
+        let mut bodies = vec![Body::on(star.nearest(), self.star.nearest_f64()); N + 1];
+        for place in 0..N {
+            bodies[place + 1] =
+                Body::on(orbits[place].about(&star).nearest(), masses[place].nearest_f64());
+        }
+        bodies
+    }
+
+    /// The total energy.
+    pub fn energy(&self) -> T {
+        let (orbits, centre) = self.about_the_star();
+        let (half, star) = (T::from_f64(0.5), minus(self.centre.v, centre.v));
+        let mut energy = half * self.star * dot(star, star);
+        for (i, (planet, orbit)) in self.planets.iter().zip(&orbits).enumerate() {
+            let v = plus(orbit.v, star);
+            let mut own = half * dot(v, v) - self.star / norm(orbit.x);
+            for (inner, other) in self.planets.iter().zip(&orbits).take(i) {
+                own -= inner.mass / norm(minus(orbit.x, other.x));
+            }
+            energy += planet.mass * own;
+        }
+        energy
+    }
+}
+
+#[splitting::flows]
+fn select<T: Real, const K: usize>(mask: T::Mask, yes: [T; K], mut no: [T; K]) -> [T; K] {
+    for k in 0..K {
+        no[k] = T::select(mask, yes[k], no[k]);
+    }
+    no
+}
+
+/// The positions and velocities of the bodies.
+impl<T: Real, const N: usize> Coordinates for SmallSystem<T, N> {
+    fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
+        self.bodies().coordinates(visit);
+    }
+}
+
+/// Jacobi's coordinates, and the position and velocity of the centre of mass.
+impl<T: Real + Interpolate, const N: usize> Interpolate for SmallSystem<T, N> {
+    #[inline]
+    fn numbers(&mut self, visit: &mut impl FnMut(&mut f64)) {
+        self.planets.iter_mut().for_each(|planet| planet.orbit.numbers(visit));
+        self.centre.numbers(visit);
+    }
+}
