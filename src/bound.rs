@@ -5,7 +5,7 @@
 
 use crate::adaptive::{Adaptive, Constant, HasTimescale};
 use crate::engine::{RunError, Single};
-use crate::ensemble::{Batched, Borrower, SequenceWork};
+use crate::ensemble::{Batched, Borrower, NumberRow, SequenceWork};
 use crate::pace::{Pace, Paced};
 use crate::run::{Checkpoint, Run};
 use crate::scheme::{Description, Part, Scheme};
@@ -468,6 +468,7 @@ impl<E: Ensemble> Batched for Bound<E> {
     type Error = E::Error;
     type One = <E::Batched as Batched>::One;
     const COLUMNS: bool = E::Batched::COLUMNS;
+    const NUMBERS: usize = E::Batched::NUMBERS;
     const ONE_PASS: bool = E::Batched::ONE_PASS;
     const HAS_OTHER_FIELD: bool = E::Batched::HAS_OTHER_FIELD;
 
@@ -476,8 +477,14 @@ impl<E: Ensemble> Batched for Bound<E> {
         self.0.as_batched().one()
     }
 
+    #[inline(always)]
     fn duplicate(state: &E::State) -> E::State {
         E::Batched::duplicate(state)
+    }
+
+    #[inline(always)]
+    fn set_numbers(state: &mut E::State, rows: &[NumberRow], lane: usize) {
+        E::Batched::set_numbers(state, rows, lane);
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {

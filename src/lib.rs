@@ -6,7 +6,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Solve to a tolerance, with no step to guess | `Integrator::solve`, `Ensemble::extrapolate` |
-//! | Write flows once for every number type | [`Real`], [`Compensated`] |
+//! | Write flows once for every number type | [`Real`], [`Compensated`], [`Dual`] |
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
@@ -77,7 +77,7 @@ pub use events::{Crossing, Event};
 #[cfg(feature = "std")]
 pub use interpolate::Interpolate;
 pub use pace::Breakdown;
-pub use real::{Compensated, Mask, Real};
+pub use real::{Compensated, Dual, Mask, Real};
 pub use run::{Checkpoint, Run};
 pub use splitting_macros::{Coordinates, State};
 pub use state::State;

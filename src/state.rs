@@ -74,7 +74,7 @@ impl<T: Real> State for T {
         *self
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pair_with<U: Real>(&mut self, other: &mut U, visit: &mut impl FnMut(&mut T, &mut U)) {
         visit(self, other);
     }
@@ -94,13 +94,15 @@ impl<S: State, const N: usize> State for [S; N] {
         core::array::from_fn(|index| self[index].duplicate())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pair_with<U: Real>(
         &mut self,
         other: &mut Self::With<U>,
         visit: &mut impl FnMut(&mut S::Number, &mut U),
     ) {
-        self.iter_mut().zip(other).for_each(|(part, other)| part.pair_with(other, visit));
+        for index in 0..N {
+            self[index].pair_with(&mut other[index], visit);
+        }
     }
 }
 
@@ -119,7 +121,7 @@ macro_rules! tuple {
                 (self.0.duplicate(), $(self.$index.duplicate()),*)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn pair_with<U: Real>(
                 &mut self,
                 other: &mut Self::With<U>,

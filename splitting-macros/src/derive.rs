@@ -34,6 +34,7 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
     let converts = fields.iter().map(
         |field| quote_spanned!(field.ty.span().resolved_at(Span::call_site())=> .convert(convert)),
     );
+    let inlined = crate::flows::inlined();
     let fallback = quote!(use #library::__private::NoState as _;);
     // After a mistake the trait is still there, so that its users raise no second error.
     let [convert, pair_with] = match mistake.map(Error::into_compile_error) {
@@ -62,7 +63,7 @@ pub fn state(item: TokenStream) -> Result<TokenStream> {
                 #library::State::convert(self, &mut ::core::convert::identity)
             }
 
-            #[inline]
+            #inlined
             fn pair_with<#other: #library::Real>(
                 &mut self,
                 other: &mut Self::With<#other>,

@@ -4,13 +4,14 @@
 //! A state has the bits that it would have with no shadow, and so the same fate.
 
 use super::shadowed::{Record, Shadowed};
-use crate::ensemble::{Batch, Batched, Borrower, Layout, SequenceWork};
+use crate::ensemble::{Batch, Batched, Borrower, Layout, NumberRow, SequenceWork};
 use crate::fates::{Functions, Invariant};
 use crate::pace::{Pace, Paced};
 use crate::scheme::{Description, Part, Scheme};
 use crate::step_range::StepRange;
 use crate::vector::{Columns, Detected};
 use crate::{Interpolate, Real};
+use core::mem::swap;
 use std::vec::Vec;
 
 /// An ensemble, or the scheme of one state, for pairs.
@@ -59,6 +60,7 @@ impl<E: Batched<State: Interpolate>> Batched for Shadowing<E> {
     type Error = E::Error;
     type One = Shadowing<E::One>;
     const COLUMNS: bool = false;
+    const NUMBERS: usize = E::NUMBERS;
     const ONE_PASS: bool = false;
 
     fn one(&self) -> Self::One {
@@ -68,6 +70,12 @@ impl<E: Batched<State: Interpolate>> Batched for Shadowing<E> {
     #[inline(always)]
     fn duplicate(Shadowed { state, shadow, record }: &Self::State) -> Self::State {
         Shadowed { state: E::duplicate(state), shadow: E::duplicate(shadow), record: *record }
+    }
+
+    /// Only the stopping functions read lanes in this way, and they see no shadow.
+    #[inline(always)]
+    fn set_numbers(pair: &mut Self::State, rows: &[NumberRow], lane: usize) {
+        E::set_numbers(&mut pair.state, rows, lane);
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, E::Step>) {
@@ -157,8 +165,15 @@ impl<E: Batched<State: Interpolate>> Batch<Shadowed<E::State>, E::Step> for Pair
     }
 
     fn unload(&mut self, pairs: &mut [Shadowed<E::State>]) {
-        for (lane, pair) in pairs.iter_mut().enumerate().take(self.records.len()) {
-            *pair = self.get(lane);
+        let [states, shadows] = &mut self.copies;
+        for (batch, copies) in [(&mut *self.states, &mut *states), (&mut *self.shadows, &mut *shadows)] {
+            copies.resize_with(pairs.len().min(self.records.len()), || batch.get(0));
+            batch.unload(copies);
+        }
+        for (((pair, state), shadow), record) in pairs.iter_mut().zip(states).zip(shadows).zip(&self.records) {
+            swap(&mut pair.state, state);
+            swap(&mut pair.shadow, shadow);
+            pair.record = *record;
         }
     }
 
@@ -186,6 +201,10 @@ impl<E: Batched<State: Interpolate>> Batch<Shadowed<E::State>, E::Step> for Pair
 
     fn columns(&mut self) -> Option<&mut Columns<Shadowed<E::State>, E::Step>> {
         None
+    }
+
+    fn numbers(&mut self, rows: &mut [NumberRow]) {
+        self.states.numbers(rows);
     }
 
     /// Flows that can fail are given one step at a time, so a state's failure comes before any change.

@@ -10,6 +10,9 @@ use crate::{Real, StepSize};
 /// The most states in a batch.
 pub const MAX_CAPACITY: usize = 128;
 
+/// One number of the states in a batch of generic flows, lane by lane. No lane type has more lanes.
+pub type NumberRow = [f64; 64];
+
 /// A scheme whose flows are also compiled for batches. Users know it as an `Ensemble`.
 pub trait Batched: Sync {
     type State: Send;
@@ -19,6 +22,9 @@ pub trait Batched: Sync {
 
     /// Whether its batches are [columns](Batch::columns).
     const COLUMNS: bool;
+
+    /// The rows of its batches' [`numbers`](Batch::numbers), or 0 if they have none.
+    const NUMBERS: usize = 0;
 
     /// Whether a complete step is ordinary code, so short that it is best done in one loop.
     const ONE_PASS: bool;
@@ -31,6 +37,9 @@ pub trait Batched: Sync {
 
     /// A copy. The state of generic flows need not be `Clone`.
     fn duplicate(state: &Self::State) -> Self::State;
+
+    /// Overwrites `state` with the one in a `lane` of [`Batch::numbers`].
+    fn set_numbers(_state: &mut Self::State, _rows: &[NumberRow], _lane: usize) {}
 
     /// Lends `work` an empty batch, or none if no batch can hold such states.
     fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, Self::Step>);
@@ -54,6 +63,7 @@ impl<E: Batched> Batched for &E {
     type Error = E::Error;
     type One = E::One;
     const COLUMNS: bool = E::COLUMNS;
+    const NUMBERS: usize = E::NUMBERS;
     const ONE_PASS: bool = E::ONE_PASS;
     const HAS_OTHER_FIELD: bool = E::HAS_OTHER_FIELD;
 
@@ -61,8 +71,14 @@ impl<E: Batched> Batched for &E {
         E::one(self)
     }
 
+    #[inline(always)]
     fn duplicate(state: &E::State) -> E::State {
         E::duplicate(state)
+    }
+
+    #[inline(always)]
+    fn set_numbers(state: &mut E::State, rows: &[NumberRow], lane: usize) {
+        E::set_numbers(state, rows, lane);
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {
@@ -111,6 +127,10 @@ pub trait Batch<S, H> {
 
     /// The states of ordinary flows, which a loop can read without unloading them.
     fn columns(&mut self) -> Option<&mut Columns<S, H>>;
+
+    /// Writes the states of generic flows into `rows`. A loop over the lanes can read those with vector
+    /// instructions, where [`unload`](Self::unload) moves one number at a time.
+    fn numbers(&mut self, _rows: &mut [NumberRow]) {}
 
     /// Moves every lane, or else none. Then a flow has failed or cannot run on lanes, and each
     /// state has to be moved alone.

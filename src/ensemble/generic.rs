@@ -1,6 +1,6 @@
 //! Flows that are generic in `Real`, on a state that is made of a lane type.
 
-use super::batch::{Batch, Batched, Borrower, Group, Layout};
+use super::batch::{Batch, Batched, Borrower, Group, Layout, NumberRow};
 use super::sequences::{SequenceRequest, SequenceWork};
 use super::stages::{Stage, Stages};
 use crate::adaptive::HasTimescale;
@@ -19,8 +19,18 @@ const MAX_BYTES: usize = if cfg!(debug_assertions) { 16 << 10 } else { 96 << 10 
 /// The widest state that is packed by an unrolled transposition, whose code grows with the state.
 const MAX_TRANSPOSED_BYTES: usize = 128;
 
+/// The widest state that the flows move as a local copy, of which the compiler keeps much in registers.
+/// A wider one is moved in place, because to copy it in and out would cost as much as a step.
+const MAX_LOCAL_BYTES: usize = 128;
+
+/// The most numbers in a state that is read through rows. The compiler unrolls no longer loops.
+const MAX_ROWS: usize = 128;
+
 /// The lane type of `S` in the instructions `I`.
 type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
+
+/// The same type as the state of lanes, under the name by which `pair_with` can copy into it.
+type Backup<S, I> = <<S as State>::With<Lanes<S, I>> as State>::With<Lanes<S, I>>;
 
 /// The states of a batch while the flows act on them: one state, made of the lane type `L`.
 #[doc(hidden)]
@@ -145,6 +155,7 @@ where
     type Error = I::Error;
     type One = I;
     const COLUMNS: bool = false;
+    const NUMBERS: usize = rows::<I::State>();
     const ONE_PASS: bool = false;
     const HAS_OTHER_FIELD: bool = !holds_only_numbers::<I::State>();
 
@@ -152,8 +163,17 @@ where
         (self.one)()
     }
 
+    #[inline(always)]
     fn duplicate(state: &I::State) -> I::State {
         state.duplicate()
+    }
+
+    #[inline(always)]
+    fn set_numbers(state: &mut I::State, rows: &[NumberRow], lane: usize) {
+        let (mut unused, mut rows) = (state.convert(&mut |_| 0.0_f64), rows.iter());
+        state.pair_with(&mut unused, &mut |number, _| {
+            rows.next().into_iter().for_each(|row| *number = Real::from_f64(row[lane]));
+        });
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, I::State, I::Step>) {
@@ -176,10 +196,19 @@ where
     }
 }
 
+/// [`Batched::NUMBERS`]. A row holds an `f64` or an `f32` exactly, but not a compensated sum.
+const fn rows<S: State>() -> usize {
+    let (width, count) = (size_of::<S::Number>(), size_of::<S>() / size_of::<S::Number>());
+    let is_exact = width == 4 || (width == 8 && S::Number::EPSILON == f64::EPSILON);
+    if is_exact && count <= MAX_ROWS { count } else { 0 }
+}
+
 const LOADED: &str = "a batch is loaded before it is used";
 
 struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
-    packed: Option<S::With<Lanes<S, I>>>,
+    packed: Option<OnLanes<S, Lanes<S, I>>>,
+    /// For a state that is moved in place, its copy from before that move.
+    backup: Option<Backup<S, I>>,
     saved: Option<S::With<Lanes<S, I>>>,
     /// Any state, into a copy of which the numbers of a lane are written.
     template: Option<S>,
@@ -198,16 +227,35 @@ impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
     where
         Self: Batch<S, H>,
     {
-        let (packed, saved, template) = (None, None, None);
-        work(Some(&mut Self { packed, saved, template, stages, apply, has_panicked: false }));
+        let (packed, backup, saved, template) = (None, None, None, None);
+        work(Some(&mut Self { packed, backup, saved, template, stages, apply, has_panicked: false }));
     }
 
-    fn extract(template: &Option<S>, packed: &mut Option<S::With<Lanes<S, I>>>, lane: usize) -> S {
+    const IN_PLACE: bool = size_of::<S>() > MAX_LOCAL_BYTES;
+
+    fn extract(template: &Option<S>, packed: &mut S::With<Lanes<S, I>>, lane: usize) -> S {
         let mut state = template.as_ref().expect(LOADED).duplicate();
-        state.pair_with(packed.as_mut().expect(LOADED), &mut |number, lanes| {
-            read(number, lanes, lane)
-        });
+        state.pair_with(packed, &mut |number, lanes| read(number, lanes, lane));
         state
+    }
+
+    /// Copies the lanes into the backup, with no temporary copy on the way.
+    fn back_up(&mut self) {
+        let packed = &mut self.packed.as_mut().expect(LOADED).state[0];
+        let backup = self.backup.get_or_insert_with(|| packed.convert(&mut |lanes| lanes));
+        I::enable(
+            #[inline(always)]
+            || packed.pair_with(backup, &mut |lanes, copy| *copy = *lanes),
+        );
+    }
+
+    /// Overwrites `state` with the backup.
+    fn restore(backup: &mut Option<Backup<S, I>>, state: &mut S::With<Lanes<S, I>>) {
+        let backup = backup.as_mut().expect("a backup is made before it is restored");
+        I::enable(
+            #[inline(always)]
+            || state.pair_with(backup, &mut |lanes, copy| *lanes = *copy),
+        );
     }
 
     /// Visits each number of `states` with the vector that holds it, and its lane there.
@@ -218,7 +266,7 @@ impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
         states: &mut [S],
         visit: impl Fn(&mut S::Number, &mut Lanes<S, I>, usize),
     ) {
-        let packed = self.packed.as_mut().expect(LOADED);
+        let packed = &mut self.packed.as_mut().expect(LOADED).state[0];
         for (lane, state) in (first..).zip(states) {
             state.pair_with(packed, &mut |number, lanes| visit(number, lanes, lane));
         }
@@ -261,7 +309,7 @@ where
     }
 
     fn load(&mut self, states: &mut [S]) {
-        self.packed = Some(states[0].convert(&mut Lanes::<S, I>::splat));
+        self.packed = Some(OnLanes { state: [states[0].convert(&mut Lanes::<S, I>::splat)] });
         self.template = Some(states[0].duplicate());
         self.pair_all(states, write);
     }
@@ -271,15 +319,20 @@ where
     }
 
     fn get(&mut self, lane: usize) -> S {
-        Self::extract(&self.template, &mut self.packed, lane)
+        Self::extract(&self.template, &mut self.packed.as_mut().expect(LOADED).state[0], lane)
     }
 
     fn save(&mut self) {
-        self.saved = self.packed.as_ref().map(State::duplicate);
+        if const { Self::IN_PLACE } && self.saved.is_some() {
+            self.back_up();
+            self.saved.iter_mut().for_each(|saved| Self::restore(&mut self.backup, saved));
+        } else {
+            self.saved = self.packed.as_ref().map(|packed| packed.state[0].duplicate());
+        }
     }
 
     fn get_saved(&mut self, lane: usize) -> S {
-        Self::extract(&self.template, &mut self.saved, lane)
+        Self::extract(&self.template, self.saved.as_mut().expect(LOADED), lane)
     }
 
     fn set(&mut self, lane: usize, state: S) {
@@ -290,9 +343,29 @@ where
         None
     }
 
+    fn numbers(&mut self, rows: &mut [NumberRow]) {
+        let (template, packed) = (self.template.as_mut(), self.packed.as_mut());
+        let (template, packed) = (template.expect(LOADED), &mut packed.expect(LOADED).state[0]);
+        I::enable(
+            #[inline(always)]
+            || {
+                let mut rows = rows.iter_mut();
+                template.pair_with(packed, &mut |_, lanes| {
+                    let (lanes, Some(row)) = (*lanes, rows.next()) else { return };
+                    for (lane, number) in row[..Lanes::<S, I>::LANES].iter_mut().enumerate() {
+                        *number = lanes.lane(lane).nearest_f64();
+                    }
+                });
+            },
+        );
+    }
+
     fn advance(&mut self, h: H, range: StepRange) -> bool {
         if self.has_panicked {
             return false;
+        }
+        if const { Self::IN_PLACE } {
+            self.back_up();
         }
         let Self { stages, apply, .. } = *self;
         let packed = self.packed.as_mut().expect(LOADED);
@@ -305,21 +378,28 @@ where
                 || {
                     // Nothing can alias these local copies. So they stay in registers, and the
                     // compiler shares common terms between flows.
-                    let mut local = OnLanes { state: [packed.duplicate()] };
-                    let (apply, h) = (apply, h);
+                    let (apply, h, mut local) = (apply, h, None);
+                    let lanes = if const { Self::IN_PLACE } {
+                        &mut *packed
+                    } else {
+                        local.insert(OnLanes { state: [packed.state[0].duplicate()] })
+                    };
                     let succeeded = stages.each(
                         range,
                         #[inline(always)]
-                        |stage| apply(&mut local, h, stage),
+                        |stage| apply(lanes, h, stage),
                     );
                     let is_valid = succeeded && lanes_have_agreed();
-                    if is_valid {
-                        *packed = local.state[0].duplicate();
+                    if let Some(local) = local.as_ref().filter(|_| is_valid) {
+                        packed.state[0] = local.state[0].duplicate();
                     }
                     is_valid
                 },
             );
         });
+        if const { Self::IN_PLACE } && !moved {
+            Self::restore(&mut self.backup, &mut packed.state[0]);
+        }
         self.has_panicked = watched.is_err();
         moved
     }

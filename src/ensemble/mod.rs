@@ -13,7 +13,7 @@ mod plain;
 mod sequences;
 mod stages;
 
-pub use batch::{Batched, Borrower};
+pub use batch::{Batched, Borrower, NumberRow};
 pub use generic::{Request, generic};
 pub use integrate::{integrate, integrate_arrays};
 pub use plain::{PlainRequest, plain};

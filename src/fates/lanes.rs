@@ -10,7 +10,7 @@ use super::rules::RulesFor;
 use super::table::Table;
 use crate::StepSize;
 use crate::engine::Inner;
-use crate::ensemble::{Batch, Batched, Lockstep, MAX_CAPACITY};
+use crate::ensemble::{Batch, Batched, Lockstep, MAX_CAPACITY, NumberRow};
 use crate::events::{Cleared, Reading};
 use crate::scheme::Scheme;
 use crate::step_range::StepRange;
@@ -58,6 +58,7 @@ pub struct Lanes<'a, E: Batched, K: Packing<E>, R, const N: usize> {
     set: Detected,
     /// The states of a batch, on their way into it or out of it.
     states: Vec<K::Lane>,
+    rows: Vec<NumberRow>,
 }
 
 impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, E, K, R, N> {
@@ -70,6 +71,7 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
             table: Box::new(Table::new()),
             set,
             states: Vec::new(),
+            rows: std::vec![[0.0; _]; E::NUMBERS],
         }
     }
 
@@ -288,6 +290,25 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
             if const { K::ADAPTIVE } {
                 columns.map(time, |lane| K::time(&mut self.scheme, lane, h));
             }
+        } else if const { E::NUMBERS > 0 && !K::ADAPTIVE } {
+            lanes.batch.numbers(&mut self.rows);
+            let (rows, template) = (&self.rows[..], K::state(&self.states[0]));
+            self.set.enable(
+                #[inline(always)]
+                move || {
+                    // The compiler knows that a store to this local array changes nothing that is read.
+                    let (mut state, mut results): (_, [NumberRow; N]) = (E::duplicate(template), [[0.0; _]; N]);
+                    let (rows, count) = (&rows[..E::NUMBERS], count.min(rows[0].len()));
+                    for lane in 0..count {
+                        E::set_numbers(&mut state, rows, lane);
+                        let numbers = RulesFor::<E::State, N>::values(rules, &state);
+                        (0..N).for_each(|index| results[index][lane] = numbers[index]);
+                    }
+                    for (values, results) in values.iter_mut().zip(&results) {
+                        values[..count].copy_from_slice(&results[..count]);
+                    }
+                },
+            );
         } else {
             // A whole batch is unloaded faster than a part of it.
             while self.states.len() < count {

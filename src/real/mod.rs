@@ -1,12 +1,12 @@
 //! The numbers that generic flows are written for.
 
 mod compensated;
-#[cfg(feature = "num-dual")]
 mod dual;
 #[cfg(feature = "qd")]
 mod quad;
 
 pub use compensated::Compensated;
+pub use dual::Dual;
 
 use core::fmt::Debug;
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -15,7 +15,7 @@ use core::ops::{BitAnd, BitOr, Not};
 /// A real number, or one for each of several vector lanes.
 ///
 /// Write a flow once, as `fn flow<T: Real>`, and it runs on `f64`, on `f32`, on the lanes of an
-/// ensemble, on [`Compensated`] sums, and with the features of those names on `qd`'s double-doubles
+/// ensemble, on [`Compensated`] sums, on [`Dual`] numbers, and with the features of those names on `qd`'s double-doubles
 /// and `num-dual`'s dual numbers.
 ///
 /// Lanes give the same bits as `f64` and `f32` do through this trait, on every instruction set,

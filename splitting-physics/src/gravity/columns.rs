@@ -63,9 +63,9 @@ impl<const N: usize> Block<N> {
 
     /// Kepler's flow for the packet that starts at `lane`.
     #[inline(always)]
-    pub fn advance<P: Packet>(&mut self, lane: usize, h: f64, mu: P) {
+    pub fn advance<P: Packet>(&mut self, lane: usize, h: P, mu: P) {
         let mut orbit = self.load::<P>(lane);
-        orbit.advance(P::from_f64(h), mu);
+        orbit.advance(h, mu);
         store(orbit.x, &mut self.x, lane);
         store(orbit.v, &mut self.v, lane);
     }

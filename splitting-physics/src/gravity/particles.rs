@@ -146,7 +146,7 @@ impl Pass for Kepler {
     const IS_LONG: bool = true;
 
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask> {
-        block.advance(lane, self.h, P::from_f64(self.mu));
+        block.advance(lane, P::from_f64(self.h), P::from_f64(self.mu));
         None
     }
 }

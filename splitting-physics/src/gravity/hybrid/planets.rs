@@ -157,7 +157,7 @@ impl LaneWork for Kepler<'_> {
     fn run<P: Packet>(self) {
         for octet in &mut self.planets.octets {
             octet.starts = octet.orbits;
-            octet.orbits.advance(0, self.h, P::from_f64(self.star));
+            octet.orbits.advance(0, P::from_f64(self.h), P::from_f64(self.star));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A star and a few planets, as a state that fits into one vector lane.
 
+mod single;
 #[cfg(feature = "serde")]
 mod stored;
 mod transits;
@@ -15,6 +16,9 @@ use crate::vectors::{add_scaled, dot, minus, norm, plus, scaled};
 use core::array::from_fn;
 use core::ops::RangeBounds;
 use splitting::{Coordinates, Interpolate, Mask, Real, State};
+
+/// Up to this many planets are put in order even if they are so already.
+const MAX_WITHOUT_BRANCH: usize = 4;
 
 /// A star and `N` planets, made of any [`Real`]. An ensemble holds one system in each vector lane, and
 /// dual numbers carry derivatives through a run.
@@ -263,10 +267,12 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
     /// Puts some numbers of each planet from the innermost first into the order that was given.
     fn as_given<const K: usize>(&self, numbers: [[T; K]; N]) -> [[T; K]; N] {
         let mut given = numbers;
-        if !self.is_in_order() {
-            for (place, given) in given.iter_mut().enumerate() {
-                for (planet, numbers) in self.planets.iter().zip(numbers) {
-                    *given = select(planet.place.is_equal(T::from_f64(place as f64)), numbers, *given);
+        // With no branch, a stopping function becomes vector code. Many planets would take too long.
+        if N <= MAX_WITHOUT_BRANCH || !self.is_in_order() {
+            for place in 0..N {
+                for i in 0..N {
+                    let is_here = self.planets[i].place.is_equal(T::from_f64(place as f64));
+                    given[place] = select(is_here, numbers[i], given[place]);
                 }
             }
         }

@@ -9,10 +9,12 @@
 
 use super::super::clock::Interval;
 use super::super::unresolved::{is_near, passage};
+use super::single::{Forces, advance, drift, enclosed, modified_kick, preprocess};
 use super::{Body, Error, Orbit, SmallSystem};
-use crate::vectors::{add_scaled, dot, norm, scaled, splat};
+use crate::vectors::{add_scaled, dot, norm, plus, scaled, splat};
 use core::array::from_fn;
-use splitting::{LaneWork, Packet, Real, on_lanes, processed_method};
+use core::slice::from_mut;
+use splitting::{Real, State};
 
 /// A planet's passage in front of its star.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,41 +44,42 @@ const CONVERGED: f64 = 1e-7;
 /// The start is within a step of the root, so this is several times what is needed.
 const MAX_ITERATIONS: usize = 20;
 
-type Flow<'a, T, const N: usize> = &'a dyn Fn(&mut SmallSystem<T, N>, T);
+/// The pairs of a planet are examined when the square of its perturbation has changed by this factor
+/// in one step, which happens on the way to any passage that the step does not resolve.
+const SUDDEN_CHANGE: f64 = 2.0;
 
-#[processed_method(wisdom_holman, flows = [drift, kick], unroll = false)]
-fn leapfrog<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, flow: Flow<'_, T, N>);
-
-#[inline(never)]
-fn drift<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, _: Flow<T, N>) {
-    system.kepler(h);
-}
-
-fn kick<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, flow: Flow<T, N>) {
-    flow(system, h);
-}
+/// They are examined this often in any case, for two planets that stay close.
+const PERIOD: i64 = 32;
 
 impl<T: Real, const N: usize> SmallSystem<T, N> {
     /// The transits of each planet from time 0 to `span`, which may be negative. With dual numbers,
     /// each time has its derivatives.
     ///
-    /// The method is `wisdom_holman` with steps of the length `h`. Its second flow is `interaction`,
-    /// which is [`SmallSystem::interaction`] or a function that adds forces to it. `observer` is the
-    /// direction from the star to the observer, and usually `[0.0, 0.0, 1.0]`.
-    ///
-    /// The error of the times falls as h², so a second call with half the step shows it. The time
-    /// that light takes to cross the system is left out.
+    /// `h` is the length of a step. Start with 20 steps to the shortest period. The error falls as
+    /// h⁴, so a second call with half the step shows it. `observer` is the direction from the star to
+    /// the observer, and usually `[0.0, 0.0, 1.0]`. The time that light takes to cross the system is
+    /// left out.
     ///
     /// # Errors
     ///
     /// If the step is too long for a planet's pericentre or for an encounter. If `h` is not positive,
     /// `span` or `observer` is not finite, `observer` is zero, or there would be over 10¹⁰ steps.
-    pub fn transits(
+    pub fn transits(&self, h: f64, span: f64, observer: [f64; 3]) -> Result<[Vec<Transit<T>>; N], Error> {
+        self.transits_with(h, span, observer, |_, _| ())
+    }
+
+    /// [`transits`](Self::transits) with further forces. `forces` gets the system and a time, and
+    /// calls [`apply`](Self::apply).
+    ///
+    /// # Errors
+    ///
+    /// As `transits`.
+    pub fn transits_with(
         &self,
-        interaction: impl Fn(&mut Self, T),
         h: f64,
         span: f64,
         observer: [f64; 3],
+        forces: impl Fn(&mut Self, T),
     ) -> Result<[Vec<Transit<T>>; N], Error> {
         if !(h > 0.0 && h.is_finite() && (span / h).abs() <= MAX_STEPS) {
             let fault = "the step must be positive and finite, and the span at most 1e10 steps";
@@ -85,99 +88,101 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         if !norm(observer).is_normal() {
             return Err(Error::Invalid("the observer's direction must be finite, and not zero"));
         }
-        let (h, observer) = (h.copysign(span), scaled(norm(observer).recip(), observer));
-        let step = |system: &mut Self| {
-            on_lanes(Step { system, h: T::from_f64(h), interaction: &interaction });
-        };
-
-        // Drift j is centred on the time jh. A system is kept as it is at the end of its drift.
-        let mut system = *self;
-        leapfrog::preprocess(&mut system, T::from_f64(h), &interaction);
-        for share in [-0.5, -1.0, -1.0] {
-            drift(&mut system, T::from_f64(share * h), &interaction);
-            interaction(&mut system, T::from_f64(-h));
-        }
-        let (mut drifts, mut readings) = ([system; DRIFTS], [Reading::of(&system); DRIFTS]);
-        let mut transits = from_fn(|_| Vec::new());
-        for (count, latest) in (-2..=(span / h).ceil() as i64 + 2).enumerate() {
-            step(&mut system);
-            (drifts[count % DRIFTS], readings[count % DRIFTS]) = (system, Reading::of(&system));
-            readings[count % DRIFTS].check(h, (latest as f64 + 0.5) * h)?;
-            if latest < 2 {
-                continue;
-            }
-            let (middle, at) = ((latest - 2) as f64 * h, |drift| (count + 1 + drift) % DRIFTS);
-            let [before, after] = [&readings[at(1)], &readings[at(2)]];
-            for planet in 0..N {
-                let Some(delay) = before.transit_until(after, planet, h, observer) else { continue };
-                let window = from_fn(|drift| &drifts[at(drift)]);
-                let (rest, orbit) = interpolate(window, planet, h, delay / h)
-                    .nearest_transit(system.star + system.planets[planet].mass, observer);
-                let (time, index) = (T::from_f64(middle + delay) + rest, after.indices[planet]);
-                if rest.nearest_f64().is_nan() || rest.nearest_f64().abs() > h.abs() {
-                    return Err(Error::StepTooLong { bodies: [0, index], time: middle });
-                }
-                if (0.0..=1.0).contains(&(time.nearest_f64() / span)) {
-                    transits[index - 1].push(Transit { time, orbit });
-                }
-            }
-        }
-        Ok(transits)
+        search(*self, h.copysign(span), span, scaled(norm(observer).recip(), observer), &forces)
     }
 }
 
-/// A kick and a drift. They need no packet, but dual numbers gain from the wide instructions.
-struct Step<'a, T, F, const N: usize> {
-    system: &'a mut SmallSystem<T, N>,
-    h: T,
-    interaction: &'a F,
-}
-
-#[splitting::flows]
-impl<T: Real, F: Fn(&mut SmallSystem<T, N>, T), const N: usize> LaneWork for Step<'_, T, F, N> {
-    fn run<P: Packet>(self) {
-        (self.interaction)(self.system, self.h);
-        self.system.kepler(self.h);
+fn search<T: Real, const N: usize>(
+    mut system: SmallSystem<T, N>,
+    h: f64,
+    span: f64,
+    observer: [f64; 3],
+    forces: Forces<T, N>,
+) -> Result<[Vec<Transit<T>>; N], Error> {
+    // Drift j is centred on the time jh. The first that is needed is −2.
+    preprocess(&mut system, T::from_f64(h), forces);
+    for share in [-0.5, -1.0, -1.0] {
+        drift(&mut system, T::from_f64(share * h), forces);
+        modified_kick(&mut system, -h, forces);
     }
+    // Of the latest drifts, the orbits at their ends and the readings at their starts.
+    let mut ends = [system.planets.map(|planet| planet.orbit); DRIFTS];
+    let mut starts = [Reading::of(&system, h, observer); DRIFTS];
+    let mut transits = from_fn(|_| Vec::new());
+    for (count, latest) in (-2..=(span / h).ceil() as i64 + 2).enumerate() {
+        let at = |drift: usize| (count + 1 + drift) % DRIFTS;
+        let mut reading = Reading::of(&system, h, observer);
+        reading.perturbations = modified_kick(&mut system, h, forces).map(|shift| dot(shift, shift));
+        reading.check(&starts[at(DRIFTS - 2)], h, latest)?;
+        drift(&mut system, T::from_f64(h), forces);
+        starts[at(DRIFTS - 1)] = reading;
+        for (end, planet) in ends[at(DRIFTS - 1)].iter_mut().zip(&system.planets) {
+            *end = planet.orbit;
+        }
+
+        let ([before, after], middle) = ([2, 3].map(|drift| &starts[at(drift)]), (latest - 2) as f64 * h);
+        for planet in (0..N).filter(|_| latest >= 2) {
+            let Some(delay) = before.transit_before(after, planet, h, observer) else { continue };
+            let (rest, orbit) = interpolate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay / h)
+                .nearest_transit(system.star + system.planets[planet].mass, observer);
+            let (time, index) = (T::from_f64(middle + delay) + rest, after.indices[planet]);
+            if rest.nearest_f64().is_nan() || rest.nearest_f64().abs() > h.abs() {
+                return Err(Error::StepTooLong { bodies: [0, index], time: middle });
+            }
+            if (0.0..=1.0).contains(&(time.nearest_f64() / span)) {
+                transits[index - 1].push(Transit { time, orbit });
+            }
+        }
+    }
+    Ok(transits)
 }
 
-/// The planets at the end of a drift, innermost first and seen from the star, in `f64`.
+/// The planets at a kick, innermost first and seen from the star, in `f64`.
 #[derive(Clone, Copy)]
 struct Reading<const N: usize> {
     star: f64,
     planets: [Body; N],
     /// Each one's index among the bodies.
     indices: [usize; N],
+    /// The change within a step of half the square of the distance on the sky.
+    receding: [f64; N],
+    /// The square of the acceleration in the kick, in any unit.
+    perturbations: [f64; N],
 }
 
 impl<const N: usize> Reading<N> {
-    fn of<T: Real>(system: &SmallSystem<T, N>) -> Self {
-        let system = splitting::State::convert(system, &mut T::nearest_f64);
+    fn of<T: Real>(system: &SmallSystem<T, N>, h: f64, observer: [f64; 3]) -> Self {
+        let system = system.convert(&mut T::nearest_f64);
         let orbits = system.about_the_star().0;
         Self {
             star: system.star,
             planets: from_fn(|i| Body::on(orbits[i], system.planets[i].mass)),
             indices: from_fn(|i| system.planets[i].place as usize + 1),
+            receding: from_fn(|i| h * orbits[i].receding(observer)),
+            perturbations: [0.0; N],
         }
     }
 
-    /// Refuses a step that is too long for a planet, or for a pair of them.
-    fn check(&self, h: f64, time: f64) -> Result<(), Error> {
-        let step = h.abs();
+    /// Refuses a step that is too long for a planet or for a pair of them, at the start of a `drift`.
+    fn check(&self, previous: &Self, h: f64, drift: i64) -> Result<(), Error> {
+        let (step, time) = (h.abs(), (drift as f64 - 0.5) * h);
         let interval = Interval { from: -0.5 * h, to: 0.5 * h, step, follows_processor: false };
         for (i, (body, &index)) in self.planets.iter().zip(&self.indices).enumerate() {
             let (square, travel) = (dot(body.x, body.x), h * h * dot(body.v, body.v));
             if travel.is_nan() || travel > MAX_ANGLE * MAX_ANGLE * square {
                 return Err(Error::StepTooLong { bodies: [0, index], time });
             }
-            for (other, &inner) in self.planets[..i].iter().zip(&self.indices) {
-                let fails = |a, b| passage(a, b, self.star, &interval).is_some();
-                if is_near(body, other, self.star, &interval)
-                    && (fails(body, other) || fails(other, body))
-                {
-                    let bodies = [inner.min(index), inner.max(index)];
-                    return Err(Error::StepTooLong { bodies, time });
-                }
+            let (now, then) = (self.perturbations[i], previous.perturbations[i]);
+            if now < SUDDEN_CHANGE * then && drift % PERIOD != 0 {
+                continue;
+            }
+            let fails = |&(planet, &other): &(&Body, &usize)| {
+                other != index
+                    && is_near(body, planet, self.star, &interval)
+                    && passage(body, planet, self.star, &interval).is_some()
+            };
+            if let Some((_, &other)) = self.planets.iter().zip(&self.indices).find(fails) {
+                return Err(Error::StepTooLong { bodies: [other.min(index), other.max(index)], time });
             }
         }
         Ok(())
@@ -185,44 +190,41 @@ impl<const N: usize> Reading<N> {
 
     /// If the planet transits in the drift from this reading to the `next`, about how long after the
     /// middle of that drift.
-    fn transit_until(&self, next: &Self, planet: usize, h: f64, observer: [f64; 3]) -> Option<f64> {
-        let (start, end) = (self.planets[planet], next.planets[planet]);
-        let [before, after] = [start, end].map(|body| h * body.orbit().on_the_sky(0.0, observer).0);
-        if !(before < 0.0 && after >= 0.0) {
+    #[inline]
+    fn transit_before(&self, next: &Self, planet: usize, h: f64, observer: [f64; 3]) -> Option<f64> {
+        let (before, after, end) = (self.receding[planet], next.receding[planet], &next.planets[planet]);
+        let depth = || dot(plus(self.planets[planet].x, end.x), observer);
+        if !(before < 0.0 && after >= 0.0 && depth() > 0.0) {
             return None;
         }
         let (mu, guess, mut orbit) = (self.star + end.mass, h * after / (before - after), end.orbit());
-        orbit.advance(guess, mu);
-        let (rate, slope) = orbit.on_the_sky(mu, observer);
-        let delay = 0.5 * h + guess - rate / slope;
-        (dot(orbit.x, observer) > 0.0).then_some(delay.clamp(-h.abs(), h.abs()))
+        advance(from_mut(&mut orbit), &|_| (guess, mu));
+        Some((0.5 * h + guess + orbit.newton_step(mu, observer)).clamp(-h.abs(), h.abs()))
     }
 }
 
 /// The physical orbit of a planet about the star, `share` of a step after the middle of the middle drift.
 fn interpolate<T: Real, const N: usize>(
-    drifts: [&SmallSystem<T, N>; DRIFTS],
+    system: &SmallSystem<T, N>,
+    ends: [&[Orbit<T>; N]; DRIFTS],
     planet: usize,
     h: f64,
     share: f64,
 ) -> Orbit<T> {
-    let mut enclosed = drifts[0].star;
-    let mut sum = Orbit::ZERO.splat();
-    let mut add = |weight: T, drift: usize, planet: usize, enclosed: T| {
-        let mut orbit = drifts[drift].planets[planet].orbit;
-        advance(&mut orbit, (share + 1.5 - drift as f64) * h, enclosed);
+    let time = |drift: usize| T::from_f64((share + 1.5 - drift as f64) * h);
+    let (enclosed, mut sum) = (enclosed(system), Orbit::ZERO.splat());
+    let mut add = |weight: T, orbit: &Orbit<T>| {
         add_scaled(&mut sum.x, weight, orbit.x);
         add_scaled(&mut sum.v, weight, orbit.v);
     };
+    let mut own: [_; DRIFTS] = from_fn(|drift| ends[drift][planet]);
+    advance(&mut own, &|drift| (time(drift), enclosed[planet]));
+    own.iter().zip(weights(share)).for_each(|(orbit, weight)| add(T::from_f64(weight), orbit));
+
     // The inner planets only displace the star, by so little that one conic serves.
-    for (place, inner) in drifts[0].planets[..planet].iter().enumerate() {
-        enclosed += inner.mass;
-        add(inner.share, DRIFTS / 2, place, enclosed);
-    }
-    enclosed += drifts[0].planets[planet].mass;
-    for (drift, weight) in weights(share).into_iter().enumerate() {
-        add(T::from_f64(weight), drift, planet, enclosed);
-    }
+    let inner = &mut { *ends[DRIFTS / 2] }[..planet];
+    advance(inner, &|inner| (time(DRIFTS / 2), enclosed[inner]));
+    inner.iter().zip(&system.planets).for_each(|(orbit, planet)| add(planet.share, orbit));
     sum
 }
 
@@ -236,37 +238,27 @@ fn weights(s: f64) -> [f64; DRIFTS] {
     [far - far_odd, near - near_odd, 1.0 - 2.0 * (near + far), near + near_odd, far + far_odd]
 }
 
-/// [`Orbit::advance`], compiled once and with the wide instructions.
-#[inline(never)]
-fn advance<T: Real>(orbit: &mut Orbit<T>, h: f64, mu: T) {
-    struct Advance<'a, T>(&'a mut Orbit<T>, T, T);
-
-    #[splitting::flows]
-    impl<T: Real> LaneWork for Advance<'_, T> {
-        fn run<P: Packet>(self) {
-            self.0.advance(self.1, self.2);
-        }
-    }
-    on_lanes(Advance(orbit, T::from_f64(h), mu));
-}
-
 impl<T: Real> Orbit<T> {
-    /// The first two derivatives in time of half the square of the distance on the sky, on the conic
-    /// about the mass `mu`.
+    /// The rate of change of half the square of the distance on the sky.
     #[inline(always)]
-    fn on_the_sky(&self, mu: T, observer: [f64; 3]) -> (T, T) {
+    fn receding(&self, observer: [f64; 3]) -> T {
+        dot(self.x, self.v) - dot(self.x, splat(observer)) * dot(self.v, splat(observer))
+    }
+
+    /// The time to where that is zero, by one step of Newton's method on the conic about the mass `mu`.
+    #[inline(always)]
+    fn newton_step(&self, mu: T, observer: [f64; 3]) -> T {
         let Self { x, v } = *self;
         let (depth, approach, square) = (dot(x, splat(observer)), dot(v, splat(observer)), dot(x, x));
         let pull = mu * (square - depth * depth) / (square * square.sqrt());
-        (dot(x, v) - depth * approach, dot(v, v) - approach * approach - pull)
+        self.receding(observer) / (pull + approach * approach - dot(v, v))
     }
 
     /// The time to the transit that is near on this conic, and the orbit then. It is NaN if none is near.
     fn nearest_transit(mut self, mu: T, observer: [f64; 3]) -> (T, Self) {
         let mut time = 0.0;
         for _ in 0..MAX_ITERATIONS {
-            let (rate, slope) = self.on_the_sky(mu, observer);
-            let (change, Orbit { x, v }) = (-rate / slope, self.nearest());
+            let (change, Orbit { x, v }) = (self.newton_step(mu, observer), self.nearest());
             // Only the last change carries derivatives. They are those of the root, whatever led to it.
             if change.nearest_f64().abs() * norm(v) <= CONVERGED * norm(x) {
                 let pull = -mu / (dot(self.x, self.x) * norm(self.x));
@@ -275,7 +267,7 @@ impl<T: Real> Orbit<T> {
                 add_scaled(&mut self.v, change * pull, start.x);
                 return (T::from_f64(time) + change, self);
             }
-            advance(&mut self, change.nearest_f64(), mu);
+            advance(from_mut(&mut self), &|_| (T::from_f64(change.nearest_f64()), mu));
             time += change.nearest_f64();
         }
         (T::from_f64(f64::NAN), self)

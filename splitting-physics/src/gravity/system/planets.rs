@@ -127,7 +127,7 @@ impl LaneWork for Kepler<'_> {
 
     fn run<P: Packet>(self) {
         for octet in &mut self.0.octets {
-            octet.orbits.advance(0, self.1, P::load(&octet.enclosed));
+            octet.orbits.advance(0, P::from_f64(self.1), P::load(&octet.enclosed));
         }
     }
 }

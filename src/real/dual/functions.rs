@@ -1,48 +1,30 @@
-//! [`Real`] for the dual numbers of `num-dual`, which carry derivatives through a run.
+//! [`Real`] for any dual number: the slope of each function.
 //!
 //! Each value is that of `f64`, and each slope is written so that it is finite where it can be.
 //! `num-dual`'s own functions give NaN at points such as 0^1.5 and tanh 800.
 
-use super::Real;
-use num_dual::{Dual64, DualSVec64};
+use crate::Real;
 
-trait Tangents: Copy {
+pub trait Tangents: Copy {
+    fn value(self) -> f64;
+
     /// The number `value`, whose derivatives are `slope` times these. One that is zero stays so
     /// at an infinite slope: the length of a vector that is zero and does not move is constant.
     fn chain(self, value: f64, slope: f64) -> Self;
 }
 
-fn scale(derivative: &mut f64, slope: f64) {
-    if *derivative != 0.0 {
-        *derivative *= slope;
-    }
-}
-
-impl Tangents for Dual64 {
-    #[inline]
-    fn chain(mut self, value: f64, slope: f64) -> Self {
-        scale(&mut self.eps, slope);
-        self.re = value;
-        self
-    }
-}
-
-impl<const N: usize> Tangents for DualSVec64<N> {
-    #[inline]
-    fn chain(mut self, value: f64, slope: f64) -> Self {
-        self.eps.0.iter_mut().flatten().for_each(|derivative| scale(derivative, slope));
-        self.re = value;
-        self
-    }
+#[inline(always)]
+pub fn scale(derivative: &mut f64, slope: f64) {
+    *derivative *= if *derivative == 0.0 { 1.0 } else { slope };
 }
 
 /// Functions of one argument `x`, with their slopes. `y` is the value.
 macro_rules! unary {
     ($($method:ident: |$x:pat_param, $y:pat_param| $slope:expr;)*) => {$(
-        #[inline]
+        #[inline(always)]
         fn $method(self) -> Self {
-            let value = Real::$method(self.re);
-            let ($x, $y) = (self.re, value);
+            let value = Real::$method(self.value());
+            let ($x, $y) = (self.value(), value);
             self.chain(value, $slope)
         }
     )*};
@@ -54,59 +36,64 @@ macro_rules! real_dual {
             type Mask = bool;
             const EPSILON: f64 = f64::EPSILON;
 
-            #[inline]
+            #[inline(always)]
             fn from_f64(value: f64) -> Self {
                 Self::from(value)
             }
 
+            #[inline(always)]
             fn nearest_f64(self) -> f64 {
-                self.re
+                self.value()
             }
 
+            #[inline(always)]
             fn is_less(self, other: Self) -> bool {
-                self.re < other.re
+                self.value() < other.value()
             }
 
+            #[inline(always)]
             fn is_less_or_equal(self, other: Self) -> bool {
-                self.re <= other.re
+                self.value() <= other.value()
             }
 
+            #[inline(always)]
             fn is_equal(self, other: Self) -> bool {
-                self.re == other.re
+                self.value() == other.value()
             }
 
+            #[inline(always)]
             fn select(mask: bool, yes: Self, no: Self) -> Self {
                 if mask { yes } else { no }
             }
 
             fn floor(self) -> Self {
-                Self::from(Real::floor(self.re))
+                Self::from(Real::floor(self.value()))
             }
 
             fn mul_add(self, factor: Self, term: Self) -> Self {
-                (self * factor + term).chain(Real::mul_add(self.re, factor.re, term.re), 1.0)
+                (self * factor + term).chain(Real::mul_add(self.value(), factor.value(), term.value()), 1.0)
             }
 
             fn powi(self, exponent: i32) -> Self {
                 let power = f64::from(exponent);
-                self.chain(Real::powi(self.re, exponent), by_base(self.re, power))
+                self.chain(Real::powi(self.value(), exponent), by_base(self.value(), power))
             }
 
             fn powf(self, exponent: Self) -> Self {
-                let value = Real::powf(self.re, exponent.re);
-                let by_exponent = if value == 0.0 { 0.0 } else { value * Real::ln(self.re) };
-                self.chain(value, by_base(self.re, exponent.re)) + exponent.chain(-0.0, by_exponent)
+                let value = Real::powf(self.value(), exponent.value());
+                let by_exponent = if value == 0.0 { 0.0 } else { value * Real::ln(self.value()) };
+                self.chain(value, by_base(self.value(), exponent.value())) + exponent.chain(-0.0, by_exponent)
             }
 
             fn sin_cos(self) -> (Self, Self) {
-                let (sin, cos) = Real::sin_cos(self.re);
+                let (sin, cos) = Real::sin_cos(self.value());
                 (self.chain(sin, cos), self.chain(cos, -sin))
             }
 
             fn atan2(self, x: Self) -> Self {
-                let radius = libm::hypot(self.re, x.re);
+                let radius = libm::hypot(self.value(), x.value());
                 let slope = |side: f64| if radius.is_finite() { side / radius / radius } else { 0.0 };
-                self.chain(Real::atan2(self.re, x.re), slope(x.re)) + x.chain(-0.0, slope(-self.re))
+                self.chain(Real::atan2(self.value(), x.value()), slope(x.value())) + x.chain(-0.0, slope(-self.value()))
             }
 
             unary! {
@@ -127,10 +114,9 @@ macro_rules! real_dual {
     };
 }
 
-real_dual!([] Dual64);
-real_dual!([const N: usize] DualSVec64<N>);
+pub(super) use {real_dual, unary};
 
 /// ∂(xʸ)/∂x, which is 0 for y = 0 even at x = 0.
-fn by_base(x: f64, y: f64) -> f64 {
+pub fn by_base(x: f64, y: f64) -> f64 {
     if y == 0.0 { 0.0 } else { y * Real::powf(x, y - 1.0) }
 }
