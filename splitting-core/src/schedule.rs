@@ -136,6 +136,15 @@ impl Schedule {
         }
     }
 
+    /// The least p such that each call is to the same function as the one p calls before.
+    #[doc(hidden)]
+    pub fn period(calls: &[Call]) -> usize {
+        let repeats = |&p: &usize| {
+            calls.iter().zip(&calls[p..]).all(|(a, b)| (a.flow, a.side) == (b.flow, b.side))
+        };
+        (1..calls.len()).find(repeats).unwrap_or(calls.len())
+    }
+
     /// Takes `steps` steps of size `h` at run time, with the same calls as the macro's `integrate`.
     /// `flow` gets each call and its time.
     pub fn integrate(&self, h: f64, steps: u64, mut flow: impl FnMut(&Call, f64)) {

@@ -7,7 +7,7 @@ use crate::function::Parameter;
 use crate::tokens::{spelled, type_name};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use splitting_core::{Call, Coefficient, Side};
+use splitting_core::{Call, Coefficient, Schedule, Side};
 use syn::ExprPath;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -154,7 +154,7 @@ impl<'a> Printer<'a> {
             return quote!(let _ = (#state, #h #(, #extras)*); #success);
         }
         let import = self.import();
-        let period = period(calls);
+        let period = Schedule::period(calls);
         let statements = if unroll || calls.len() <= period {
             calls.iter().map(|call| self.call(call, &self.literal(call.coefficient))).collect()
         } else {
@@ -239,12 +239,4 @@ impl<'a> Printer<'a> {
             .map(|part| format!("{part:?}").parse::<TokenStream>().expect("a float is a token"));
         if self.wide { quote!((#high, #low)) } else { high }
     }
-}
-
-/// The least p such that each call is to the same function as the one p calls before.
-fn period(calls: &[Call]) -> usize {
-    let repeats = |&p: &usize| {
-        calls.iter().zip(&calls[p..]).all(|(a, b)| (a.flow, a.side) == (b.flow, b.side))
-    };
-    (1..calls.len()).find(repeats).unwrap_or(calls.len())
 }
