@@ -18,7 +18,16 @@ Refused, with the line and the cause:
   - a lone `-`, and whole numbers, which may be row numbers or groups of digits
   - UTF-16 without a byte-order mark";
 
-/// Lists, checks and derives composition methods for `#[processed_method]`.
+const EMIT_EXAMPLES: &str = "\
+Examples:
+  splitting emit psi_8_4 --flows drift,kick --language c --state 'struct ion' > step.h
+  splitting emit psi_8_4 --flows drift,kick --language fortran --state 'type(ion)' > step.inc
+
+Both define step_integrate(state, h, steps, context), which calls drift(state, h, context) and
+kick(state, h, context). The comment at the top of the output says how to declare them.";
+
+/// Lists, checks and derives composition methods for `#[processed_method]`, and prints them as C or
+/// Fortran.
 #[derive(Parser)]
 #[command(name = "splitting", version)]
 pub struct Arguments {
@@ -50,6 +59,9 @@ pub enum Command {
     Derive(Derive),
     /// Search for a kernel of effective order 4, 6 or 8, and derive its processor
     Search(Search),
+    /// Print a method as C or Fortran that calls your own flows
+    #[command(after_help = EMIT_EXAMPLES, after_long_help = format!("{EMIT_EXAMPLES}\n\n{FILES}"))]
+    Emit(Emit),
 }
 
 #[derive(Args)]
@@ -63,9 +75,6 @@ pub struct Source {
     /// What the kernel's coefficients are
     #[arg(long, value_enum, default_value = "half")]
     pub form: Form,
-    /// The order that the method should have [default: what the coefficients reach]
-    #[arg(long)]
-    pub order: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -84,6 +93,9 @@ pub enum Form {
 pub struct Check {
     #[command(flatten)]
     pub source: Source,
+    /// The order that the method should have [default: what the coefficients reach]
+    #[arg(long)]
+    pub order: Option<usize>,
     /// A file of the processor's coefficients β
     #[arg(long, value_name = "FILE")]
     pub processor: Option<PathBuf>,
@@ -109,6 +121,9 @@ pub struct Effort {
 pub struct Derive {
     #[command(flatten)]
     pub source: Source,
+    /// The order that the method should have [default: what the coefficients reach]
+    #[arg(long)]
+    pub order: Option<usize>,
     /// The processor's length [default: 7 or 9 at order 4, 49 at order 6]
     #[arg(long)]
     pub maps: Option<usize>,
@@ -141,4 +156,77 @@ pub struct Search {
     pub near_integrable: bool,
     #[command(flatten)]
     pub effort: Effort,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    #[command(flatten)]
+    pub source: Source,
+    /// The order of your own coefficients, which is proved. Three, as in 10,4,4, are those of a
+    /// method for [integrable part, small perturbation]
+    #[arg(long, value_delimiter = ',')]
+    pub order: Vec<usize>,
+    /// A file of the processor's coefficients β
+    #[arg(long, value_name = "FILE")]
+    pub processor: Option<PathBuf>,
+    /// What runs before the first kernel: the processor's adjoint, or its exact inverse
+    #[arg(long, value_enum, default_value = "adjoint")]
+    pub preprocessor: Start,
+    /// Your exact flows, as in drift,kick. A first-order map goes with its adjoint, as in
+    /// 'drift,(map,adjoint)'
+    #[arg(long, value_name = "LIST")]
+    pub flows: String,
+    /// The language to print
+    #[arg(long, value_enum)]
+    pub language: Language,
+    /// The start of the printed functions' names
+    #[arg(long, default_value = "step")]
+    pub name: String,
+    /// The state's type. In C it is what the pointer points to, such as 'struct ion' or double. In
+    /// Fortran it is such as 'type(ion)' or 'real(real64), dimension(6)'
+    #[arg(long, value_name = "TYPE")]
+    pub state: String,
+    /// The type of the flows' third argument, written as for --state, or `none` if they have no
+    /// third [default: void in C, 'type(c_ptr)' in Fortran]
+    #[arg(long, value_name = "TYPE")]
+    pub context: Option<String>,
+    /// The precision of the step and the coefficients
+    #[arg(long, value_enum, default_value = "double")]
+    pub precision: Precision,
+    /// The words before each function, such as '__device__ inline' for CUDA, or `elemental` in
+    /// Fortran [default: 'static inline' in C, none in Fortran]
+    #[arg(long, value_name = "WORDS")]
+    pub qualifier: Option<String>,
+    /// The flows report an integer status, and the first that is not 0 ends the call
+    #[arg(long)]
+    pub status: bool,
+    /// Loop over tables of coefficients, for flows so large that unrolling costs more than it gains
+    #[arg(long)]
+    pub no_unroll: bool,
+    /// Fortran: print a whole module, which takes the flows and their types from this one
+    #[arg(long = "use", value_name = "MODULE")]
+    pub used_module: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Start {
+    Adjoint,
+    Inverse,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Language {
+    /// A C99 header, which is also C++, CUDA and OpenCL C
+    #[value(aliases = ["c++", "cpp", "opencl"])]
+    C,
+    /// Fortran 2008, in free form
+    Fortran,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Precision {
+    #[value(aliases = ["f32", "float"])]
+    Single,
+    #[value(alias = "f64")]
+    Double,
 }

@@ -13,7 +13,7 @@ pub fn check(arguments: &Check) -> Result<Report> {
     if let Some(path) = &arguments.processor {
         composition.processor = input::file(path)?;
     }
-    let claimed = arguments.source.order.or(composition.named.as_ref().map(|named| named.order()));
+    let claimed = arguments.order.or(composition.named.as_ref().map(|named| named.order()));
     let mut method = claimed.map(|order| composition.claiming(Some(order))).transpose()?;
     if arguments.polish {
         method = method.as_ref().map(solve::polish).transpose()?;

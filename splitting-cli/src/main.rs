@@ -3,6 +3,7 @@
 mod arguments;
 mod catalogue;
 mod check;
+mod emit;
 mod input;
 mod report;
 mod search;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Derive(arguments) => search::derive(&arguments),
         Command::Search(arguments) => search::search(&arguments),
+        Command::Emit(arguments) => emit::emit(&arguments),
     };
     finish(outcome.unwrap_or_else(|error| Report::failure(&error)), json)
 }

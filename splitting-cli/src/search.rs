@@ -21,8 +21,8 @@ pub fn derive(arguments: &Derive) -> Result<Report> {
         solve::near_integrable_processor(&kernel.claiming(Some(2))?)?
     } else {
         // With no order given, find out why coefficients miss order 4 rather than settle for 2.
-        let order = kernel.claiming(arguments.source.order)?.order();
-        let kernel = kernel.claiming(Some(arguments.source.order.unwrap_or(order.max(4))))?;
+        let order = kernel.claiming(arguments.order)?.order();
+        let kernel = kernel.claiming(Some(arguments.order.unwrap_or(order.max(4))))?;
         with_processor(&kernel, arguments.maps, arguments.weight, &arguments.effort)?
     };
     let mut report = describe(&method);

@@ -4,6 +4,8 @@ mod table;
 mod text;
 mod word;
 
+pub(crate) use word::{patterns, shown};
+
 use crate::arguments::{Form, Source};
 use anyhow::{Context, Result, bail, ensure};
 use splitting_core::{Coefficient, Error, Method, algebra, catalogue};
@@ -61,13 +63,19 @@ impl Composition {
         {
             return Ok(named.clone());
         }
+        let half = self.half_kernel()?;
+        let order = order.unwrap_or_else(|| algebra::orders(&self.kernel, &[]).effective.max(2));
+        Ok(Method::unchecked(order, half, &self.processor)?)
+    }
+
+    /// The first half of the kernel, which must be a palindrome.
+    pub fn half_kernel(&self) -> Result<&[Coefficient]> {
         let (half, mirror) = self.kernel.split_at(self.kernel.len() / 2);
         ensure!(
             half.iter().eq(mirror.iter().rev()),
             "the kernel is not a palindrome of even length, as `custom(..)` needs it"
         );
-        let order = order.unwrap_or_else(|| algebra::orders(&self.kernel, &[]).effective.max(2));
-        Ok(Method::unchecked(order, half, &self.processor)?)
+        Ok(half)
     }
 }
 

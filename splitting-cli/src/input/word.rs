@@ -11,7 +11,7 @@ macro_rules! patterns {
         static $name: LazyLock<Regex> = LazyLock::new(|| Regex::new($pattern).expect("a valid pattern"));
     )*};
 }
-pub(super) use patterns;
+pub(crate) use patterns;
 
 patterns! {
     /// What only a line of data has: a decimal or a fraction.
