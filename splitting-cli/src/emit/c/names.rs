@@ -79,6 +79,10 @@ impl Interface {
             "none" => None,
             text => Some(scope.pointee(text).context("in `--context`")?),
         };
+        for ty in context.iter().chain([&state]) {
+            let names = ty.split([' ', '<', '>', ',']).filter(|word| identifier(word).is_ok());
+            scope.taken.extend(names.map(|name| (name.to_owned(), "the name of a type")));
+        }
         let qualifier = arguments.qualifier.as_deref().unwrap_or("static inline");
         let qualifier = scope.qualifier(qualifier).context("in `--qualifier`")?;
         Ok(Self { qualifier, state, context })

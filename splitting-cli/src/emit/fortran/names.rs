@@ -237,6 +237,21 @@ impl Scope {
             seen.push(key);
             parts.push(part);
         }
+        let has = |key: &str| seen.iter().any(|seen| seen == key);
+        let shape = parts.iter().find_map(|part| part.strip_prefix("dimension"));
+        ensure!(
+            !(has("pointer") && (has("target") || has("allocatable"))),
+            "`pointer` excludes `target` and `allocatable`"
+        );
+        ensure!(
+            !has("contiguous") || !has("allocatable") && shape.is_some_and(|s| s.ends_with(":)")),
+            "`contiguous` needs a shape such as `(:, :)`, and an array that is not `allocatable`"
+        );
+        ensure!(
+            !(has("pointer") || has("allocatable"))
+                || shape.is_none_or(|shape| shape.chars().all(|c| "(:, )".contains(c))),
+            "`allocatable` and `pointer` need a shape such as `(:, :)`, or none"
+        );
         Ok(parts.join(", "))
     }
 
@@ -247,6 +262,7 @@ impl Scope {
         } else if let Some(numeric) = NUMERIC.captures(text) {
             let base = numeric[1].to_ascii_lowercase();
             let Some(kind) = numeric.get(2) else { return Ok(base) };
+            ensure!(kind.as_str().parse() != Ok(0), "`0` is no kind\nwrite `real(real64)`, say");
             self.mention(kind.as_str(), Role::Constant)?;
             Ok(format!("{base}({})", kind.as_str()))
         } else if DOUBLE.is_match(text) {
