@@ -118,6 +118,7 @@ fn types_and_qualifiers_are_printed_as_given_on_one_line() {
             "__host__\n__device__  inline",
             "\n__host__ __device__ inline void step_kernel(",
         ),
+        ("--qualifier", "static __device__", "\nstatic __device__ inline void step_kernel("),
         ("--qualifier", "", "\nvoid step_kernel("),
         ("--context", "__global const\tfloat4", ", __global const float4 *context)"),
         ("--context", "unsigned long long", ", unsigned long long *context)"),

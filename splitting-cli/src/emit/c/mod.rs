@@ -40,7 +40,9 @@ pub fn print(arguments: &Emit, program: &Program) -> Result<String> {
     let code = functions.join("\n\n");
 
     let mut lines = heading(arguments, program);
-    lines.extend(["", "Declare the flows before you include this file:"].map(str::to_owned));
+    let advice =
+        "Declare the flows before you include this file. Small ones should be `static inline`.";
+    lines.extend(["", advice].map(str::to_owned));
     let flows = program.user_functions().into_iter();
     lines.extend(indented(flows.map(|flow| printer.signature(flow, "") + ";")));
     let comment: String =

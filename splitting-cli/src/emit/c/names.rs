@@ -44,7 +44,7 @@ patterns! {
     /// A name of C++ with template arguments, such as `std::array<double, 6>`.
     TEMPLATE = r"^([\w:]+) ?<([\w:<>, -]+)>$";
     /// The keywords and the reserved words that may stand before a function.
-    FUNCTION_QUALIFIER = r"^(static|inline|extern|constexpr|__(host|device|forceinline|noinline|inline)__|__inline|__forceinline)$";
+    FUNCTION_QUALIFIER = r"^(static|inline|extern|__(host|device|forceinline|noinline|inline)__|__inline|__forceinline)$";
 }
 
 /// The user's types and qualifier, as they will be printed.
@@ -174,7 +174,7 @@ impl Scope {
 
     /// Keywords such as `inline`, and macros such as `KOKKOS_INLINE_FUNCTION`.
     fn qualifier(&self, text: &str) -> Result<String> {
-        let words: Vec<_> = text.split_ascii_whitespace().collect();
+        let mut words: Vec<_> = text.split_ascii_whitespace().collect();
         each_once(&words)?;
         for word in words.iter().filter(|word| !FUNCTION_QUALIFIER.is_match(word)) {
             ensure!(
@@ -189,6 +189,13 @@ impl Scope {
             !(words.contains(&"static") && words.contains(&"extern")),
             "`static` and `extern` exclude each other"
         );
+        // Few programs call all four functions, and compilers warn of an unused one that is
+        // `static` but not `inline`. A macro of the user's may hold that word.
+        let may_inline =
+            |word: &&str| word.contains("inline") || !FUNCTION_QUALIFIER.is_match(word);
+        if words.contains(&"static") && !words.iter().any(may_inline) {
+            words.push("inline");
+        }
         Ok(words.join(" "))
     }
 }
