@@ -217,7 +217,6 @@ pub enum Start {
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Language {
     /// A C99 header, which is also C++, CUDA and OpenCL C
-    #[value(aliases = ["c++", "cpp", "opencl"])]
     C,
     /// Fortran 2008, in free form
     Fortran,
