@@ -7,11 +7,10 @@
 use indicatif::ProgressIterator;
 use plotters::prelude::*;
 use splitting::processed_method;
-use splitting_physics::gravity::{Body, Elements, System};
+use splitting_physics::gravity::{Body, Elements, Relativity, System, Units};
 use std::error::Error;
 
 const YEAR: f64 = std::f64::consts::TAU;
-const LIGHT: f64 = 10_065.32;
 
 /// Standish's approximate elements for J2000: a, e, and in degrees i, Ω, ϖ and the mean longitude.
 const PLANETS: [(&str, f64, [f64; 6]); 8] = [
@@ -28,21 +27,9 @@ const PLANETS: [(&str, f64, [f64; 6]); 8] = [
 #[processed_method(wisdom_holman, flows = [System::kepler, System::interaction])]
 fn newton(system: &mut System, h: f64);
 
-/// The potential −3 (GM/cr)², which gives an orbit the precession of general relativity.
 fn with_relativity(system: &mut System, h: f64) {
     system.interaction(h);
-    system.accelerate(h, |bodies, accelerations| {
-        let sun = bodies[0];
-        for (index, planet) in bodies.iter().enumerate().skip(1) {
-            let line = [0, 1, 2].map(|axis| planet.x[axis] - sun.x[axis]);
-            let square: f64 = line.iter().map(|x| x * x).sum();
-            let strength = 6.0 * sun.mass / (LIGHT * square).powi(2);
-            for (axis, line) in line.into_iter().enumerate() {
-                accelerations[index][axis] -= strength * sun.mass * line;
-                accelerations[0][axis] += strength * planet.mass * line;
-            }
-        }
-    });
+    system.apply(h, Relativity { speed_of_light: Units::AU_SUN.speed_of_light }, ..);
 }
 
 #[processed_method(wisdom_holman, flows = [System::kepler, with_relativity])]
@@ -55,7 +42,7 @@ fn solar_system() -> Result<System, Box<dyn Error>> {
         let (pericentre, argument) = (a * (1.0 - eccentricity), perihelion - node);
         let elements =
             Elements { pericentre, eccentricity, inclination, node, argument, true_anomaly: 0.0 };
-        bodies.push(bodies[0].satellite(mass, &elements.at_mean_anomaly(longitude - perihelion)?)?);
+        bodies.push(bodies[0].satellite(mass, &elements.at_mean_longitude(longitude)?)?);
     }
     Ok(System::new(&bodies)?)
 }

@@ -303,11 +303,11 @@ pub trait Ensemble: Sized + Sync {
     /// The MEGNO, the Lyapunov time and the fate of each of `states`, from one run of `steps` steps.
     ///
     /// Each state is integrated beside a *shadow*, whose numbers of [`Interpolate`] differ from its own
-    /// by about 10⁻¹¹ of their size. So any smooth flows will do, and they need no derivatives. The
+    /// by at most 10⁻⁸ of their size. So any smooth flows will do, and they need no derivatives. The
     /// results do not depend on the instruction set, the threads or the other states.
     ///
-    /// The numbers must move continuously, so do not wrap an angle in a flow. A parameter that is kept
-    /// in the state must not be among them.
+    /// A parameter that is kept in the state must not be among those numbers. A flow may wrap an angle,
+    /// and in a run of a million steps it should, or the angle loses the digits that tell the two apart.
     ///
     /// # Panics
     ///

@@ -3,7 +3,7 @@
 use approx::relative_eq;
 use num_dual::{Dual64, DualSVec64};
 use qd::Quad;
-use splitting::{Compensated, Real, processed_method};
+use splitting::{Compensated, Dual, Real, processed_method};
 use splitting_physics::plasma::rotate_generic;
 
 /// Each is an `f32` too, but for the four sizes that only `f64` has.
@@ -89,6 +89,7 @@ fn double_doubles_give_the_value_of_f64() {
 
 #[test]
 fn dual_numbers_give_the_value_of_f64() {
+    agrees_with_f64(|x| Dual::variables([x])[0]);
     agrees_with_f64(|x| Dual64::new(x, 1.0));
     agrees_with_f64(|x| DualSVec64::<2>::from_re(x).derivative(1));
 }
@@ -96,7 +97,9 @@ fn dual_numbers_give_the_value_of_f64() {
 #[test]
 fn derivatives_are_those_of_central_differences() {
     let (single, vector) = (methods::<Dual64>(), methods::<DualSVec64<2>>());
-    for ((name, single, standard), (_, vector, _)) in single.into_iter().zip(vector) {
+    let others = vector.into_iter().zip(methods::<Dual<2>>());
+    for ((name, single, standard), ((_, vector, _), (_, own, _))) in single.into_iter().zip(others)
+    {
         for (x, y) in [(0.3, 1.7), (-0.6, 0.4), (2.5, -1.2)] {
             let slopes = [(1e-6, 0.0), (0.0, 1e-6)]
                 .map(|(dx, dy)| (standard(x + dx, y + dy) - standard(x - dx, y - dy)) / 2e-6);
@@ -105,8 +108,9 @@ fn derivatives_are_those_of_central_differences() {
             let [a, b] =
                 [(x, 0), (y, 1)].map(|(at, axis)| DualSVec64::from_re(at).derivative(axis));
             let at_once = vector(a, b).eps.0.map_or([0.0; 2], |slopes| slopes.data.0[0]);
-            for (actual, expected) in [by_each, at_once].concat().into_iter().zip(slopes.repeat(2))
-            {
+            let [a, b] = Dual::variables([x, y]);
+            let all = [by_each, at_once, own(a, b).derivatives];
+            for (actual, expected) in all.concat().into_iter().zip(slopes.repeat(3)) {
                 let agrees = relative_eq!(actual, expected, epsilon = 1e-8, max_relative = 1e-8);
                 assert!(agrees || expected.is_nan(), "{name}({x}, {y}): {actual}, not {expected}");
             }
@@ -167,6 +171,7 @@ fn mul_add_is_rounded_once() {
     }
     check::<f64>();
     check::<Compensated>();
+    check::<Dual<1>>();
     check::<Dual64>();
     check::<DualSVec64<1>>();
     check::<Quad>();

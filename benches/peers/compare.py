@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import encounters
 import galaxy
 import nbody
+import planets
 import rust
 import taylor
 import tracer
@@ -39,6 +40,12 @@ PROBLEMS: dict[str, tuple[str, tuple[float, ...]]] = {
     "embryos": ("100 embryos that merge", (1e-6, 1e-8)),
     "more_embryos": ("Time against the number of embryos", ()),
     "more_comets": ("Time against the number of comets", ()),
+    "megno_two": ("A MEGNO map of two planets", (0.1,)),
+    "megno_three": ("A MEGNO map of three planets", (0.1,)),
+    "survival": ("A map of survival times", (0.1,)),
+    "transits": ("Transits of seven planets, in seconds", (1.0,)),
+    "gradient": ("Their gradient for seven masses", (1e-3,)),
+    "drag": ("Two planets with drag", (1e-6, 1e-8)),
     "tokamak": ("Alphas in a tokamak", (1e-3, 1e-4, 1e-6)),
     "centres": ("Their guiding centres", (1e-1, 1e-2, 1e-3)),
     "energy": ("Energy of one Lorentz particle", ()),
@@ -107,6 +114,7 @@ def main(problems: list[str]) -> None:
     everyone += taylor.gravity_contenders(server.header["gravity"])
     everyone += nbody.contenders(server.header["gravity"])
     everyone += encounters.contenders(server.header["encounters"])
+    everyone += planets.contenders(server.header["planets"])
     everyone += tracer.contenders(server.header["tokamak"])
     everyone += galaxy.contenders(server.header["stars"])
     results = {}
@@ -116,6 +124,9 @@ def main(problems: list[str]) -> None:
         sweeps = {who: sweep(who, targets) for who in everyone if who.problem == problem}
         if targets:
             tabulate(sweeps, targets)
+        for who, points in sweeps.items():
+            if len(points) == 1 and points[0][1].error > 0:
+                print(f"    the error of {who.name} is {points[0][1].error:.2g}")
         for points in sweeps.values() if problem in rust.COUNTS else ():
             for count, done in points:
                 print(f"    {count:>8.0f} bodies{done.seconds:>9.4f} s, error {done.error:.1e}")

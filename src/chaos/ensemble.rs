@@ -3,15 +3,14 @@
 //! It is [`Batched`] like any other, so stops, invariants, failures and threads are those of `fates`.
 //! A state has the bits that it would have with no shadow, and so the same fate.
 
-use super::shadowed::{Record, Shadowed};
-use crate::ensemble::{Batch, Batched, Borrower, Layout, NumberRow, SequenceWork};
+use super::pairs::Pairs;
+use super::shadowed::Shadowed;
+use crate::ensemble::{Batched, Borrower, NumberRow, SequenceWork};
 use crate::fates::{Functions, Invariant};
 use crate::pace::{Pace, Paced};
 use crate::scheme::{Description, Part, Scheme};
-use crate::step_range::StepRange;
-use crate::vector::{Columns, Detected};
+use crate::vector::Detected;
 use crate::{Interpolate, Real};
-use core::mem::swap;
 use std::vec::Vec;
 
 /// An ensemble, or the scheme of one state, for pairs.
@@ -50,7 +49,12 @@ impl<I: Scheme<State: Interpolate + Sized>> Scheme for Shadowing<I> {
 
 /// It is not inlined, so that a program holds the unrolled code once.
 #[inline(never)]
-fn apply<I: Scheme>(scheme: &mut I, state: &mut I::State, h: I::Step, part: Part) -> Result<(), I::Error> {
+fn apply<I: Scheme>(
+    scheme: &mut I,
+    state: &mut I::State,
+    h: I::Step,
+    part: Part,
+) -> Result<(), I::Error> {
     scheme.apply(state, h, part)
 }
 
@@ -81,21 +85,19 @@ impl<E: Batched<State: Interpolate>> Batched for Shadowing<E> {
     fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, E::Step>) {
         self.0.with_batch(set, &mut |mut states| {
             self.0.with_batch(set, &mut |shadows| match (states.as_deref_mut(), shadows) {
-                (Some(states), Some(shadows)) => work(Some(&mut Pairs::<E> {
-                    one: self.0.one(),
-                    states,
-                    shadows,
-                    records: Vec::new(),
-                    saved: Vec::new(),
-                    copies: [Vec::new(), Vec::new()],
-                    numbers: Vec::new(),
-                })),
+                (Some(states), Some(shadows)) => {
+                    work(Some(&mut Pairs::<E>::new(self.0.one(), states, shadows)))
+                }
                 _ => work(None),
             });
         });
     }
 
-    fn with_paced_batch(&self, _: Detected, work: Borrower<'_, Paced<Self::State, E::Step>, E::Step>) {
+    fn with_paced_batch(
+        &self,
+        _: Detected,
+        work: Borrower<'_, Paced<Self::State, E::Step>, E::Step>,
+    ) {
         work(None);
     }
 
@@ -104,130 +106,6 @@ impl<E: Batched<State: Interpolate>> Batched for Shadowing<E> {
         Self::Step: Real,
     {
         work(None);
-    }
-}
-
-/// A batch of states, and one of their shadows.
-struct Pairs<'a, E: Batched> {
-    one: E::One,
-    states: &'a mut dyn Batch<E::State, E::Step>,
-    shadows: &'a mut dyn Batch<E::State, E::Step>,
-    /// One for each lane that the flows run on.
-    records: Vec<Record>,
-    saved: Vec<Record>,
-    /// The states and the shadows, on their way into the lanes or out of them.
-    copies: [Vec<E::State>; 2],
-    numbers: Vec<f64>,
-}
-
-impl<E: Batched<State: Interpolate>> Pairs<'_, E> {
-    /// Moves each lane of a batch that cannot move them together.
-    #[cold]
-    fn advance_alone(&mut self, is_shadow: bool, h: E::Step, range: StepRange) {
-        for (lane, record) in self.records.iter_mut().enumerate() {
-            let mut state = if is_shadow { self.shadows.get(lane) } else { self.states.get(lane) };
-            if range.apply(&mut self.one, &mut state, h).is_err() {
-                record.fail();
-                state = self.states.get(lane);
-            }
-            if is_shadow { self.shadows.set(lane, state) } else { self.states.set(lane, state) }
-        }
-    }
-
-    /// Counts some steps in all lanes, and takes the samples that are due.
-    fn count(&mut self, steps: u64) {
-        for (lane, record) in self.records.iter_mut().enumerate() {
-            if record.count(steps) {
-                let (mut state, mut shadow) = (self.states.get(lane), self.shadows.get(lane));
-                if record.sample(&mut state, &mut shadow, &mut self.numbers) {
-                    self.shadows.set(lane, shadow);
-                }
-            }
-        }
-    }
-}
-
-impl<E: Batched<State: Interpolate>> Batch<Shadowed<E::State>, E::Step> for Pairs<'_, E> {
-    fn layout(&self) -> Layout {
-        self.states.layout()
-    }
-
-    fn load(&mut self, pairs: &mut [Shadowed<E::State>]) {
-        self.copies.iter_mut().for_each(Vec::clear);
-        self.records.clear();
-        let [states, shadows] = &mut self.copies;
-        states.extend(pairs.iter().map(|pair| E::duplicate(&pair.state)));
-        shadows.extend(pairs.iter().map(|pair| E::duplicate(&pair.shadow)));
-        self.states.load(states);
-        self.shadows.load(shadows);
-        self.records.extend(pairs.iter().map(|pair| pair.record));
-        self.records.resize(pairs.len().next_multiple_of(self.layout().grain), pairs[0].record);
-    }
-
-    fn unload(&mut self, pairs: &mut [Shadowed<E::State>]) {
-        let [states, shadows] = &mut self.copies;
-        for (batch, copies) in [(&mut *self.states, &mut *states), (&mut *self.shadows, &mut *shadows)] {
-            copies.resize_with(pairs.len().min(self.records.len()), || batch.get(0));
-            batch.unload(copies);
-        }
-        for (((pair, state), shadow), record) in pairs.iter_mut().zip(states).zip(shadows).zip(&self.records) {
-            swap(&mut pair.state, state);
-            swap(&mut pair.shadow, shadow);
-            pair.record = *record;
-        }
-    }
-
-    fn get(&mut self, lane: usize) -> Shadowed<E::State> {
-        let (state, shadow) = (self.states.get(lane), self.shadows.get(lane));
-        Shadowed { state, shadow, record: self.records[lane] }
-    }
-
-    fn save(&mut self) {
-        self.states.save();
-        self.shadows.save();
-        self.saved.clone_from(&self.records);
-    }
-
-    fn get_saved(&mut self, lane: usize) -> Shadowed<E::State> {
-        let (state, shadow) = (self.states.get_saved(lane), self.shadows.get_saved(lane));
-        Shadowed { state, shadow, record: self.saved[lane] }
-    }
-
-    fn set(&mut self, lane: usize, Shadowed { state, shadow, record }: Shadowed<E::State>) {
-        self.states.set(lane, state);
-        self.shadows.set(lane, shadow);
-        self.records[lane] = record;
-    }
-
-    fn columns(&mut self) -> Option<&mut Columns<Shadowed<E::State>, E::Step>> {
-        None
-    }
-
-    fn numbers(&mut self, rows: &mut [NumberRow]) {
-        self.states.numbers(rows);
-    }
-
-    /// Flows that can fail are given one step at a time, so a state's failure comes before any change.
-    fn advance(&mut self, h: E::Step, range: StepRange) -> bool {
-        let mut done = 0;
-        while done < range.steps {
-            let to_sample = self.records.iter().map(Record::steps_to_sample).min();
-            let steps = (range.steps - done).min(to_sample.unwrap_or(u64::MAX));
-            let part = StepRange { from_physical: range.from_physical && done == 0, steps, to_physical: false };
-            if !self.states.advance(h, part) {
-                if done == 0 {
-                    return false;
-                }
-                self.advance_alone(false, h, part);
-            }
-            if !self.shadows.advance(h, part) {
-                self.advance_alone(true, h, part);
-            }
-            self.count(steps);
-            done += steps;
-        }
-        debug_assert!(!range.to_physical || range.steps == 0, "`fates` postprocesses apart");
-        !range.to_physical || self.states.advance(h, range)
     }
 }
 

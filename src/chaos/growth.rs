@@ -21,7 +21,8 @@ impl Growth {
     pub fn add(&mut self, time: f64, logarithm: f64) -> f64 {
         let (last, interval) = (*self, time - self.time);
         let area = last.area + 0.5 * interval * (last.logarithm + logarithm);
-        let moment = (2.0 * last.time + time) * last.logarithm + (last.time + 2.0 * time) * logarithm;
+        let moment =
+            (2.0 * last.time + time) * last.logarithm + (last.time + 2.0 * time) * logarithm;
         let y = 2.0 * (logarithm - area / time);
         *self = Self {
             time,

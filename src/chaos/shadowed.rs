@@ -3,6 +3,11 @@
 //!
 //! Both are compared between two kernels, where they are not physical. The postprocessor is a smooth
 //! change of coordinates, so it would only change their distance by a bounded factor.
+//!
+//! The distance of two regular orbits grows in proportion to the time, and that growth is left alone.
+//! To bring the shadow back along a straight line would move it off its curved torus, which in a long
+//! run adds up to a false chaos. So the shadow starts as far off as leaves room for that growth, and no
+//! nearer, since rounding too can pass for chaos.
 
 use super::growth::Growth;
 use crate::{Interpolate, math};
@@ -11,52 +16,62 @@ use std::vec::Vec;
 /// The most steps between two samples. A sample costs about as much as two steps of a small system.
 const MAX_INTERVAL: u64 = 64;
 
-/// An interval is at most this share of the steps so far, so that a short run has enough samples.
-const MAX_SHARE: u64 = 16;
+/// An interval is at most one part in this many of the steps so far, so that a short run has enough samples.
+const MIN_SAMPLES: u64 = 16;
 
 /// The interval is halved if the logarithm of the distance has changed by more than this within it,
 /// and doubled below a quarter of that. So even a violent instability is sampled while it is linear.
 const MAX_CHANGE: f64 = 4.0;
 
-/// A number starts with a deviation in proportion to its size, but to no less than this share of the
-/// largest number. So a zero deviates too, and numbers with very different units stay in proportion.
-const LEAST_SCALE: f64 = 1e-3;
-
-/// The distance of two regular orbits grows in proportion to the time, by less than this many times
-/// its first value in a step. Such growth is left alone. To bring the shadow back along a straight line
-/// moves it off its curved torus, and in a long run that would add up to a false chaos.
+/// In one step, the distance of two regular orbits grows by less than this many times its first value.
 const LINEAR_GROWTH: f64 = 10.0;
 
-/// The relative distance beyond which even that growth is not linear.
+/// The distance, relative to the state, beyond which even that growth is not linear.
 const MAX_DISTANCE: f64 = 0.03;
 
-/// The relative distances that suit numbers with a precision ε.
-#[derive(Clone, Copy)]
-struct Distances {
-    /// ε^(2/3), at the start. It leaves rounding a small part of the distance, and room to grow.
-    start: f64,
-    /// ε^(5/6). Below it, rounding would hide the distance.
-    least: f64,
-    /// ε^(−1/3), the factor by which the distance may grow in any case.
-    growth: f64,
-}
+/// Any other growth is ended at this factor, long before it saturates.
+const MAX_GROWTH: f64 = 300.0;
 
-const DOUBLE: Distances = Distances { start: 4e-11, least: 1e-13, growth: 1.6e5 };
-const SINGLE: Distances = Distances { start: 2.4e-5, least: 2e-6, growth: 200.0 };
+/// The distance is kept above this many times the rounding of the largest number.
+const MIN_ROUNDINGS: f64 = 100.0;
+
+/// A number below this share of the largest is taken for zero. Real units differ by less.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// If a distance that grew slowly jumps by this factor, a flow may have wrapped an angle of one of the
+/// two, and not yet that of the other.
+const JUMP: f64 = 100.0;
+
+/// The sample is then put off, for at most this many steps.
+const MAX_DELAYS: u32 = 16;
+
+/// A MEGNO above this would be read as chaos.
+const REGULAR: f64 = 2.5;
+
+/// A bound on the exponent for each step that rounding alone can cause. A share s of noise in the
+/// distance of sheared orbits causes about s^(2/3), and s is at most 1/`MIN_ROUNDINGS`.
+const FALSE_RATE: f64 = 0.05;
 
 /// All that a pair remembers beside its two states.
 #[derive(Clone, Copy)]
 pub struct Record {
-    distances: &'static Distances,
+    /// The precision of the numbers.
+    epsilon: f64,
     /// The steps so far, at the next sample, and at the end.
     steps: u64,
     next: u64,
     last: u64,
     interval: u64,
-    /// The distance at the start.
+    delays: u32,
+    /// The distance at the start, and after the latest sample.
     start: f64,
+    previous: f64,
     /// The logarithm of the growth is this plus that of the distance.
     offset: f64,
+    /// The largest number at any sample.
+    largest: f64,
+    /// Whether the distance has never outgrown that of a regular orbit.
+    is_linear: bool,
     /// `None` once the shadow has failed, or a number is not finite.
     growth: Option<Growth>,
 }
@@ -67,31 +82,29 @@ pub struct Shadowed<S> {
     pub record: Record,
 }
 
-impl<S> Shadowed<S> {
-    pub fn growth(&self) -> Option<Growth> {
-        self.record.growth
-    }
-}
-
 impl<S: Interpolate> Shadowed<S> {
-    /// A pair that will take `steps` steps. `copy` makes the state.
+    /// A pair that will take `steps` steps. `copy` makes the state. The two part after the first step,
+    /// when a number that starts at zero has shown its size.
     pub fn new(copy: impl Fn() -> S, steps: u64) -> Self {
-        let (mut state, mut shadow, mut largest) = (copy(), copy(), 0.0_f64);
-        let distances = if is_single(copy()) { &SINGLE } else { &DOUBLE };
-        state.numbers(&mut |number| largest = largest.max(number.abs()));
-        let least = if largest > 0.0 { LEAST_SCALE * largest } else { 1.0 };
-        let mut directions = directions();
-        shadow.numbers(&mut |number| *number += distances.start * number.abs().max(least) * directions());
-
-        let start = distance(&mut state, &mut shadow, &mut Vec::new());
-        let growth = start.is_normal().then(Growth::default);
-        let offset = -math::ln(start);
-        let record = Record { distances, steps: 0, next: 1, last: steps, interval: 1, start, offset, growth };
-        Self { state, shadow, record }
+        let record = Record {
+            epsilon: if is_single(copy()) { f32::EPSILON.into() } else { f64::EPSILON },
+            steps: 0,
+            next: 1,
+            last: steps,
+            interval: 1,
+            delays: 0,
+            start: 0.0,
+            previous: 0.0,
+            offset: 0.0,
+            largest: 0.0,
+            is_linear: true,
+            growth: Some(Growth::default()),
+        };
+        Self { state: copy(), shadow: copy(), record }
     }
 }
 
-/// Whether any number of `state` has lost digits that an `f64` would keep.
+/// Whether any number of `state` loses digits that an `f64` would keep.
 fn is_single(mut state: impl Interpolate) -> bool {
     let (third, mut is_single) = (1.0 / 3.0, false);
     state.numbers(&mut |number| *number = third);
@@ -105,16 +118,14 @@ fn directions() -> impl FnMut() -> f64 {
     let mut count = 0_u64;
     move || {
         count += 1;
-        let fraction = count.wrapping_mul(count).wrapping_mul(0x9E37_79B9_7F4A_7C15) as f64 / u64::MAX as f64;
+        let fraction =
+            count.wrapping_mul(count).wrapping_mul(0x9E37_79B9_7F4A_7C15) as f64 / u64::MAX as f64;
         if fraction < 0.5 { fraction - 1.0 } else { fraction }
     }
 }
 
-/// The Euclidean distance, or NaN if the two have not the same numbers. It leaves those of `state` in
-/// `numbers`.
-fn distance<S: Interpolate>(state: &mut S, shadow: &mut S, numbers: &mut Vec<f64>) -> f64 {
-    numbers.clear();
-    state.numbers(&mut |number| numbers.push(*number));
+/// The Euclidean distance of `shadow` from a state with these `numbers`, or NaN if it has others.
+fn distance(numbers: &[f64], shadow: &mut impl Interpolate) -> f64 {
     let (mut own, mut square) = (numbers.iter(), 0.0);
     shadow.numbers(&mut |number| {
         let difference = *number - own.next().unwrap_or(&f64::NAN);
@@ -124,9 +135,20 @@ fn distance<S: Interpolate>(state: &mut S, shadow: &mut S, numbers: &mut Vec<f64
 }
 
 impl Record {
+    /// The samples, unless the shadow has failed or rounding may be all that made the orbit look chaotic.
+    pub fn growth(&self) -> Option<Growth> {
+        let rounding = self.epsilon * self.largest * (self.steps as f64).sqrt();
+        let is_doubtful = |growth: &Growth| growth.megno() > REGULAR && growth.rate() < FALSE_RATE;
+        self.growth.filter(|growth| !(rounding > self.start && is_doubtful(growth)))
+    }
+
     /// The steps up to the next sample.
     pub fn steps_to_sample(&self) -> u64 {
-        if self.growth.is_some() && self.next > self.steps { self.next - self.steps } else { u64::MAX }
+        if self.growth.is_some() && self.next > self.steps {
+            self.next - self.steps
+        } else {
+            u64::MAX
+        }
     }
 
     /// Counts some steps, and tells whether a sample is due.
@@ -141,36 +163,85 @@ impl Record {
         self.growth = None;
     }
 
+    /// The distance at the start, relative to the state. It is from ε^(2/3) to ε^(1/2).
+    fn first_distance(&self) -> f64 {
+        let least = math::cbrt(self.epsilon * self.epsilon);
+        (MAX_DISTANCE / (LINEAR_GROWTH * self.last as f64)).clamp(least, self.epsilon.sqrt())
+    }
+
     /// Samples the distance, and tells whether it has moved the shadow. `numbers` is scratch space.
-    pub fn sample<S: Interpolate>(&mut self, state: &mut S, shadow: &mut S, numbers: &mut Vec<f64>) -> bool {
-        let now = distance(state, shadow, numbers);
+    pub fn sample<S: Interpolate>(
+        &mut self,
+        state: &mut S,
+        shadow: &mut S,
+        numbers: &mut Vec<f64>,
+    ) -> bool {
+        numbers.clear();
+        state.numbers(&mut |number| numbers.push(*number));
+        let largest = numbers.iter().fold(0.0_f64, |largest, number| largest.max(number.abs()));
+        self.largest = self.largest.max(largest);
+        let is_first = self.steps == 1;
+        if is_first {
+            self.displace(numbers, shadow);
+        }
+
+        let now = distance(numbers, shadow);
         let Some(growth) = self.growth.as_mut().filter(|_| now.is_normal()) else {
             self.fail();
             return false;
         };
-        let change = growth.add(self.steps as f64, self.offset + math::ln(now)).abs();
+        if now > JUMP * self.previous && self.delays < MAX_DELAYS && self.interval > 1 {
+            (self.delays, self.next) = (self.delays + 1, self.steps + 1);
+            return false;
+        }
+        let change = growth.add(self.steps as f64, self.offset + math::ln(now));
+        self.plan_next(change.abs());
+        self.previous = now;
+        self.bring_back(largest, numbers, shadow) || is_first
+    }
 
-        // Samples fall on multiples of their interval, so that those of neighbouring lanes coincide.
+    /// Moves each number of the shadow in proportion to its size, so that the units do not matter. A
+    /// zero moves as the smallest of the others does, or an orbit in a plane would never leave it.
+    fn displace(&mut self, numbers: &[f64], shadow: &mut impl Interpolate) {
+        let sizes = numbers.iter().map(|number| number.abs());
+        let smallest = sizes.filter(|&size| size > NEGLIGIBLE * self.largest).reduce(f64::min);
+        let (share, mut directions) = (self.first_distance(), directions());
+        shadow.numbers(&mut |number| {
+            *number += share * number.abs().max(smallest.unwrap_or(1.0)) * directions();
+        });
+        self.start = distance(numbers, shadow);
+        self.offset = -math::ln(self.start);
+    }
+
+    /// Samples fall on multiples of their interval, so that those of neighbouring lanes coincide.
+    fn plan_next(&mut self, change: f64) {
         let longer = 2 * self.interval;
         if change > MAX_CHANGE {
             self.interval = self.interval.div_ceil(2);
-        } else if change < 0.25 * MAX_CHANGE && longer <= MAX_INTERVAL.min(self.steps / MAX_SHARE) {
+        } else if change < 0.25 * MAX_CHANGE && longer <= MAX_INTERVAL.min(self.steps / MIN_SAMPLES)
+        {
             self.interval = longer;
         }
+        self.delays = 0;
         self.next = (self.steps + 1).next_multiple_of(self.interval).min(self.last);
+    }
 
-        let Distances { start, least, growth } = *self.distances;
-        let least = least * numbers.iter().fold(0.0_f64, |largest, number| largest.max(number.abs()));
-        let target = self.start.max(least);
-        let most = target * (LINEAR_GROWTH * self.steps as f64).clamp(growth, MAX_DISTANCE / start);
-        if (least.max(target / growth)..most).contains(&now) {
+    /// Brings the shadow back if its distance is too large or too small, and tells whether it was.
+    fn bring_back(&mut self, largest: f64, numbers: &[f64], shadow: &mut impl Interpolate) -> bool {
+        let (now, least) = (self.previous, MIN_ROUNDINGS * self.epsilon * largest);
+        let target = self.start.max(4.0 * least);
+        let linear = (LINEAR_GROWTH * self.steps as f64).min(MAX_DISTANCE / self.first_distance());
+        let most = if self.is_linear { self.start * linear } else { 0.0 }.max(MAX_GROWTH * target);
+        if (least.max(self.start / MAX_GROWTH)..most).contains(&now) {
             return false;
         }
-        let (factor, mut own) = (target.max(4.0 * least) / now, numbers.iter());
+        self.is_linear &= now < most;
+        let (factor, mut own) = (target / now, numbers.iter());
         shadow.numbers(&mut |number| {
             own.next().into_iter().for_each(|own| *number = own + factor * (*number - own));
         });
-        self.offset += math::ln(now / distance(state, shadow, numbers));
+        self.previous = distance(numbers, shadow);
+        self.offset += math::ln(now / self.previous);
         true
     }
 }

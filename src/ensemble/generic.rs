@@ -228,7 +228,15 @@ impl<S: State<Number: Element>, I: Instructions, C, A> InLanes<S, I, C, A> {
         Self: Batch<S, H>,
     {
         let (packed, backup, saved, template) = (None, None, None, None);
-        work(Some(&mut Self { packed, backup, saved, template, stages, apply, has_panicked: false }));
+        work(Some(&mut Self {
+            packed,
+            backup,
+            saved,
+            template,
+            stages,
+            apply,
+            has_panicked: false,
+        }));
     }
 
     const IN_PLACE: bool = size_of::<S>() > MAX_LOCAL_BYTES;

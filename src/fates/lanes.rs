@@ -297,7 +297,8 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                 #[inline(always)]
                 move || {
                     // The compiler knows that a store to this local array changes nothing that is read.
-                    let (mut state, mut results): (_, [NumberRow; N]) = (E::duplicate(template), [[0.0; _]; N]);
+                    let (mut state, mut results): (_, [NumberRow; N]) =
+                        (E::duplicate(template), [[0.0; _]; N]);
                     let (rows, count) = (&rows[..E::NUMBERS], count.min(rows[0].len()));
                     for lane in 0..count {
                         E::set_numbers(&mut state, rows, lane);

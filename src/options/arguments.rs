@@ -52,7 +52,11 @@ fn own_time<I: Scheme, K: Stepping<I::Step>>(scheme: I, state: &mut I::State, h:
 }
 
 /// The time at which a run of `state` starts.
-pub fn start_time<I: Scheme, K: Stepping<I::Step>>(scheme: I, state: &mut I::State, h: I::Step) -> f64 {
+pub fn start_time<I: Scheme, K: Stepping<I::Step>>(
+    scheme: I,
+    state: &mut I::State,
+    h: I::Step,
+) -> f64 {
     const {
         assert!(
             !K::ADAPTIVE || size_of::<I::Step>() <= size_of::<f64>(),

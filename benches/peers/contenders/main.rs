@@ -8,6 +8,7 @@
 mod encounters;
 mod gravity;
 mod lorentz;
+mod planets;
 mod small;
 mod stars;
 mod tokamak;
@@ -46,6 +47,7 @@ fn main() {
         lorentz::contenders(),
         gravity::contenders(),
         encounters::contenders(),
+        planets::contenders(),
         tokamak::contenders(),
         stars::contenders(),
         small::contenders(),
@@ -58,6 +60,7 @@ fn main() {
         "lorentz": lorentz::data(),
         "gravity": gravity::data(),
         "encounters": encounters::data(),
+        "planets": planets::data(),
         "tokamak": tokamak::data(),
         "small": small::data(),
         "stars": stars::data(),

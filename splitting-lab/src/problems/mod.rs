@@ -6,6 +6,7 @@ pub mod galaxy;
 pub mod henon_heiles;
 pub mod kepler;
 pub mod lorentz;
+pub mod maps;
 pub mod ordinary;
 pub mod planets;
 pub mod rotor;

@@ -156,8 +156,15 @@ impl Elements {
                 "the true anomaly is beyond the asymptotes of the hyperbola",
             ));
         }
-        let (latitude, e_sin) = (Real::sin_cos(argument + true_anomaly), e * Real::sin(true_anomaly));
-        Ok(Plane::new(inclination, node).orbit(mu, pericentre * (1.0 + e), latitude, nearness, e_sin))
+        let (latitude, e_sin) =
+            (Real::sin_cos(argument + true_anomaly), e * Real::sin(true_anomaly));
+        Ok(Plane::new(inclination, node).orbit(
+            mu,
+            pericentre * (1.0 + e),
+            latitude,
+            nearness,
+            e_sin,
+        ))
     }
 
     /// The elements of `orbit` about a centre with GM = `mu`.
@@ -178,7 +185,8 @@ impl Elements {
         let node = if tilt > NEGLIGIBLE * momentum { math::atan2(spin[0], -spin[1]) } else { 0.0 };
         let along = [math::cos(node), math::sin(node), 0.0];
         let latitude = math::atan2(dot(cross(along, x), spin) / momentum, dot(along, x));
-        let true_anomaly = if eccentricity > NEGLIGIBLE { math::atan2(e_sin, e_cos) } else { latitude };
+        let true_anomaly =
+            if eccentricity > NEGLIGIBLE { math::atan2(e_sin, e_cos) } else { latitude };
         Ok(Self {
             pericentre: parameter / (1.0 + eccentricity),
             eccentricity,
@@ -209,7 +217,14 @@ impl<T: Real> Plane<T> {
 
     /// The orbit with the semi-latus rectum `parameter`, at the angle from the node that has this sine
     /// and cosine. There `nearness` is 1 + e cos f, and `e_sin` is e sin f.
-    pub fn orbit(&self, mu: T, parameter: T, (sin, cos): (T, T), nearness: T, e_sin: T) -> Orbit<T> {
+    pub fn orbit(
+        &self,
+        mu: T,
+        parameter: T,
+        (sin, cos): (T, T),
+        nearness: T,
+        e_sin: T,
+    ) -> Orbit<T> {
         let outward = plus(scaled(cos, self.along), scaled(sin, self.across));
         let forward = plus(scaled(-sin, self.along), scaled(cos, self.across));
         let speed = (mu / parameter).sqrt();

@@ -119,7 +119,11 @@ pub struct Relativity<T = f64> {
 impl<T: Real> Kick<T> for Relativity<T> {
     const HAS_RECOIL: bool = true;
 
-    fn change(&self, h: T, Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>) -> [T; 3] {
+    fn change(
+        &self,
+        h: T,
+        Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>,
+    ) -> [T; 3] {
         let ratio = *star / (self.speed_of_light * dot(*x, *x));
         scaled(T::from_f64(-6.0) * h * ratio * ratio, *x)
     }
@@ -139,7 +143,11 @@ pub struct Oblateness<T = f64> {
 impl<T: Real> Kick<T> for Oblateness<T> {
     const HAS_RECOIL: bool = true;
 
-    fn change(&self, h: T, Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>) -> [T; 3] {
+    fn change(
+        &self,
+        h: T,
+        Satellite { orbit: Orbit { x, .. }, star, .. }: &Satellite<T>,
+    ) -> [T; 3] {
         let (number, inverse) = (T::from_f64, dot(*x, *x).recip());
         let moment = number(1.5) * *star * self.j2 * self.radius * self.radius;
         let strength = h * moment * inverse * inverse * inverse.sqrt();
@@ -194,7 +202,8 @@ impl<T: Real> Kick<T> for Migration<T> {
 #[splitting::flows]
 fn exp_m1<T: Real>(x: T) -> T {
     let number = T::from_f64;
-    let tail = number(0.5) + x * (number(1.0 / 6.0) + x * (number(1.0 / 24.0) + x * number(1.0 / 120.0)));
+    let tail =
+        number(0.5) + x * (number(1.0 / 6.0) + x * (number(1.0 / 24.0) + x * number(1.0 / 120.0)));
     let (series, is_large) = (x + x * x * tail, x.abs().is_greater(number(1e-3)));
     if is_large.any() { T::select(is_large, x.exp() - number(1.0), series) } else { series }
 }

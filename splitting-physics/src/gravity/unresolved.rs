@@ -1,8 +1,8 @@
 //! The report that a constant step has failed, and the estimates that it rests on.
 
-use super::{Body, Orbit};
 use super::clock::Interval;
 use super::conic::{apsides, inverse_axis};
+use super::{Body, Orbit};
 use crate::vectors::{cross, dot, norm, plus, scaled};
 use splitting::math;
 use std::collections::BTreeSet;
@@ -174,7 +174,8 @@ pub fn is_near(a: &Body, b: &Body, star: f64, interval: &Interval) -> bool {
     let (time, square) = (interval.step / RESOLVED_TRAVEL + interval.extent(), dot(x, x));
     // Their pull (m + m′)/d³ against the star's tide 3M/r³, with d halved for the travel in a step.
     let (radius, pull) = (dot(a.x, a.x), 8.0 * (a.mass + b.mass));
-    let is_pulled = pull * pull * radius * radius * radius > 9.0 * star * star * square * square * square;
+    let is_pulled =
+        pull * pull * radius * radius * radius > 9.0 * star * star * square * square * square;
     (square <= 2.0 * time * time * dot(v, v)) | is_pulled
 }
 

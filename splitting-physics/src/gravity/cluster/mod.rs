@@ -8,13 +8,13 @@ mod stored;
 
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
 use super::force::{Force, changes, chosen};
-use std::ops::{Range, RangeBounds};
 use super::removal::{coordinates, remaining};
 use super::{Body, Cause, Error, Orbit, Removal};
 use forces::add_compensated;
 use mergers::{Recent, Recovery};
 use rate::Pairs;
 use splitting::Coordinates;
+use std::ops::{Range, RangeBounds};
 
 /// Any bodies, with no special one: moons, triples, scattering, or a star cluster.
 ///
@@ -140,9 +140,18 @@ impl Cluster {
     ///
     /// If `bodies` is empty or goes beyond the last one, or if `centre` is no body with a mass.
     #[track_caller]
-    pub fn apply(&mut self, h: f64, force: impl Force, centre: usize, bodies: impl RangeBounds<usize>) {
+    pub fn apply(
+        &mut self,
+        h: f64,
+        force: impl Force,
+        centre: usize,
+        bodies: impl RangeBounds<usize>,
+    ) {
         let count = self.bodies.len() + self.removals.len();
-        assert!(centre < count, "a force has body {centre} as its centre, but there are the bodies 0..{count}");
+        assert!(
+            centre < count,
+            "a force has body {centre} as its centre, but there are the bodies 0..{count}"
+        );
         self.apply_to(h, &force, centre, chosen(bodies, count));
     }
 
@@ -153,9 +162,14 @@ impl Cluster {
         }
         let indices = self.indices();
         let Ok(star) = indices.binary_search(&centre) else { return };
-        assert!(self.bodies[star].mass > 0.0, "a force has body {centre} as its centre, which has no mass");
+        assert!(
+            self.bodies[star].mass > 0.0,
+            "a force has body {centre} as its centre, which has no mass"
+        );
         let changes = changes(h, force, (&self.bodies, &indices), star, chosen);
-        for ((body, remainder), change) in self.bodies.iter_mut().zip(&mut self.remainders).zip(changes) {
+        for ((body, remainder), change) in
+            self.bodies.iter_mut().zip(&mut self.remainders).zip(changes)
+        {
             add_compensated(&mut body.v, &mut remainder.v, 1.0, change);
         }
     }

@@ -13,10 +13,9 @@ mod removals;
 #[cfg(feature = "serde")]
 mod stored;
 
-use super::force::{Force, changes, chosen};
-use std::ops::RangeBounds;
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
 use super::clock::Clock;
+use super::force::{Force, changes, chosen};
 use super::particles::Particles;
 use super::removal::{coordinates, remaining};
 use super::screen::StarScreen;
@@ -27,6 +26,7 @@ use passes::Kick;
 use planets::{Planet, Planets};
 use splitting::Coordinates;
 use std::fmt;
+use std::ops::RangeBounds;
 
 /// Two times that differ by less than this share are the same but for rounding.
 const SAME_TIME: f64 = 1e-6;
@@ -268,7 +268,8 @@ impl Hybrid {
     /// If `bodies` is empty, or goes beyond the last one.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
-        let (indices, chosen) = (self.indices(), chosen(bodies, self.count() + self.removals.len()));
+        let (indices, chosen) =
+            (self.indices(), chosen(bodies, self.count() + self.removals.len()));
         let bodies = self.bodies();
         let changes = changes(h, &force, (&bodies, &indices), 0, chosen);
         self.failures.forget_energy();

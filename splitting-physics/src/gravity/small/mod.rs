@@ -99,8 +99,10 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
     /// As [`new`](Self::new). The star is body 0.
     pub fn from_orbits(star: T, masses: [T; N], orbits: [Orbit<T>; N]) -> Result<Self, Error> {
         let planet = |place: usize| Body::on(orbits[place].nearest(), masses[place].nearest_f64());
-        let bodies: Vec<_> =
-            [Body::on(Orbit::ZERO, star.nearest_f64())].into_iter().chain((0..N).map(planet)).collect();
+        let bodies: Vec<_> = [Body::on(Orbit::ZERO, star.nearest_f64())]
+            .into_iter()
+            .chain((0..N).map(planet))
+            .collect();
         let (mut centre, mut enclosed) = (Orbit::ZERO.splat::<T>(), star);
         let planets = innermost_first::<N>(&bodies)?.map(|place| {
             let (orbit, mass) = (orbits[place].seen_from(&centre), masses[place]);
@@ -159,16 +161,19 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
 
     /// The second flow: the planets feel what their conics leave out.
     pub fn interaction(&mut self, h: T) {
-        let zero = [T::from_f64(0.0); 3];
-        let (mut x, mut centre) = ([zero; N], zero);
-        for (x, planet) in x.iter_mut().zip(&self.planets) {
-            *x = plus(planet.orbit.x, centre);
-            add_scaled(&mut centre, planet.share, planet.orbit.x);
-        }
+        // A lone planet feels the star alone.
+        let &[first, _, ..] = &self.planets[..] else { return };
+        // Adding −0 changes no number, so the compiler leaves it out.
+        let zero = [T::from_f64(-0.0); 3];
+        let (mut x, mut centre) = ([first.orbit.x; N], scaled(first.share, first.orbit.x));
+
         // The pull between the star and the first planet is all in Kepler's flow.
         let (mut on_star, mut on_planets) = (zero, [zero; N]);
         for i in 1..N {
-            let (mass, strength) = (self.planets[i].mass, inverse_cube(dot(x[i], x[i])));
+            let Planet { orbit, mass, share, .. } = self.planets[i];
+            x[i] = plus(orbit.x, centre);
+            add_scaled(&mut centre, share, orbit.x);
+            let strength = inverse_cube(dot(x[i], x[i]));
             add_scaled(&mut on_star, mass * strength, x[i]);
             let mut on_this = scaled(-self.star * strength, x[i]);
             for j in 0..i {
@@ -180,15 +185,14 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
             on_planets[i] = on_this;
         }
         // Accelerations turn into Jacobi's coordinates as positions do.
-        let (mut centre, mut enclosed) = (on_star, self.star);
-        for (i, planet) in self.planets.iter_mut().enumerate() {
-            let (Orbit { x, v }, mut acceleration) = (&mut planet.orbit, minus(on_planets[i], centre));
-            add_scaled(&mut centre, planet.share, acceleration);
-            enclosed += planet.mass;
-            if i > 0 {
-                add_scaled(&mut acceleration, enclosed * inverse_cube(dot(*x, *x)), *x);
-            }
-            add_scaled(v, h, acceleration);
+        let (mut centre, mut enclosed) = (on_star, self.star + first.mass);
+        let mut relative = minus(on_planets[0], centre);
+        add_scaled(&mut self.planets[0].orbit.v, h, relative);
+        for i in 1..N {
+            add_scaled(&mut centre, self.planets[i - 1].share, relative);
+            let Planet { orbit: Orbit { x, v }, mass, .. } = &mut self.planets[i];
+            (relative, enclosed) = (minus(on_planets[i], centre), enclosed + *mass);
+            add_scaled(v, h, plus(relative, scaled(enclosed * inverse_cube(dot(*x, *x)), *x)));
         }
     }
 
@@ -213,7 +217,11 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         for (i, planet) in self.planets.iter_mut().enumerate() {
             let mut change = changes[i];
             for place in (0..N).filter(|_| !is_in_order) {
-                change = select(planet.place.is_equal(T::from_f64(place as f64)), changes[place], change);
+                change = select(
+                    planet.place.is_equal(T::from_f64(place as f64)),
+                    changes[place],
+                    change,
+                );
             }
             change = minus(change, centre);
             planet.orbit.v = plus(planet.orbit.v, change);

@@ -17,10 +17,18 @@ const WIDTH: usize = 8;
 pub type Forces<'a, T, const N: usize> = &'a dyn Fn(&mut SmallSystem<T, N>, T);
 
 #[processed_method(wisdom_holman, flows = [drift, kick], unroll = false)]
-fn leapfrog<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, forces: Forces<'_, T, N>);
+fn leapfrog<T: Real, const N: usize>(
+    system: &mut SmallSystem<T, N>,
+    h: T,
+    forces: Forces<'_, T, N>,
+);
 
 /// The preprocessor of `wisdom_holman`.
-pub fn preprocess<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, forces: Forces<T, N>) {
+pub fn preprocess<T: Real, const N: usize>(
+    system: &mut SmallSystem<T, N>,
+    h: T,
+    forces: Forces<T, N>,
+) {
     leapfrog::preprocess(system, h, forces);
 }
 
@@ -36,7 +44,8 @@ pub fn enclosed<T: Real, const N: usize>(system: &SmallSystem<T, N>) -> [T; N] {
 /// [`SmallSystem::kepler`] for the planets.
 #[inline(never)]
 pub fn drift<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, _: Forces<T, N>) {
-    let (enclosed, mut orbits): (_, [_; N]) = (enclosed(system), from_fn(|i| system.planets[i].orbit));
+    let (enclosed, mut orbits): (_, [_; N]) =
+        (enclosed(system), from_fn(|i| system.planets[i].orbit));
     advance(&mut orbits, &|i| (h, enclosed[i]));
     system.planets.iter_mut().zip(&orbits).for_each(|(planet, orbit)| planet.orbit = *orbit);
 }

@@ -64,7 +64,12 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
     ///
     /// If the step is too long for a planet's pericentre or for an encounter. If `h` is not positive,
     /// `span` or `observer` is not finite, `observer` is zero, or there would be over 10¹⁰ steps.
-    pub fn transits(&self, h: f64, span: f64, observer: [f64; 3]) -> Result<[Vec<Transit<T>>; N], Error> {
+    pub fn transits(
+        &self,
+        h: f64,
+        span: f64,
+        observer: [f64; 3],
+    ) -> Result<[Vec<Transit<T>>; N], Error> {
         self.transits_with(h, span, observer, |_, _| ())
     }
 
@@ -112,7 +117,8 @@ fn search<T: Real, const N: usize>(
     for (count, latest) in (-2..=(span / h).ceil() as i64 + 2).enumerate() {
         let at = |drift: usize| (count + 1 + drift) % DRIFTS;
         let mut reading = Reading::of(&system, h, observer);
-        reading.perturbations = modified_kick(&mut system, h, forces).map(|shift| dot(shift, shift));
+        reading.perturbations =
+            modified_kick(&mut system, h, forces).map(|shift| dot(shift, shift));
         reading.check(&starts[at(DRIFTS - 2)], h, latest)?;
         drift(&mut system, T::from_f64(h), forces);
         starts[at(DRIFTS - 1)] = reading;
@@ -120,11 +126,13 @@ fn search<T: Real, const N: usize>(
             *end = planet.orbit;
         }
 
-        let ([before, after], middle) = ([2, 3].map(|drift| &starts[at(drift)]), (latest - 2) as f64 * h);
+        let ([before, after], middle) =
+            ([2, 3].map(|drift| &starts[at(drift)]), (latest - 2) as f64 * h);
         for planet in (0..N).filter(|_| latest >= 2) {
             let Some(delay) = before.transit_before(after, planet, h, observer) else { continue };
-            let (rest, orbit) = interpolate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay / h)
-                .nearest_transit(system.star + system.planets[planet].mass, observer);
+            let (rest, orbit) =
+                interpolate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay / h)
+                    .nearest_transit(system.star + system.planets[planet].mass, observer);
             let (time, index) = (T::from_f64(middle + delay) + rest, after.indices[planet]);
             if rest.nearest_f64().is_nan() || rest.nearest_f64().abs() > h.abs() {
                 return Err(Error::StepTooLong { bodies: [0, index], time: middle });
@@ -182,7 +190,10 @@ impl<const N: usize> Reading<N> {
                     && passage(body, planet, self.star, &interval).is_some()
             };
             if let Some((_, &other)) = self.planets.iter().zip(&self.indices).find(fails) {
-                return Err(Error::StepTooLong { bodies: [other.min(index), other.max(index)], time });
+                return Err(Error::StepTooLong {
+                    bodies: [other.min(index), other.max(index)],
+                    time,
+                });
             }
         }
         Ok(())
@@ -191,13 +202,21 @@ impl<const N: usize> Reading<N> {
     /// If the planet transits in the drift from this reading to the `next`, about how long after the
     /// middle of that drift.
     #[inline]
-    fn transit_before(&self, next: &Self, planet: usize, h: f64, observer: [f64; 3]) -> Option<f64> {
-        let (before, after, end) = (self.receding[planet], next.receding[planet], &next.planets[planet]);
+    fn transit_before(
+        &self,
+        next: &Self,
+        planet: usize,
+        h: f64,
+        observer: [f64; 3],
+    ) -> Option<f64> {
+        let (before, after, end) =
+            (self.receding[planet], next.receding[planet], &next.planets[planet]);
         let depth = || dot(plus(self.planets[planet].x, end.x), observer);
         if !(before < 0.0 && after >= 0.0 && depth() > 0.0) {
             return None;
         }
-        let (mu, guess, mut orbit) = (self.star + end.mass, h * after / (before - after), end.orbit());
+        let (mu, guess, mut orbit) =
+            (self.star + end.mass, h * after / (before - after), end.orbit());
         advance(from_mut(&mut orbit), &|_| (guess, mu));
         Some((0.5 * h + guess + orbit.newton_step(mu, observer)).clamp(-h.abs(), h.abs()))
     }
@@ -249,7 +268,8 @@ impl<T: Real> Orbit<T> {
     #[inline(always)]
     fn newton_step(&self, mu: T, observer: [f64; 3]) -> T {
         let Self { x, v } = *self;
-        let (depth, approach, square) = (dot(x, splat(observer)), dot(v, splat(observer)), dot(x, x));
+        let (depth, approach, square) =
+            (dot(x, splat(observer)), dot(v, splat(observer)), dot(x, x));
         let pull = mu * (square - depth * depth) / (square * square.sqrt());
         self.receding(observer) / (pull + approach * approach - dot(v, v))
     }

@@ -292,7 +292,8 @@ impl System {
     /// If `bodies` is empty, or goes beyond the last one.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
-        let (indices, chosen) = (self.indices(), chosen(bodies, self.count() + self.removals.len()));
+        let (indices, chosen) =
+            (self.indices(), chosen(bodies, self.count() + self.removals.len()));
         let star = indices.partition_point(|&index| index < self.star);
         let changes = changes(h, &force, (&self.bodies(), &indices), star, chosen);
         self.change_velocities(&indices, &changes);

@@ -4,9 +4,7 @@
 use super::super::clock::Interval;
 use super::super::conic::{after, first_exit};
 use super::super::pair::straight_contact;
-use super::super::unresolved::{
-    is_near, missed_share, passage, pericentre_travel, spoils,
-};
+use super::super::unresolved::{is_near, missed_share, passage, pericentre_travel, spoils};
 use super::super::{Body, Cause, Difficulty, Orbit, Removal};
 use super::System;
 use super::field::{Field, Source};
@@ -71,7 +69,12 @@ impl Schedule {
 }
 
 /// Why the step fails `body`, as `planet` passes. Both orbits are about the star.
-fn fails_passage(body: &Source, planet: &Source, star: f64, interval: &Interval) -> Option<Difficulty> {
+fn fails_passage(
+    body: &Source,
+    planet: &Source,
+    star: f64,
+    interval: &Interval,
+) -> Option<Difficulty> {
     let [body, planet] = [body, planet].map(|source| Body::on(source.orbit, source.mass));
     is_near(&body, &planet, star, interval).then(|| passage(&body, &planet, star, interval))?
 }
