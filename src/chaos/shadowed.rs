@@ -38,8 +38,8 @@ const MIN_ROUNDINGS: f64 = 100.0;
 /// A number below this share of the largest is taken for zero. Real units differ by less.
 const NEGLIGIBLE: f64 = 1e-12;
 
-/// If a distance that grew slowly jumps by this factor, a flow may have wrapped an angle of one of the
-/// two, and not yet that of the other.
+/// If a regular distance jumps by this factor to the size of the state, a flow may have wrapped an angle
+/// of one of the two, and not yet that of the other.
 const JUMP: f64 = 100.0;
 
 /// The sample is then put off, for at most this many steps.
@@ -169,6 +169,10 @@ impl Record {
         (MAX_DISTANCE / (LINEAR_GROWTH * self.last as f64)).clamp(least, self.epsilon.sqrt())
     }
 
+    fn most_linear_growth(&self) -> f64 {
+        MAX_DISTANCE / self.first_distance()
+    }
+
     /// Samples the distance, and tells whether it has moved the shadow. `numbers` is scratch space.
     pub fn sample<S: Interpolate>(
         &mut self,
@@ -186,11 +190,12 @@ impl Record {
         }
 
         let now = distance(numbers, shadow);
+        let has_jumped = now > (JUMP * self.previous).max(self.start * self.most_linear_growth());
         let Some(growth) = self.growth.as_mut().filter(|_| now.is_normal()) else {
             self.fail();
             return false;
         };
-        if now > JUMP * self.previous && self.delays < MAX_DELAYS && self.interval > 1 {
+        if has_jumped && self.is_linear && self.delays < MAX_DELAYS {
             (self.delays, self.next) = (self.delays + 1, self.steps + 1);
             return false;
         }
@@ -230,7 +235,7 @@ impl Record {
     fn bring_back(&mut self, largest: f64, numbers: &[f64], shadow: &mut impl Interpolate) -> bool {
         let (now, least) = (self.previous, MIN_ROUNDINGS * self.epsilon * largest);
         let target = self.start.max(4.0 * least);
-        let linear = (LINEAR_GROWTH * self.steps as f64).min(MAX_DISTANCE / self.first_distance());
+        let linear = (LINEAR_GROWTH * self.steps as f64).min(self.most_linear_growth());
         let most = if self.is_linear { self.start * linear } else { 0.0 }.max(MAX_GROWTH * target);
         if (least.max(self.start / MAX_GROWTH)..most).contains(&now) {
             return false;

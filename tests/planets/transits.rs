@@ -142,14 +142,14 @@ fn a_lone_planet_transits_once_in_each_period_from_the_time_that_it_was_given() 
 
 #[test]
 fn a_step_that_cannot_follow_the_planets_is_refused() {
-    // Two planets go round in opposite directions, and meet after 2.9.
+    // Two planets go round in opposite directions, and meet after 2.1.
     let edge_on = |inclination, radius, true_anomaly| -> Body {
         let elements = Elements { inclination, true_anomaly, ..Elements::circular(radius) };
         SUN.satellite(1e-4, &elements).unwrap()
     };
     let system = SmallSystem::<f64, 2>::new(&[
         SUN,
-        edge_on(-FRAC_PI_2, 1.06, 0.7),
+        edge_on(-FRAC_PI_2, 1.06, 2.2),
         edge_on(FRAC_PI_2, 1.0, 0.0),
     ])
     .unwrap();
@@ -157,10 +157,10 @@ fn a_step_that_cannot_follow_the_planets_is_refused() {
         system.transits(TAU / 6.0, 5.0, FROM_ABOVE),
         Err(Error::StepTooLong { bodies: [0, 2], .. })
     ));
-    assert!(system.transits(0.3, 1.0, FROM_ABOVE).is_ok());
+    assert!(system.transits(0.3, 0.5, FROM_ABOVE).is_ok());
     let error = system.transits(0.3, 40.0, FROM_ABOVE).unwrap_err();
     assert!(
-        matches!(error, Error::StepTooLong { bodies: [1, 2], time } if (2.5..3.3).contains(&time)),
+        matches!(error, Error::StepTooLong { bodies: [1, 2], time } if (1.8..2.5).contains(&time)),
         "{error}"
     );
 
