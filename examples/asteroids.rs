@@ -13,7 +13,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 
 const ASTEROIDS: u32 = 3_000;
-const SNAPSHOTS: [u32; 3] = [0, 20, 200];
+const MILLENNIA: u32 = 200;
 const JUPITER: f64 = 5.2026;
 
 #[processed_method(wisdom_holman, flows = [System::kepler, System::interaction])]
@@ -52,44 +52,62 @@ fn histogram(system: &System) -> Result<Vec<(f64, u32)>, Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    std::fs::create_dir_all("target/plots")?;
-    let page = SVGBackend::new("target/plots/asteroids.svg", (760, 660)).into_drawing_area();
-    page.fill(&WHITE)?;
-    let mut run = step::start(belt()?, 1.0)?;
-    for (panel, millennia) in page.split_evenly((3, 1)).iter().zip(SNAPSHOTS) {
-        for millennium in ((run.time() / (1e3 * TAU)).round() as u32..millennia).progress() {
-            run.advance_to(1e3 * TAU * f64::from(millennium + 1))?;
-        }
-        let system = run.state()?;
-        let at_mars =
-            system.removals().iter().filter(|removal| removal.cause == Cause::Star).count();
-        let title = format!(
-            "after {millennia} thousand years: {} removed, {at_mars} of them at Mars",
-            system.removals().len()
-        );
-        println!("{title}");
-
-        let mut frame = ChartBuilder::on(panel);
-        let frame = frame
-            .margin(10)
-            .caption(title, ("sans-serif", 16))
-            .set_left_and_bottom_label_area_size(40);
-        let mut chart = frame.build_cartesian_2d(2.2..3.6, 0..100_u32)?;
-        chart
-            .configure_mesh()
-            .disable_mesh()
-            .x_desc("semi-major axis in au")
-            .y_desc("asteroids")
-            .draw()?;
-        let bar = |(axis, count)| {
-            Rectangle::new([(axis, 0), (axis + 0.02, count)], RGBColor(0, 114, 178).filled())
-        };
-        chart.draw_series(histogram(&system)?.into_iter().map(bar))?;
-        chart.draw_series([(3, 1), (5, 2), (7, 3), (2, 1)].map(|(own, jupiters)| {
-            let axis = JUPITER * (f64::from(jupiters) / f64::from(own)).powf(2.0 / 3.0);
-            Text::new(format!("{own}:{jupiters}"), (axis - 0.02, 98), ("sans-serif", 14))
-        }))?;
+    let start = belt()?;
+    let mut run = step::start(start.clone(), 1.0)?;
+    for millennium in (1..MILLENNIA + 1).progress() {
+        run.advance_to(1e3 * TAU * f64::from(millennium))?;
     }
+    let end = run.state()?;
+    let at_mars = end.removals().iter().filter(|removal| removal.cause == Cause::Star).count();
+    println!(
+        "after {MILLENNIA},000 years {} asteroids are removed, {at_mars} of them at the orbit of Mars",
+        end.removals().len()
+    );
+    if let Some(report) = end.unresolved() {
+        println!("{report}");
+    }
+    plot(&histogram(&start)?, &histogram(&end)?)
+}
+
+fn plot(before: &[(f64, u32)], after: &[(f64, u32)]) -> Result<(), Box<dyn Error>> {
+    std::fs::create_dir_all("target/plots")?;
+    let page = SVGBackend::new("target/plots/asteroids.svg", (760, 420)).into_drawing_area();
+    page.fill(&WHITE)?;
+    let (font, blue) = (("sans-serif", 17), RGBColor(0, 114, 178));
+    let mut chart = ChartBuilder::on(&page)
+        .margin(15)
+        .caption("Gaps open at the resonances with Jupiter", ("sans-serif", 21))
+        .set_left_and_bottom_label_area_size(52)
+        .build_cartesian_2d(2.2..3.6, 0..95_u32)?;
+    let mut axes = chart.configure_mesh();
+    axes.disable_mesh().label_style(font);
+    axes.x_desc("semi-major axis in au").y_desc("asteroids in each 0.02 au").draw()?;
+
+    let outline = |bins: &[(f64, u32)]| -> Vec<_> {
+        let tops = bins.iter().flat_map(|&(axis, count)| [(axis, count), (axis + 0.02, count)]);
+        [(2.2, 0)].into_iter().chain(tops).chain([(3.6, 0)]).collect()
+    };
+    chart
+        .draw_series([Polygon::new(outline(after), blue.mix(0.6))])?
+        .label(format!("after {MILLENNIA},000 years"))
+        .legend(|(x, y)| Rectangle::new([(x, y - 5), (x + 20, y + 5)], blue.mix(0.6).filled()));
+    chart
+        .draw_series(LineSeries::new(outline(before), BLACK))?
+        .label("at the start")
+        .legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], BLACK));
+    for (own, jupiters) in [(3, 1), (5, 2), (7, 3), (2, 1)] {
+        let axis = JUPITER * (f64::from(jupiters) / f64::from(own)).powf(2.0 / 3.0);
+        chart.draw_series(LineSeries::new(
+            [(axis, 0), (axis, 70)],
+            RGBColor(213, 94, 0).stroke_width(2),
+        ))?;
+        chart.draw_series([Text::new(format!("{own}:{jupiters}"), (axis - 0.023, 75), font)])?;
+    }
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperLeft)
+        .label_font(font)
+        .draw()?;
     page.present()?;
     println!("wrote target/plots/asteroids.svg");
     Ok(())

@@ -1,4 +1,6 @@
 //! The paper's particle around a charged black hole: a Hamiltonian in five flows.
+//!
+//! Lengths and times are in units of the black hole's mass M.
 
 use splitting::{Run, RunError, Stepper, processed_method};
 use splitting_core::FlowKind;
@@ -38,8 +40,11 @@ fn equal_cost() -> [Panel; 2] {
         .map(|n| 9.0 + 2.02 * f64::from(n))
         .map(|r| (r, reference(start(r), SPAN)))
         .collect();
-    let mut against_radius = Panel::new("s/h = 0.4", ("r₀", Linear), ("error at t = 10⁴", Log));
-    let mut efficiency = Panel::new("r₀ = 18", ("cost s/h", Log), ("error at t = 10⁴", Log));
+    let error_axis = ("error at t = 10⁴ M", Log);
+    let mut against_radius =
+        Panel::new("At equal cost, 0.4 stages per M", ("initial radius in M", Linear), error_axis);
+    let mut efficiency =
+        Panel::new("From the radius 18 M", ("stages per M of time", Log), error_axis);
     for method in METHODS {
         let errors =
             |method| cases.iter().map(move |(r, exact)| (*r, error(method, *r, exact, 0.4)));
@@ -91,7 +96,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "DOP853 is {:.0e} from the exact state",
         distance(&reference(start(18.0), SPAN), &EXACT)
     );
-    let mut panels = Vec::from(equal_cost());
+    plot::save("black_hole", &equal_cost())?;
 
     // DOP853's own error grows like t², so it serves up to t = 10⁶ only.
     let mut exact = vec![(0.0, start(18.0))];
@@ -100,10 +105,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         exact.push((time, reference(y, time - last)));
     }
     let mut long = ["energy", "position"].map(|what| {
-        Panel::new("r₀ = 18, s/h = 1", ("t", Log), (&format!("largest {what} error so far"), Log))
+        Panel::new(
+            &format!("The {what} over a long run"),
+            ("t in M", Log),
+            ("largest error so far", Log),
+        )
     });
     long_run("bm_6_4", plain::start(start(18.0), 6.0)?, &exact[1..], &mut long)?;
     long_run("psi_9_4", processed::start(start(18.0), 9.0)?, &exact[1..], &mut long)?;
-    panels.extend(long);
-    plot::save("black_hole", &panels)
+    plot::save("black_hole_long_run", &long)
 }

@@ -25,17 +25,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let passage = passage.ok_or("the comet has no perihelion")?;
     println!("the first perihelion is at t = {:.9}, x = {:.9}", passage.time, passage.state.x[0]);
 
-    let (mut run, mut path, mut steps) = (step::start_adaptive(START, H)?, Vec::new(), Vec::new());
+    let (mut run, mut path) = (step::start_adaptive(START, H)?, Vec::new());
     while run.time() < TAU {
-        let before = run.time();
         run.advance(1)?;
         path.push(run.state().map(|comet| (comet.x[0], comet.x[1]))?);
-        steps.push((run.time(), run.time() - before));
     }
-    let mut orbit = Panel::new("The steps of one revolution", ("x", Linear), ("y", Linear));
-    orbit.dots("comet", path);
-    let mut lengths = Panel::new("Their lengths", ("t", Linear), ("step", Log));
-    lengths.dots("comet", steps);
+    let axes = ["x in semi-major axes", "y in semi-major axes"].map(|label| (label, Linear));
+    let mut orbit =
+        Panel::new("The steps shorten near the star", axes[0], axes[1]).in_true_proportions();
+    orbit.dots("comet after each step", path);
+    orbit.dots("star", [(0.0, 0.0)]);
 
     // The largest error in one revolution of each thousand.
     let mut errors = Vec::new();
@@ -46,14 +45,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             run.advance(1)?;
             largest = largest.max((energy(&run.state()?) / energy(&START) - 1.0).abs());
         }
-        errors.push((run.time() / TAU, largest));
+        errors.push((f64::from(thousands), largest));
     }
     let largest = |part: &[(f64, f64)]| part.iter().map(|error| error.1).fold(0.0, f64::max);
     let (early, late) = (largest(&errors[..50]), largest(&errors[50..]));
     println!(
         "relative energy error: {early:.1e} in the first 50,000 periods, {late:.1e} in the next"
     );
-    let mut drift = Panel::new("The energy", ("periods", Linear), ("relative error", Log));
-    drift.line("bcm_13_8", errors);
-    plot::save("comet", &[orbit, lengths, drift])
+    let mut drift = Panel::new(
+        "The energy error does not grow",
+        ("thousands of revolutions", Linear),
+        ("relative energy error", Log),
+    );
+    drift.line("bcm_13_8, h = 0.1", errors);
+    plot::save("comet", &[orbit, drift])
 }

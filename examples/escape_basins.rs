@@ -1,7 +1,7 @@
 //! Stars that start on a section of the Hénon–Heiles system above the energy of escape. Each stops
-//! when it leaves, and its start is coloured by the time that took, and by the exit.
+//! when it leaves, and its start is coloured by the exit that it took.
 
-use splitting::{Fate, Tracked, processed_method, start_ensemble_until};
+use splitting::{Fate, processed_method, start_ensemble_until};
 use splitting_lab::henon_heiles::{drift, kick, on_section};
 use splitting_lab::plot::{self, Panel, Scale::Linear};
 use std::ops::ControlFlow;
@@ -10,14 +10,13 @@ use std::ops::ControlFlow;
 fn step(star: &mut [f64; 4], h: f64);
 
 const ENERGY: f64 = 0.19;
-const GRID: u32 = 80;
+/// The distance between neighbouring starts, in y and in dy/dt.
+const SPACING: f64 = 0.0125;
 const STEPS: u64 = 20_000;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let along =
-        |n: u32, from: f64, to: f64| from + (to - from) * f64::from(n) / f64::from(GRID - 1);
-    let grid =
-        (0..GRID * GRID).map(|n| (along(n / GRID, -0.55, 1.0), along(n % GRID, -0.62, 0.62)));
+    let grid = (-44..=80).flat_map(|i| (-50..=50).map(move |j| (i, j)));
+    let grid = grid.map(|(i, j)| (SPACING * f64::from(i), SPACING * f64::from(j)));
     let starts: Vec<_> = grid.filter_map(|(y, py)| on_section(ENERGY, y, py)).collect();
 
     // `step::ensemble_until` does this in one call. A run can show its progress too.
@@ -31,26 +30,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     bar.finish_and_clear();
     let stars = run.state()?;
 
-    let exit_time = |star: &Tracked<_>| star.fate.as_ref().map_or(f64::INFINITY, Fate::time);
-    let left = stars.iter().filter(|star| matches!(star.fate, Some(Fate::Stopped { .. }))).count();
-    println!("{left} of {} stars have left by t = {}", stars.len(), run.time());
-
-    let those = |test: &dyn Fn(&Tracked<[f64; 4]>) -> bool| -> Vec<_> {
-        let chosen = stars.iter().zip(&starts).filter(|(star, _)| test(star));
-        chosen.map(|(_, start)| (start[1], start[3])).collect()
+    let escaped = || {
+        let all = stars.iter().zip(&starts);
+        all.filter(|(star, _)| matches!(star.fate, Some(Fate::Stopped { .. })))
     };
-    let axes = (("y", Linear), ("momentum along y", Linear));
-    let mut times = Panel::new("Hénon–Heiles, E = 0.19: the time of escape", axes.0, axes.1);
-    for (from, to) in [(0.0, 8.0), (8.0, 16.0), (16.0, 32.0), (32.0, 64.0), (64.0, 1e3)] {
-        times
-            .dots(&format!("{from} to {to}"), those(&|star| (from..to).contains(&exit_time(star))));
-    }
-    let mut exits = Panel::new("The exit", axes.0, axes.1);
+    let others = stars.iter().filter(|star| star.fate.is_some()).count() - escaped().count();
+    println!("{} of {} stars have left by t = {}", escaped().count(), stars.len(), run.time());
+    println!("{others} could not be followed, and the rest are still inside");
+
+    let mut exits = Panel::new(
+        "The exit of each star: Hénon–Heiles, E = 0.19",
+        ("y at the start", Linear),
+        ("dy/dt at the start", Linear),
+    )
+    .in_true_proportions();
     for (name, x, y) in [("upper", 0.0, 1.0), ("left", -0.87, -0.5), ("right", 0.87, -0.5)] {
-        exits.dots(
-            name,
-            those(&|star| star.fate.is_some() && x * star.state[0] + y * star.state[1] > 1.0),
-        );
+        let through = escaped().filter(|(star, _)| x * star.state[0] + y * star.state[1] > 1.0);
+        exits.cells(name, SPACING, through.map(|(_, start)| (start[1], start[3])));
     }
-    plot::save("escape_basins", &[times, exits])
+    plot::save("escape_basins", &[exits])
 }

@@ -37,13 +37,13 @@ fn comparison(basic: &str, flows: &[usize], cases: &[Case]) -> Vec<Panel> {
     let mut panels = Vec::new();
     for (order, alpha, methods) in progress(GROUPS.into_iter()) {
         let mut against_alpha = Panel::new(
-            &format!("Order {order}, {basic}, s/h = 40"),
-            ("α", Linear),
+            &format!("Order {order}, {basic}, equal cost"),
+            ("strength α of the electric field", Linear),
             ("error at t = 200", Log),
         );
         let mut efficiency = Panel::new(
             &format!("Order {order}, {basic}, α = {alpha}"),
-            ("cost s/h", Log),
+            ("stages per unit of time", Log),
             ("error at t = 200", Log),
         );
         let (chosen, mut rival) = (case(alpha), None);
@@ -76,8 +76,8 @@ fn comparison(basic: &str, flows: &[usize], cases: &[Case]) -> Vec<Panel> {
 
 fn orders_of_flows(cases: &[Case]) -> Panel {
     let mut panel = Panel::new(
-        "psi_8_4, s/h = 40: the order of the flows",
-        ("α", Linear),
+        "The order of the flows matters (psi_8_4)",
+        ("strength α of the electric field", Linear),
         ("error at t = 200", Log),
     );
     let mut ranges = vec![(f64::INFINITY, 0.0_f64); cases.len()];
@@ -111,7 +111,7 @@ fn step(y: &mut [f64; 6], h: f64, alpha: f64);
 
 fn invariants() -> Result<Panel, splitting::RunError> {
     let mut panel = Panel::new(
-        "psi_8_4, h = 0.2, α = 0.07: the invariants",
+        "The invariants do not drift (psi_8_4)",
         ("t", Log),
         ("largest error so far", Log),
     );
@@ -119,7 +119,9 @@ fn invariants() -> Result<Panel, splitting::RunError> {
     let states: Vec<_> =
         run.outputs(sweep::geometric(1.0, 1e6, 3_000)).collect::<Result<_, _>>()?;
     let energy: fn(&[f64; 6]) -> f64 = |y| lorentz::energy(y, 0.07);
-    for (name, invariant) in [("energy H", energy), ("momentum L", lorentz::angular_momentum)] {
+    for (name, invariant) in
+        [("energy H", energy), ("angular momentum L", lorentz::angular_momentum)]
+    {
         let errors = sweep::running_maximum(
             states.iter().map(|(t, y)| (*t, invariant(y) - invariant(&START))),
         );
@@ -132,6 +134,35 @@ fn invariants() -> Result<Panel, splitting::RunError> {
     Ok(panel)
 }
 
+/// The README's figure: the orbit, and what processing gains on it.
+fn processing() -> Result<[Panel; 2], splitting::RunError> {
+    let chosen @ (alpha, _) = case(0.07);
+    let mut orbit = Panel::new("A charge in fields E and B", ("x", Linear), ("y", Linear))
+        .in_true_proportions();
+    let mut run = step::start(START, 0.2, alpha)?;
+    let path = run.outputs((0..=2_000).map(|n| SPAN * f64::from(n) / 2e3));
+    let path = path.map(|output| output.map(|(_, y)| (y[0], y[1])));
+    orbit.line("", path.collect::<Result<Vec<_>, _>>()?);
+
+    let mut gain = Panel::new(
+        "Processing lowers the error at equal cost",
+        ("cost, in stages per unit of time", Log),
+        ("error at t = 200", Log),
+    );
+    for (method, label) in [
+        ("psi_8_4", "processed, order 4"),
+        ("bm_6_4", "Blanes–Moan, order 4"),
+        ("yoshida_3_4", "Yoshida, order 4"),
+        ("strang", "leapfrog, order 2"),
+    ] {
+        let error = |cost| error(method, &[0, 1, 2], chosen, cost);
+        println!("{method:<12} has the error {:.1e} at α = {alpha} and s/h = 40", error(40.0));
+        let costs = sweep::geometric(15.0, 150.0, 16);
+        gain.line(label, costs.into_iter().map(|cost| (cost, error(cost))));
+    }
+    Ok([orbit, gain])
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (alpha, exact) in lorentz::EXACT {
         println!(
@@ -139,8 +170,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             distance(&case(alpha).1, &exact)
         );
     }
+    plot::save("processing", &processing()?)?;
     let cases: Vec<Case> = (1..50).map(|n| case(0.002 * f64::from(n))).collect();
     plot::save("lorentz_flows", &comparison("exact flows", &[0, 1, 2], &cases))?;
-    plot::save("lorentz_euler", &comparison("Euler", &[], &cases))?;
+    plot::save("lorentz_euler", &comparison("Euler's maps", &[], &cases))?;
     plot::save("lorentz_orders", &[orders_of_flows(&cases), invariants()?])
 }

@@ -28,7 +28,7 @@ fn lyapunov(start: [f64; 4]) -> Result<f64, RunError> {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut panel =
-        Panel::new("Hénon–Heiles, E = 1/8, at x = 0", ("y", Linear), ("momentum along y", Linear));
+        Panel::new("Hénon–Heiles orbits at x = 0, for E = 1/8", ("y", Linear), ("dy/dt", Linear));
     let starts = [-0.15, 0.0, 0.1, 0.2, 0.55].map(|y| on_section(ENERGY, y, 0.0));
     let starts: Vec<_> = starts.into_iter().flatten().collect();
     let (stars, x) = (&mut starts.clone(), |star: &[f64; 4]| star[0]);
@@ -40,7 +40,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             lyapunov(start)?
         );
         panel.dots(
-            &format!("y₀ = {y}"),
+            &format!("y₀ = {y}").replace('-', "−"),
             events.iter().map(|event| (event.state[1], event.state[3])),
         );
     }

@@ -86,13 +86,17 @@ fn plot(tracks: &[Track]) -> Result<(), Box<dyn Error>> {
     let page = SVGBackend::new("target/plots/scattering.svg", (760, 460)).into_drawing_area();
     page.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&page)
-        .margin(20)
-        .caption("Semi-major axes, shaded from pericentre to apocentre", ("sans-serif", 18))
-        .set_left_and_bottom_label_area_size(50)
+        .margin(15)
+        .margin_right(35)
+        .caption("Semi-major axes, shaded from pericentre to apocentre", ("sans-serif", 21))
+        .set_left_and_bottom_label_area_size(62)
         .build_cartesian_2d((10.0..YEARS).log_scale(), (1.0..1e3).log_scale())?;
     let plain = |number: &f64| format!("{number:.0}");
     let mut axes = chart.configure_mesh();
-    axes.disable_mesh().x_desc("years").y_desc("distance in au").label_style(("sans-serif", 14));
+    axes.disable_mesh()
+        .x_desc("time in years")
+        .y_desc("distance in au")
+        .label_style(("sans-serif", 17));
     axes.x_label_formatter(&plain).y_label_formatter(&plain).draw()?;
 
     let colours = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
@@ -112,7 +116,7 @@ fn plot(tracks: &[Track]) -> Result<(), Box<dyn Error>> {
     chart
         .configure_series_labels()
         .position(SeriesLabelPosition::UpperLeft)
-        .label_font(("sans-serif", 14))
+        .label_font(("sans-serif", 17))
         .draw()?;
     page.present()?;
     println!("wrote target/plots/scattering.svg");

@@ -4,7 +4,7 @@
 
 use num_complex::Complex64;
 use splitting::processed_method;
-use splitting_lab::plot::{self, Panel, Scale::Linear, Scale::Log};
+use splitting_lab::plot::{self, Panel, Scale::Log};
 use splitting_lab::soliton::{Grid, disperse, error, focus};
 use splitting_lab::sweep;
 
@@ -29,9 +29,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (start, exact) = (grid.soliton(SPEED, 0.0), grid.soliton(SPEED, SPAN));
 
     let mut efficiency = Panel::new(
-        "A soliton at t = 10",
+        "The split-step method on a soliton",
         ("pairs of Fourier transforms", Log),
-        ("largest error", Log),
+        ("largest error of ψ at t = 10", Log),
     );
     let mut psi = start.clone();
     for (name, stages, integrate) in
@@ -47,18 +47,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("{name:<10} error {:.1e} for 3,000 pairs of transforms", errors[4].1);
         efficiency.line(name, errors);
     }
-    efficiency.slope(-6.0);
-
-    let mut profile = Panel::new("The real part of ψ", ("x", Linear), ("Re ψ", Linear));
-    let curve = |psi: &[Complex64]| {
-        grid.positions()
-            .zip(psi)
-            .map(|(x, psi)| (x, psi.re))
-            .filter(|(x, _)| (-8.0..18.0).contains(x))
-            .collect::<Vec<_>>()
-    };
-    profile.line("t = 0", curve(&start));
-    profile.line("t = 10, psi_10_6", curve(&psi));
-    profile.guide("t = 10, exact", curve(&exact));
-    plot::save("soliton", &[efficiency, profile])
+    plot::save("soliton", &[efficiency])
 }

@@ -97,35 +97,47 @@ fn report(ions: &[Tracked<Ion>], end: f64) -> std::io::Result<()> {
     Ok(())
 }
 
-/// Plots three orbits, and where the ions ended.
+/// Plots three orbits, and where on the wall the lost ions ended.
 fn draw(job: &Job, ions: &[Tracked<Ion>]) -> Result<(), Box<dyn Error>> {
     let section = |&[[x, y, z], _]: &Ion| (x.hypot(y), z);
-    let with_limiter = |title| {
-        let mut panel =
-            Panel::new(title, ("R in m", Linear), ("Z in m", Linear)).in_true_proportions();
-        let corners = job.field.limiter();
-        panel.guide("limiter", corners.iter().chain(&corners[..1]).map(|&[r, z]| (r, z)));
-        panel
-    };
-    let (mut orbits, mut ends) =
-        (with_limiter("Orbits with no collisions"), with_limiter("Where ions ended"));
+    let corners = job.field.limiter();
+    let mut orbits =
+        Panel::new("Three orbits without collisions", ("R in m", Linear), ("Z in m", Linear))
+            .in_true_proportions();
+    orbits.guide("wall", corners.iter().chain(&corners[..1]).map(|&[r, z]| (r, z)));
     let of_kind = |lost| (0..).zip(ions).filter(move |(_, ion)| is_lost(ion) == lost);
     for (index, _) in of_kind(false).take(2).chain(of_kind(true).take(1)) {
-        let mut path = vec![section(&job.birth(index))];
+        let (mut path, mut label) = (vec![section(&job.birth(index))], "confined ion");
         let mut run = step::start(job.birth(index), job.step_size(), job)?;
         for output in run.outputs((1..STEPS).map(|n| 0.5 * job.step_size() * n as f64)) {
             let (_, ion) = output?;
             path.push(section(&ion));
             if job.field.wall(ion[0]) >= 0.0 {
+                label = "lost ion";
                 break;
             }
         }
-        orbits.line(&format!("ion {index}"), path);
+        orbits.line(label, path);
     }
-    ends.dots("hit the wall", of_kind(true).map(|(_, ion)| section(&ion.state)));
-    let slowed = of_kind(false).filter(|(_, ion)| has_slowed(ion));
-    ends.dots("slowed down", slowed.map(|(_, ion)| section(&ion.state)));
-    plot::save("tokamak", &[orbits, ends])
+
+    // The poloidal angle is taken about the middle of the wall's outline, from the outer side upwards.
+    let [r0, z0] = [0, 1].map(|axis| {
+        let values = corners.iter().map(|corner| corner[axis]);
+        0.5 * (values.clone().fold(f64::MAX, f64::min) + values.fold(f64::MIN, f64::max))
+    });
+    let mut counts = [0.0; 36];
+    for (r, z) in of_kind(true).map(|(_, ion)| section(&ion.state)) {
+        let degrees = (z - z0).atan2(r - r0).to_degrees();
+        counts[(((degrees + 180.0) / 10.0) as usize).min(35)] += 1.0;
+    }
+    let mut hits = Panel::new(
+        &format!("Where {} of {IONS} ions hit the wall", of_kind(true).count()),
+        ("poloidal angle in degrees (0 is outboard, 90 is up)", Linear),
+        ("ions in each 10 degrees", Linear),
+    );
+    let edges = (-18..18).map(|bin| 10.0 * f64::from(bin));
+    hits.line("", edges.zip(counts).flat_map(|(from, n)| [(from, n), (from + 10.0, n)]));
+    plot::save("tokamak", &[orbits, hits])
 }
 
 fn main() -> ExitCode {

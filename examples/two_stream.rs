@@ -1,7 +1,7 @@
 //! The two-stream instability, in a particle-in-cell plasma of 100,000 electrons.
 //!
-//! The flows are in `splitting-lab/src/problems/two_stream.rs`. The kick is by far the dearer, and
-//! with two flows merging calls each only once a stage.
+//! The flows are in `splitting-lab/src/problems/two_stream.rs`. Times are in units of the inverse
+//! plasma frequency, and lengths in units of the inverse wave number of the longest wave.
 
 use splitting::processed_method;
 use splitting_lab::plot::{self, Panel, Scale::Linear, Scale::Log};
@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (start, _) = plasma.energy_and_wave(&mut for_output);
     let mut run = step::start(plasma, 0.25, &mut for_steps)?.watch_finite();
 
-    let mut phase_space = Panel::new("Phase space at t = 45", ("x", Linear), ("v", Linear));
+    let mut phase_space =
+        Panel::new("The beams roll up at t = 45/ωₚ", ("x in 1/k", Linear), ("v in ωₚ/k", Linear));
     let (mut waves, mut errors) = (Vec::new(), Vec::new());
     for output in run.outputs(progress(0..201).map(f64::from)) {
         let (time, mut plasma) = output?;
@@ -49,14 +50,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         largest(&errors[100..])
     );
 
-    let mut growth =
-        Panel::new("The longest wave", ("t", Linear), ("amplitude of the potential", Log));
+    let mut growth = Panel::new(
+        "The longest wave grows and saturates",
+        ("t in 1/ωₚ", Linear),
+        ("amplitude of the potential", Log),
+    );
     growth.line("psi_6_4, h = 0.25", waves.iter().copied());
     growth.guide(
-        "linear theory",
+        "slope of linear theory",
         [8.0, 42.0].map(|time| (time, waves[26].1 / 4.0 * (theory * (time - 26.0)).exp())),
     );
-    let mut energy = Panel::new("Energy", ("t", Linear), ("relative energy error", Log));
-    energy.line("psi_6_4, h = 0.25", errors);
-    plot::save("two_stream", &[growth, energy, phase_space])
+    plot::save("two_stream", &[growth, phase_space])
 }

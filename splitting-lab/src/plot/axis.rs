@@ -7,9 +7,9 @@ use std::ops::Range;
 /// How an axis is spaced.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scale {
-    /// By differences.
+    /// Equal differences have equal lengths.
     Linear,
-    /// By ratios.
+    /// Equal ratios have equal lengths.
     Log,
 }
 
@@ -41,29 +41,39 @@ impl Axis {
     pub fn width(self) -> f64 {
         self.high - self.low
     }
+
+    /// The axis of this width that has the same middle.
+    pub fn widened_to(self, width: f64) -> Self {
+        let extra = (width - self.width()) / 2.0;
+        Self { low: self.low - extra, high: self.high + extra, ..self }
+    }
+
+    /// Where `value` lies, from 0 at the low end to 1 at the high end.
+    pub fn share(self, value: f64) -> f64 {
+        (self.scale.spread(value) - self.low) / self.width()
+    }
 }
 
 impl Ranged for Axis {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
-    fn map(&self, value: &f64, limit: (i32, i32)) -> i32 {
-        RangedCoordf64::from(self.low..self.high).map(&self.scale.spread(*value), limit)
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (self.share(*value) * f64::from(to - from)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         if self.scale == Scale::Linear || hint.max_num_points() == 0 {
             // The ticks are running sums, which miss zero by round-off.
-            let exact =
-                |tick: f64| if tick.abs() < 1e-9 * (self.high - self.low) { 0.0 } else { tick };
+            let exact = |tick: f64| if tick.abs() < 1e-9 * self.width() { 0.0 } else { tick };
             return RangedCoordf64::from(self.low..self.high)
                 .key_points(hint)
                 .into_iter()
                 .map(exact)
                 .collect();
         }
-        let decades = self.high - self.low;
-        let digits: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let decades = self.width();
+        let digits: &[f64] = if decades < 2.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let powers =
             (self.low.floor() as i32..=self.high as i32).step_by(1 + decades as usize / 10);
         let ticks =
@@ -78,12 +88,26 @@ impl Ranged for Axis {
 }
 
 impl ValueFormatter<f64> for Axis {
-    fn format(value: &f64) -> String {
+    /// All labels of one axis are decimals, or all are powers of ten.
+    fn format_ext(&self, value: &f64) -> String {
         let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(*value);
-        if rounded == 0.0 || (0.01..1e4).contains(&rounded.abs()) {
-            format!("{rounded}")
-        } else {
-            format!("{rounded:e}")
-        }
+        let is_decimal = self.scale == Scale::Linear || (self.low > -3.0 && self.high < 4.0);
+        if is_decimal { format!("{rounded}") } else { format!("{rounded:e}") }.replace('-', "−")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(ends: [f64; 2]) -> Vec<String> {
+        let axis = Axis::around(Scale::Log, ends.into_iter());
+        axis.key_points(8).iter().map(|tick| axis.format_ext(tick)).collect()
+    }
+
+    #[test]
+    fn the_labels_of_one_axis_have_one_notation() {
+        assert_eq!(labels([1e-4, 0.1]), ["1e−4", "1e−3", "1e−2", "1e−1"]);
+        assert_eq!(labels([0.1, 100.0]), ["0.1", "1", "10", "100"]);
     }
 }

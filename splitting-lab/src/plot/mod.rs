@@ -1,39 +1,32 @@
-//! Figures as SVG, in one style.
+//! Figures as SVG, in one style. `plotters` draws the axes and the text, and `series` the data.
 
 mod axis;
+mod series;
 
 use axis::Axis;
 pub use axis::Scale;
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+use series::{Series, Style};
 use std::error::Error;
 use std::path::Path;
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart, without their faint yellow.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(0, 0, 0),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-];
-const GREY: RGBColor = RGBColor(140, 140, 140);
+const COLOURS: [&str; 7] =
+    ["#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"];
+const GREY: &str = "#777777";
 const FONT: &str = "sans-serif";
 
-#[derive(Clone, Copy, PartialEq)]
-enum Style {
-    Line,
-    Dots,
-    Guide,
-}
+/// A series with more points than this gets a finer pen.
+const MANY_POINTS: usize = 300;
 
-struct Series {
-    label: String,
-    points: Vec<(f64, f64)>,
-    style: Style,
-}
+/// A panel's size in pixels, without its legend. Two panels fill the width of a page of the manual.
+const WIDTH: u32 = 450;
+const HEIGHT: u32 = 370;
+
+/// The height of a row of the legend, which stands below the axes.
+const LEGEND_ROW: u32 = 21;
 
 /// One pair of axes.
 pub struct Panel {
@@ -44,7 +37,7 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// An empty panel. Each axis has a label and a scale.
+    /// An empty panel. Each axis has a label and a scale. A series with an empty label is not in the legend.
     pub fn new(title: &str, x: (&str, Scale), y: (&str, Scale)) -> Self {
         Self {
             title: title.into(),
@@ -67,7 +60,14 @@ impl Panel {
 
     /// Adds points with no line between them.
     pub fn dots(&mut self, label: &str, points: impl IntoIterator<Item = (f64, f64)>) {
-        self.add(label, points, Style::Dots);
+        let points: Vec<_> = points.into_iter().collect();
+        let diameter = if points.len() > MANY_POINTS { 2.0 } else { 4.0 };
+        self.add(label, points, Style::Dots(diameter));
+    }
+
+    /// Fills the cells of a square grid that have these centres. The panel needs true proportions.
+    pub fn cells(&mut self, label: &str, side: f64, centres: impl IntoIterator<Item = (f64, f64)>) {
+        self.add(label, centres, Style::Squares(side));
     }
 
     /// Adds a grey dashed curve, to compare with.
@@ -85,7 +85,7 @@ impl Panel {
         let ((first, _), (x, y)) = (points[0], points[points.len() / 2]);
         let guide =
             [first, points[points.len() - 1].0].map(|at| (at, y / 5.0 * (at / x).powf(power)));
-        self.guide(&format!("slope {power}"), guide);
+        self.guide(&format!("slope {power}").replace('-', "−"), guide);
     }
 
     fn add(&mut self, label: &str, points: impl IntoIterator<Item = (f64, f64)>, style: Style) {
@@ -96,85 +96,101 @@ impl Panel {
         self.series.push(Series { label: label.into(), points: points.collect(), style });
     }
 
-    fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
+    /// The columns and the rows of the legend.
+    fn legend_shape(&self) -> (usize, usize) {
+        let lengths = self.series.iter().map(|series| series.label.chars().count());
+        let columns = match lengths.clone().max().unwrap_or(0) {
+            ..=11 => 3,
+            12..=22 => 2,
+            _ => 1,
+        };
+        (columns, lengths.filter(|&length| length > 0).count().div_ceil(columns))
+    }
+
+    /// Draws the axes and the text on `area`, and returns the elements of the series.
+    fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<String, Box<dyn Error>> {
+        let (left, right, top, bottom) = (72, 18, 38, 52);
+        let size = [WIDTH - left - right, HEIGHT - top - bottom].map(|n| f64::from(n - 1));
         let points = self.series.iter().flat_map(|series| &series.points);
         let [(x_label, across), (y_label, up)] = &self.axes;
-        let (across, up) = (
-            Axis::around(*across, points.clone().map(|p| p.0)),
-            Axis::around(*up, points.map(|p| p.1)),
-        );
-        let (mut canvas, legend) = area.split_horizontally(470);
+        let mut across = Axis::around(*across, points.clone().map(|p| p.0));
+        let mut up = Axis::around(*up, points.map(|p| p.1));
         if self.has_true_proportions {
-            // The title, the labels and the margins leave about this much room for the axes.
-            let room = [376.0, 283.0];
-            let unit = f64::min(room[0] / across.width(), room[1] / up.width());
-            let spare = |room: f64, axis: Axis| (room - unit * axis.width()) as u32;
-            canvas = canvas.margin(0, spare(room[1], up), spare(room[0], across), 0);
+            let pixel = f64::max(across.width() / size[0], up.width() / size[1]);
+            (across, up) = (across.widened_to(pixel * size[0]), up.widened_to(pixel * size[1]));
         }
-        let mut chart = ChartBuilder::on(&canvas)
-            .caption(&self.title, (FONT, 19))
-            .margin(12)
-            .x_label_area_size(44)
-            .y_label_area_size(70)
+
+        let anchored =
+            |size: u32, side| TextStyle::from((FONT, size)).pos(Pos::new(side, VPos::Center));
+        area.draw_text(&self.title, &anchored(19, HPos::Center), (WIDTH as i32 / 2 + 10, 18))?;
+        let frame = area.clone().shrink((0, 0), (WIDTH, HEIGHT)).margin(top, 4, 4, right);
+        let mut chart = ChartBuilder::on(&frame)
+            .x_label_area_size(bottom - 4)
+            .y_label_area_size(left - 4)
             .build_cartesian_2d(across, up)?;
         let mut mesh = chart.configure_mesh();
-        mesh.x_desc(x_label)
-            .y_desc(y_label)
-            .x_labels(if self.has_true_proportions { 4 } else { 7 })
-            .y_labels(8)
-            .max_light_lines(0);
+        mesh.x_desc(x_label).y_desc(y_label).x_labels(7).y_labels(8).max_light_lines(0);
         mesh.bold_line_style(BLACK.mix(0.1))
-            .label_style((FONT, 15))
+            .label_style((FONT, 16))
             .axis_desc_style((FONT, 17))
             .draw()?;
 
-        for (index, Series { label, points, style }) in self.series.iter().enumerate() {
-            let colour = if *style == Style::Guide { GREY } else { COLOURS[index % COLOURS.len()] };
-            // Beyond seven curves the colours repeat, dashed.
-            let dash = if *style == Style::Guide || index >= COLOURS.len() { 5 } else { 0 };
-            let (pen, row) = (
-                colour.stroke_width(if points.len() > 300 { 1 } else { 2 }),
-                50 + 19 * index as i32,
-            );
-            let sample = [(0, row), (26, row)];
-            match (style, dash) {
-                (Style::Dots, _) => {
-                    chart.draw_series(
-                        points.iter().map(|&point| Circle::new(point, 1, colour.filled())),
-                    )?;
-                    legend.draw(&Circle::new((13, row), 3, colour.filled()))?;
-                }
-                (_, 0) => {
-                    chart.draw_series(LineSeries::new(points.clone(), pen))?;
-                    legend.draw(&PathElement::new(sample, pen.stroke_width(2)))?;
-                }
-                _ => {
-                    chart.draw_series(DashedLineSeries::new(points.clone(), dash, 4, pen))?;
-                    legend
-                        .draw(&plotters::element::DashedPathElement::new(sample, dash, 4, pen))?;
-                }
+        let (x0, y0) = chart.backend_coord(&(across.range().start, up.range().start));
+        let to_pixel = |&(x, y): &(f64, f64)| {
+            (f64::from(x0) + size[0] * across.share(x), f64::from(y0) - size[1] * up.share(y))
+        };
+        let (corner, columns) = (area.get_base_pixel(), self.legend_shape().0 as u32);
+        let (mut colours, mut entries, mut paths) = (COLOURS.iter().cycle(), 0, String::new());
+        for &Series { ref label, ref points, style } in &self.series {
+            let colour = if style == Style::Guide { GREY } else { colours.next().unwrap_or(&GREY) };
+            let width = match style {
+                Style::Line if points.len() > MANY_POINTS => 1.0,
+                Style::Line | Style::Guide => 2.0,
+                Style::Dots(diameter) => diameter,
+                // Neighbours overlap a little, so that no seam shows between them.
+                Style::Squares(side) => side * size[0] / across.width() + 0.4,
+            };
+            let pixels: Vec<_> = points.iter().map(to_pixel).collect();
+            paths += &series::path(&pixels, style, colour, width);
+            if label.is_empty() {
+                continue;
             }
-            legend.draw(&Text::new(label.as_str(), (32, row - 6), (FONT, 15)))?;
+            let x = (30 + entries % columns * (WIDTH - 30) / columns) as i32;
+            let y = (HEIGHT + 12 + entries / columns * LEGEND_ROW) as i32;
+            let at = |along: i32| (f64::from(corner.0 + x + along), f64::from(corner.1 + y));
+            paths += &match style {
+                Style::Line | Style::Guide => series::path(&[at(0), at(23)], style, colour, 2.0),
+                Style::Dots(_) | Style::Squares(_) => series::path(&[at(15)], style, colour, 9.0),
+            };
+            area.draw_text(label, &anchored(17, HPos::Left), (x + 29, y))?;
+            entries += 1;
         }
-        Ok(())
+        Ok(paths)
     }
 }
 
 /// Writes the panels, two to a row, to `target/plots/NAME.svg`, and says so.
 pub fn save(name: &str, panels: &[Panel]) -> Result<(), Box<dyn Error>> {
-    let folder = Path::new("target").join("plots");
-    std::fs::create_dir_all(&folder)
-        .map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
-    let path = folder.join(format!("{name}.svg"));
     let (rows, columns) = (panels.len().div_ceil(2), panels.len().min(2));
-    let page =
-        SVGBackend::new(&path, (650 * columns as u32, 380 * rows as u32)).into_drawing_area();
-    page.fill(&WHITE)?;
-    panels
-        .iter()
-        .zip(page.split_evenly((rows, columns)))
-        .try_for_each(|(panel, area)| panel.draw(&area))?;
-    page.present()?;
+    let legend_rows = panels.iter().map(|panel| panel.legend_shape().1).max().unwrap_or(0);
+    let height = HEIGHT + LEGEND_ROW * legend_rows as u32 + 10;
+    let (mut svg, mut paths) = (String::new(), String::new());
+    {
+        let size = (WIDTH * columns as u32, height * rows as u32);
+        let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        page.fill(&WHITE)?;
+        for (panel, area) in panels.iter().zip(page.split_evenly((rows, columns))) {
+            paths += &panel.draw(&area)?;
+        }
+        page.present()?;
+    }
+    svg.insert_str(svg.rfind("</svg>").ok_or("plotters did not close the figure")?, &paths);
+
+    let folder = Path::new("target").join("plots");
+    let path = folder.join(format!("{name}.svg"));
+    std::fs::create_dir_all(&folder)
+        .and_then(|()| std::fs::write(&path, svg))
+        .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     println!("wrote {}", path.display());
     Ok(())
 }
