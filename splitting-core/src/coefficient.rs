@@ -19,19 +19,19 @@ impl Coefficient {
     /// The coefficient of a call that does nothing.
     pub const ZERO: Self = Self(0);
 
-    /// The nearest `f64`.
+    /// Returns the nearest `f64`.
     pub fn to_f64(self) -> f64 {
         format!("{}e-{PLACES}", self.0).parse().expect("an integer with an exponent is a float")
     }
 
-    /// The nearest `f64` and what it leaves over. Together they hold 32 digits.
+    /// Returns the nearest `f64` and the remainder. Together they hold 32 digits.
     pub fn to_double_double(self) -> (f64, f64) {
         let high = self.to_f64();
         let exact = Decimal::parse(&format!("{high:.PLACES$}")).and_then(Decimal::scaled);
         (high, (self - Self(exact.expect("a rounded coefficient is in range"))).to_f64())
     }
 
-    /// Half of it, to the last place.
+    /// Returns half of the coefficient, to 36 decimal places.
     pub fn half(self) -> Self {
         Self(self.0 / 2)
     }

@@ -8,9 +8,9 @@ use std::fmt;
 pub struct Condition {
     /// The equation, in the paper's notation.
     pub equation: String,
-    /// The power of h that it belongs to.
+    /// The power of h whose term the condition cancels.
     pub weight: usize,
-    /// Whether it binds the processor. Otherwise it binds the kernel.
+    /// Whether it is a condition on the processor. Otherwise it is one on the kernel.
     pub on_processor: bool,
     /// The left side minus the right.
     pub residual: f64,

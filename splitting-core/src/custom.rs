@@ -4,10 +4,11 @@ use crate::limits::MAX_ORDER;
 use crate::{Class, Coefficient, Error, Method, algebra, solve};
 
 impl Method {
-    /// Your own method, as `custom(..)` in the attribute builds it.
+    /// Builds a method from your own coefficients, as `custom(..)` in the attribute does.
     ///
-    /// The order is proved from the coefficients, which must be right to 15 digits. A kernel of
-    /// effective order 4 with an empty `processor` gets one, the same on every machine.
+    /// The order is proved from the coefficients, which must be right to 15 digits. If the kernel
+    /// has effective order 4 and `processor` is empty, a processor is derived, which is the same on
+    /// every machine.
     pub fn custom(
         order: usize,
         half_kernel: &[Coefficient],
@@ -20,8 +21,10 @@ impl Method {
         }
     }
 
-    /// Your own method for `[integrable part, small perturbation]`, as `custom(order = [..], ..)`
-    /// builds it. The orders are those of [`Class::NearIntegrable`], and are proved.
+    /// Builds a method for `[integrable part, small perturbation]` from your own coefficients, as
+    /// `custom(order = [..], ..)` does.
+    ///
+    /// The orders have the meaning of [`Class::NearIntegrable`], and are proved.
     pub fn near_integrable(
         orders: [usize; 3],
         half_kernel: &[Coefficient],

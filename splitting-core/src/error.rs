@@ -15,13 +15,13 @@ pub enum Error {
         /// The nearest names, if any are near.
         suggestions: Vec<&'static str>,
     },
-    /// This text is no decimal and no fraction.
+    /// This text is neither a decimal nor a fraction.
     NotANumber(String),
     /// This coefficient is too large.
     OutOfRange(String),
     /// The kernel has no coefficients.
     EmptyKernel,
-    /// Kernel and processor together have this many coefficients.
+    /// The kernel and the processor together have this many coefficients, which is above the limit.
     TooManyCoefficients(usize),
     /// The order is not even, or is above [`MAX_ORDER`].
     UncheckableOrder(usize),
@@ -44,11 +44,12 @@ pub enum Error {
     },
     /// No coefficients near the given ones meet the order conditions.
     NoSolutionNearby,
-    /// There is no flow, or a single exact one.
+    /// There is no flow, or only a single exact one.
     NothingToSplit,
-    /// There are this many flows.
+    /// There are this many flows, which is above the limit.
     TooManyFlows(usize),
-    /// The orders for a small perturbation rise, or are too high to be checked.
+    /// One of the orders for a small perturbation is above the one before it, or is too high to be
+    /// checked.
     UncheckableOrders([usize; 3]),
     /// A search for a small perturbation's kernel got an even number of stages.
     EvenStages(usize),
@@ -56,7 +57,7 @@ pub enum Error {
     TwoFlowsOnly {
         /// The method's name.
         method: String,
-        /// Which flow is which.
+        /// The roles of the two flows, in their order.
         roles: &'static str,
     },
 }
@@ -67,7 +68,10 @@ impl fmt::Display for Error {
             Self::UnknownMethod { name, suggestions } => {
                 writeln!(f, "unknown method `{}`", name.escape_debug())?;
                 match suggestions.as_slice() {
-                    [] => write!(f, "`splitting list` shows all; `psi_8_4` is a good first choice"),
+                    [] => write!(
+                        f,
+                        "`splitting list` shows all methods; `psi_8_4` is a good first choice"
+                    ),
                     names => write!(f, "did you mean `{}`?", names.join("` or `")),
                 }
             }
@@ -82,7 +86,10 @@ impl fmt::Display for Error {
                  in size, with at most 37 digits in a denominator"
             ),
             Self::EmptyKernel => {
-                write!(f, "the kernel is empty\nlist the first half of its palindrome")
+                write!(
+                    f,
+                    "the kernel is empty\nlist the first half of its symmetric sequence of coefficients"
+                )
             }
             Self::TooManyCoefficients(count) => write!(
                 f,
@@ -91,7 +98,7 @@ impl fmt::Display for Error {
             ),
             Self::UncheckableOrder(order) => write!(
                 f,
-                "order {order} cannot be checked\na palindromic kernel has an even order, and the \
+                "order {order} cannot be checked\na symmetric kernel has an even order, and the \
                  conditions are known from 2 to {MAX_ORDER}"
             ),
             Self::Violated(condition) => write!(
@@ -125,8 +132,9 @@ impl fmt::Display for Error {
             ),
             Self::UncheckableOrders(orders) => write!(
                 f,
-                "the orders {orders:?} cannot be checked\nthey are those in ε, ε² and the rest, \
-                 none above the one before, and at most 18 and 10"
+                "the orders {orders:?} cannot be checked\nthey are the orders of the errors in ε, ε² \
+                 and ε³: the first is at most 18, the others are at most 10, and none is above the \
+                 one before"
             ),
             Self::EvenStages(stages) => {
                 write!(f, "this search needs an odd number of stages, not {stages}")

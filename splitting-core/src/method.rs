@@ -3,7 +3,8 @@
 use crate::limits::{MAX_COEFFICIENTS, MAX_ORDER};
 use crate::{Coefficient, Error};
 
-/// The basic method χ or its adjoint χ*; for one flow, the first or the second of a pair.
+/// Chooses between the basic method χ and its adjoint χ*. For a pair of functions, χ calls the
+/// first and χ* the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     /// χ, which runs the flows from the last to the first.
@@ -19,20 +20,21 @@ impl Side {
     }
 }
 
-/// The equations on which a method has its order.
+/// The kind of equation for which a method reaches its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Class {
-    /// Any number of flows and pairs.
+    /// The method suits any number of flows and pairs.
     General,
-    /// y″ = f(y), split into drift and kick.
+    /// The method suits y″ = f(y), split into a drift and a kick.
     Nystrom,
-    /// A + εB. The error of size εᵐ has the m-th of these orders, the last standing for all above.
+    /// The method suits an integrable part A with a small perturbation εB. The orders `[r, s, t]`
+    /// mean an error of εhʳ + ε²hˢ + ε³hᵗ.
     NearIntegrable([usize; 3]),
 }
 
 impl Class {
-    /// Which flow is which, for a class that has exactly two.
+    /// Describes the roles of the two flows, if the class allows exactly two.
     pub fn roles(self) -> Option<&'static str> {
         match self {
             Self::General => None,
@@ -53,8 +55,8 @@ pub struct Method {
 }
 
 impl Method {
-    /// A method whose order is only claimed: input for [`verify`](crate::algebra::verify) and for
-    /// the solvers.
+    /// Builds a method without proving its order, as input for [`verify`](crate::algebra::verify)
+    /// or for the solvers.
     pub fn unchecked(
         order: usize,
         half_kernel: &[Coefficient],
@@ -74,44 +76,46 @@ impl Method {
         Ok(Self { name: "custom", order, class: Class::General, kernel, processor })
     }
 
-    /// The name in the catalogue, or `custom`.
+    /// Returns the method's name in the catalogue, or `custom`.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// The order, with the processor.
+    /// Returns the order that the kernel and the processor reach together.
     pub fn order(&self) -> usize {
         self.order
     }
 
-    /// The equations on which the order holds.
+    /// Returns the kind of equation for which that order holds.
     pub fn class(&self) -> Class {
         self.class
     }
 
-    /// The paper's s: the number of pairs χ*, χ in the kernel.
+    /// Returns the number s of stages, which is the number of pairs χ*, χ in the kernel.
     pub fn stages(&self) -> usize {
         self.kernel.iter().filter(|&&alpha| alpha != Coefficient::ZERO).count().div_ceil(2)
     }
 
-    /// α₁, α₂, …: the kernel applies χ*(α₁h), then χ(α₂h), and so on.
+    /// Returns α₁, α₂, …. The kernel applies χ*(α₁h), then χ(α₂h), and so on.
     pub fn kernel(&self) -> &[Coefficient] {
         &self.kernel
     }
 
-    /// The first half of the kernel's palindrome, as `custom(..)` takes it.
+    /// Returns the first half of the kernel's coefficients, as `custom(..)` takes them. The second
+    /// half is their mirror image.
     pub fn half_kernel(&self) -> &[Coefficient] {
         &self.kernel[..self.kernel.len().div_ceil(2)]
     }
 
-    /// β₁, β₂, …: the processor applies χ*(β₁h), then χ(β₂h), and so on. Empty if there is none.
+    /// Returns β₁, β₂, …. The processor applies χ*(β₁h), then χ(β₂h), and so on. The list is empty
+    /// if there is no processor.
     pub fn processor(&self) -> &[Coefficient] {
         &self.processor
     }
 }
 
-/// The coefficients of χ* and χ from the calls of two flows in turn, but for the last. Merged, the
-/// j-th call has αⱼ₋₁ + αⱼ (McLachlan 1995).
+/// Converts the times of the alternating calls of two flows, without the last call, to the
+/// coefficients of χ* and χ. After merging, the j-th call has the time αⱼ₋₁ + αⱼ (McLachlan 1995).
 pub(crate) fn alphas_of_calls(calls: Vec<Coefficient>) -> Vec<Coefficient> {
     let next = |alpha: &mut Coefficient, call| {
         *alpha = call - *alpha;

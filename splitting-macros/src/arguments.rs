@@ -5,7 +5,8 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Ident, Result, Token, token};
 
-/// Named arguments between commas. `each` gets a name from `known` and parses what follows it.
+/// Parses named arguments that are separated by commas. `each` gets a name from `known`, and parses
+/// what follows it.
 pub fn arguments(
     input: ParseStream,
     known: &[&str],
@@ -39,7 +40,7 @@ pub fn value<'a>(name: &Ident, input: ParseStream<'a>, example: &str) -> Result<
     given.then_some(input).ok_or_else(missing)
 }
 
-/// `[item, item, ..]`, and its span.
+/// Parses `[item, item, ..]`, and returns the items with the span of the list.
 pub fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<(Vec<T>, Span)> {
     if !input.peek(token::Bracket) {
         return Err(input.error("expected a list\nput it in square brackets"));
@@ -49,7 +50,7 @@ pub fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result
     Ok((content.parse_terminated(item, Token![,])?.into_iter().collect(), brackets.span.join()))
 }
 
-/// Parses a `T`, with our own words if there is none.
+/// Parses a `T`, or fails with `message` in place of the parser's own error.
 pub fn expect<T: Parse>(input: ParseStream, message: &str) -> Result<T> {
     let span = input.span();
     input.parse().map_err(|_| Error::new(span, message))

@@ -30,7 +30,7 @@ pub enum EnsembleOption {
 /// `timescale = function` or `time = function`.
 pub struct Pacing {
     pub function: ExprPath,
-    /// With a time scale, the schedule that has the control.
+    /// With a time scale, these are the schedules that include the step control.
     pub schedules: Option<Schedules>,
 }
 
@@ -147,10 +147,10 @@ impl Flow {
 fn no_control(error: &splitting_core::Error) -> String {
     match error {
         splitting_core::Error::TwoFlowsOnly { method, roles } => format!(
-            "a time scale adds a third flow, and `{method}` has its order for two only: {roles}\n\
+            "a time scale adds a third flow, and `{method}` reaches its order only with two: {roles}\n\
              choose a general method, such as `bcm_13_8` or `psi_10_6`"
         ),
-        other => format!("a time scale adds a flow, and then {other}"),
+        other => format!("a time scale counts as one more flow: {other}"),
     }
 }
 

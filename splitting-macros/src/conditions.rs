@@ -5,7 +5,8 @@ use proc_macro2::TokenStream;
 use syn::punctuated::Punctuated;
 use syn::{FnArg, GenericParam, Meta};
 
-/// The first condition in the signature, and the item as it is if that holds and if it does not.
+/// Finds the first `cfg` condition in the signature. Returns it with two versions of the item: one
+/// in which it holds, and one in which it does not.
 pub fn first(item: &Item) -> Option<(TokenStream, [Item; 2])> {
     let (mut with, mut without) = (item.clone(), item.clone());
     let inputs = [&mut with, &mut without].map(|item| &mut item.signature.inputs);
@@ -24,7 +25,8 @@ pub fn first(item: &Item) -> Option<(TokenStream, [Item; 2])> {
     Some((condition?, [with, without]))
 }
 
-/// Takes the first condition off its entry in one list, and that entry out of the other.
+/// Finds the first entry with a condition. It removes the condition from that entry in one list,
+/// and removes the whole entry from the other list.
 fn decide<T: Clone, P: Default>(
     [with, without]: [&mut Punctuated<T, P>; 2],
     attributes: fn(&mut T) -> &mut Vec<syn::Attribute>,

@@ -7,7 +7,7 @@ use syn::parse::ParseStream;
 use syn::{Error, Expr, ExprLit, Ident, Lit, LitInt, Result, UnOp, token};
 
 const FORM: &str =
-    "write `custom(order = 4, kernel = [..])`, with the first half of the palindrome";
+    "write `custom(order = 4, kernel = [..])`, with the first half of the kernel's coefficients";
 
 pub fn parse(keyword: &Ident, input: ParseStream) -> Result<Method> {
     let lacks = |what: &str| Error::new(keyword.span(), format!("`custom` needs {what}\n{FORM}"));
@@ -38,7 +38,7 @@ pub fn parse(keyword: &Ident, input: ParseStream) -> Result<Method> {
         _ => {
             return Err(Error::new(
                 order_span,
-                "a small perturbation's method has three orders\nwrite `order = [10, 4, 4]`",
+                "a method for a small perturbation has three orders\nwrite `order = [10, 4, 4]`",
             ));
         }
     };

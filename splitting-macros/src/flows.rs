@@ -40,7 +40,8 @@ struct Inliner;
 const LEFT_ALONE: [&str; 7] =
     ["inline", "cold", "target_feature", "unsafe", "no_mangle", "test", "processed_method"];
 
-/// A bare `#[inline]` is strengthened. The author's other choices stand.
+/// Adds the attribute that forces inlining, also in place of a bare `#[inline]`. Any other choice
+/// of the author's is kept.
 fn inline(attributes: &mut Vec<Attribute>) {
     let is_hint = |attribute: &Attribute| matches!(&attribute.meta, Meta::Path(path) if path.is_ident("inline"));
     let decides = |attribute: &Attribute| {

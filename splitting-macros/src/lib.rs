@@ -26,27 +26,28 @@ pub fn processed_method(attribute: TokenStream, item: TokenStream) -> TokenStrea
 
 /// Inlines every function and closure in a module, an `impl`, a trait or a function.
 ///
-/// Only code that is inlined into an ensemble's loop is compiled for the wide instructions, and
-/// vectorised. Put this on the flows and on whatever they call.
+/// An ensemble can vectorise only the code that is inlined into its loop. So put this attribute on
+/// the flows, and on whatever they call.
 ///
-/// A function with `#[inline(never)]` or `#[cold]` stays a call. Code inside a macro's call is not
-/// reached, nor a module in a file of its own: put the attribute on its items. A build with debug
-/// assertions inlines nothing, which keeps its stack small.
+/// A function with `#[inline(never)]` or `#[cold]` is left alone. The attribute does not reach code
+/// inside a macro call, or a module that is in a file of its own, so put it on the items there. In
+/// a build with debug assertions nothing is inlined, which keeps the stack small.
 #[proc_macro_attribute]
 pub fn flows(attribute: TokenStream, item: TokenStream) -> TokenStream {
     flows::flows(attribute.into(), item.into()).into()
 }
 
-/// Lets an ensemble of generic flows pack a struct into vector lanes.
+/// Implements `State` for a struct, so that an ensemble of generic flows can put it on vector
+/// lanes.
 ///
-/// The struct has one type parameter, its number type, and each field is a `State` of that type.
-/// If `splitting` is renamed, add `#[state(crate = path)]`.
+/// The struct must have one type parameter, which is its number type, and each field must be a
+/// `State` of that type. If you have renamed the crate `splitting`, add `#[state(crate = path)]`.
 #[proc_macro_derive(State, attributes(state))]
 pub fn derive_state(item: TokenStream) -> TokenStream {
     derive::state(item.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
-/// Lists the numbers of a struct, field by field.
+/// Implements `Coordinates` for a struct, by listing the numbers of its fields in order.
 ///
 /// A field with `#[coordinates(skip)]` is left out. If `splitting` is renamed, add
 /// `#[coordinates(crate = path)]` to the struct.

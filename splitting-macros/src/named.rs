@@ -1,4 +1,5 @@
-//! The signature's types with a name for everything anonymous in them, as a return type needs.
+//! Gives a name to every anonymous lifetime and type in the signature, because a return type must
+//! be able to refer to them.
 
 use crate::function::{Function, Item};
 use crate::tokens::fresh;
@@ -40,8 +41,8 @@ impl Named {
         self.generics.make_where_clause().predicates.push(predicate);
     }
 
-    /// Asks `bounds` of `ty` only where the function is called. Without the `for`, the compiler
-    /// would refuse a type that lacks them at once.
+    /// Requires `bounds` of `ty` only where the function is called. Without the `for`, the compiler
+    /// would already refuse the definition if the type lacks them.
     pub fn require_later(&mut self, ty: &impl ToTokens, bounds: &TokenStream) {
         let unused = Lifetime::new(&format!("'{}", self.fresh("any")), Span::call_site());
         self.require(parse_quote!(for<#unused> #ty: #bounds));

@@ -1,4 +1,5 @@
-//! What the function must be, alone and beside the attribute. After this step nothing can fail.
+//! Checks the function, both alone and together with the attribute's arguments. After this step
+//! nothing can fail.
 
 use crate::attribute::{Attribute, EnsembleOption};
 use crate::function::{FORM, Function, Item};
@@ -79,7 +80,8 @@ fn is_integer(name: &Ident) -> bool {
     name.strip_prefix(['u', 'i']).is_some_and(|bits| bits == "size" || bits.parse::<u8>().is_ok())
 }
 
-/// Any other path may be an alias of `Result<(), E>`, which only the compiler can tell.
+/// The function's `Result` type, if it has one. An unknown type is accepted, because only the
+/// compiler can tell whether it is an alias of `Result<(), E>`.
 fn result(output: &ReturnType) -> Result<Option<Type>> {
     let ReturnType::Type(_, ty) = output else { return Ok(None) };
     let is_unit = |ty: &Type| matches!(bare(ty), Type::Tuple(tuple) if tuple.elems.is_empty());
@@ -132,7 +134,7 @@ fn packing(attribute: &Attribute, item: &Item, function: &Function) -> Result<Op
         return Err(Error::new_spanned(extra, advice));
     }
     if matches!(bare(&function.state_type), Type::Slice(_) | Type::TraitObject(_)) {
-        let advice = "an ensemble keeps its states in a slice, so a state needs a size\nwrite an array or a `Vec`";
+        let advice = "an ensemble keeps its states in a slice, so the state must have a fixed size\nwrite an array or a `Vec`";
         return Err(Error::new_spanned(&function.state_type, advice));
     }
     let number = number(item, function).filter(|number| {
@@ -154,7 +156,8 @@ fn number<'a>(item: &'a Item, function: &'a Function) -> Option<&'a Ident> {
     parameters.find(|name| mentions(&function.state_type, &name.to_string()))
 }
 
-/// Whether `ty` holds `number` in a slice, a `Vec` or a function, of which there is no copy on lanes.
+/// Whether `ty` holds `number` in a slice, a `Vec` or a function. Such a type cannot be converted
+/// to lanes.
 pub fn has_no_lanes(ty: &Type, number: &Ident) -> bool {
     struct Search(String, bool);
     impl VisitMut for Search {

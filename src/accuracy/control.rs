@@ -4,15 +4,16 @@ use super::SolveError;
 use super::table::Table;
 use crate::vector::FEW;
 
-/// The first is the fastest. Each later one has smaller weights, and so less round-off.
+/// The numbers of Strang steps in the lanes. The first table is the fastest. Each later one has
+/// smaller weights, and so less round-off.
 static TABLES: [Table; 3] = [
     Table::new([1, 2, 3, 4, 5, 6, 7, 8]),
     Table::new([1, 2, 3, 4, 5, 7, 9, 12]),
     Table::new([1, 2, 3, 4, 6, 8, 12, 18]),
 ];
 
-/// A step gets its share of the tolerance, but no less than this, so that a brief hard part of the
-/// span is not held to round-off.
+/// A step is allowed its share of the tolerance, but no less than this. Otherwise the short steps
+/// in a brief, hard part of the span would have to be exact to round-off.
 const LEAST_SHARE: f64 = 1.0 / 256.0;
 
 /// A table suits if the error allowed is this many times the round-off of its estimate. The result's
@@ -33,7 +34,8 @@ const GROW: f64 = 4.0;
 /// as it does on the way to a pericentre (Gustafsson, 1994). Smaller changes are mostly noise.
 const TREND: f64 = 0.85;
 
-/// An estimate that is mere round-off says nothing of the step, which then grows by at least this.
+/// An estimate that is only round-off says nothing about the step, which then grows by at least
+/// this factor.
 const CREEP: f64 = 1.1;
 
 pub struct Control {
@@ -99,8 +101,8 @@ impl Control {
 
 /// The factor on the step that would bring `excess` to 1: its power −1/(4k − 2) for k lanes.
 ///
-/// The next step waits for it, so it is only computed to about 1%. The bits of a number are nearly
-/// its logarithm, and (1 + x/8)⁸ is nearly eˣ.
+/// The next step cannot start without it, so it is computed quickly and only to about 1%. The bits
+/// of a float are nearly its logarithm, and (1 + x/8)⁸ is nearly eˣ.
 #[inline]
 fn passing(excess: f64) -> f64 {
     const ONE: i64 = 1.0_f64.to_bits() as i64;

@@ -1,4 +1,5 @@
-//! What results at ever shorter steps say of their error. `solve`, `check` and `tune` all judge by this.
+//! Estimates the error from results with ever shorter steps. `solve`, `check` and `tune` all use
+//! this.
 //!
 //! With n steps of a method of order p, the result is y + c/nᵖ, once n is large enough. Two results
 //! give c, and so the error (Richardson's estimate). A third shows whether that law holds yet.
@@ -38,8 +39,9 @@ pub fn is_lost(measured: f64, promised: usize) -> bool {
     measured.is_nan() || measured < promised as f64 - ORDER_SLACK
 }
 
-/// Whether it is so far below that the next term of the error cannot be the cause. At a high order,
-/// that term still takes an order or two at the steps that are of use.
+/// Whether a measured order is so far below the promised one that the next term of the error cannot
+/// be the cause. At a high order and a practical step, that term can still lower the measured order
+/// by one or two.
 pub fn is_far_below(measured: f64, promised: usize) -> bool {
     is_lost(measured, promised)
         && (measured.is_nan() || measured < LEAST_ORDER_SHARE * promised as f64)
@@ -52,7 +54,7 @@ pub struct Sample {
     pub point: Point,
 }
 
-/// What three results say of the last one.
+/// The error of the last of three results, as estimated from their differences.
 #[derive(Clone, Copy)]
 pub struct Convergence {
     /// The distance between the last two.
@@ -68,7 +70,7 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    /// The samples have ever more steps.
+    /// The samples must be in order of increasing numbers of steps.
     pub fn of([coarse, middle, fine]: [&Sample; 3], promised: usize) -> Self {
         let finer =
             |sample: &Sample, order| libm::pow(fine.steps as f64 / sample.steps as f64, order);

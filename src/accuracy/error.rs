@@ -4,10 +4,11 @@ use super::Point;
 use core::convert::Infallible;
 use core::fmt;
 
-/// Why [`solve`](crate::Integrator::solve) or [`extrapolate`](crate::Ensemble::extrapolate) has no
-/// answer. `E` is the flows' own error. Times count from the start.
+/// The reason why [`solve`](crate::Integrator::solve) or
+/// [`extrapolate`](crate::Ensemble::extrapolate) has no answer.
 ///
-/// A field `best` is the least estimate of the error that was reached. It is infinite if there was none.
+/// `E` is the error type of the flows. Times count from the start. A field `best` holds the
+/// smallest estimate of the error that was reached, and is infinite if there was none.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum SolveError<E = Infallible> {
@@ -15,52 +16,52 @@ pub enum SolveError<E = Infallible> {
     Invalid(&'static str),
     /// The tolerance is below the round-off.
     RoundOff {
-        /// The best estimate.
+        /// The smallest estimate of the error that was reached.
         best: f64,
     },
     /// The motion amplifies small errors too much for this span, as a chaotic orbit does.
     Chaotic {
         /// The orbit cannot be followed much beyond this time.
         time: f64,
-        /// The best estimate.
+        /// The smallest estimate of the error that was reached.
         best: f64,
     },
     /// The error falls more slowly than the method promises, so no estimate can be trusted.
     OrderLost {
         /// The method's order.
         promised: usize,
-        /// The measured one.
+        /// The order that was measured.
         measured: f64,
-        /// The best estimate.
+        /// The smallest estimate of the error that was reached.
         best: f64,
     },
     /// A flow that is listed as exact is not, or the two functions of a pair are not adjoint.
     NotExact {
-        /// Its path, as the attribute lists it.
+        /// The flow's path, as the attribute lists it.
         flow: &'static str,
     },
     /// No step is short enough to get past a time, as in a collision.
     Unresolved {
-        /// That time.
+        /// The time that cannot be passed.
         time: f64,
     },
     /// The tolerance needs more steps than the limit allows.
     TooManySteps {
-        /// About how many it needs, at least.
+        /// A rough lower bound on the number of steps that are needed.
         needed: f64,
-        /// The best estimate.
+        /// The smallest estimate of the error that was reached.
         best: f64,
     },
     /// The state stopped being finite, even with the shortest step that was tried.
     NotFinite {
-        /// It happened at about this time.
+        /// The approximate time at which it happened.
         time: f64,
     },
     /// A flow returned an error, even with the shortest step that was tried.
     Flow {
         /// The flow's error.
         error: E,
-        /// It happened at about this time.
+        /// The approximate time at which it happened.
         time: f64,
     },
 }
@@ -72,7 +73,7 @@ pub(super) fn validate<E>(start: &Point, span: f64, tolerance: f64) -> Result<()
     } else if !(tolerance > 0.0 && tolerance.is_finite()) {
         "the tolerance must be finite and positive"
     } else if start.0.is_empty() || !start.norm().is_finite() {
-        "the state must have coordinates, all finite"
+        "the state must have at least one coordinate, and all must be finite"
     } else {
         return Ok(());
     }))
@@ -88,8 +89,8 @@ impl<E: fmt::Debug> fmt::Display for SolveError<E> {
             Self::Invalid(fault) => f.write_str(fault),
             Self::RoundOff { best: error } => write!(
                 f,
-                "the tolerance is below the round-off{}; widen it, or scale the coordinates alike \
-                 if some are far larger than others",
+                "the tolerance is below the round-off{}; choose a larger one, or rescale the \
+                 coordinates if some are far larger than others",
                 best(error)
             ),
             Self::Chaotic { time, best: error } => write!(
@@ -100,14 +101,15 @@ impl<E: fmt::Debug> fmt::Display for SolveError<E> {
             ),
             Self::OrderLost { promised, measured, best: error } => write!(
                 f,
-                "the results do not converge at the method's order: it is {measured:.1}, and should \
-                 be {promised}{}; `check` the flows, and see that the forces are smooth",
+                "the results converge at order {measured:.1}, but the method has order \
+                 {promised}{}; test the flows with `splitting::check`, and make sure that the forces \
+                 are smooth",
                 best(error)
             ),
             Self::NotExact { flow } => write!(
                 f,
                 "`{flow}` is neither an exact flow nor listed with its adjoint, so the results do \
-                 not converge at the method's order; `check` the flows"
+                 not converge at the method's order; test the flows with `splitting::check`"
             ),
             Self::Unresolved { time } => write!(
                 f,
@@ -118,7 +120,7 @@ impl<E: fmt::Debug> fmt::Display for SolveError<E> {
             Self::TooManySteps { needed, best: error } => write!(
                 f,
                 "the tolerance needs {needed:.0e} steps or more, which is beyond the limit{}; \
-                 shorten the span, widen the tolerance, or `solve` with a method of higher order",
+                 shorten the span, raise the tolerance, or call `solve` with a method of higher order",
                 best(error)
             ),
             Self::NotFinite { time } => write!(

@@ -18,7 +18,7 @@ use crate::{Interpolate, Real};
 pub struct Extrapolated<S> {
     /// The state at the end of the span.
     pub state: S,
-    /// The steps that were taken, without those that were rejected.
+    /// The number of steps that were taken, not counting those that were rejected.
     pub steps: u64,
 }
 
@@ -40,7 +40,7 @@ const DEFECT_ROUNDINGS: f64 = 1e3;
 /// The most steps, which take about half a minute for one particle.
 const MAX_STEPS: f64 = 1e8;
 
-/// After each so many steps, their number is projected to the end of the span.
+/// After every block of this many steps, the total number is estimated for the whole span.
 const PROJECTION_STEPS: u64 = 1 << 15;
 
 pub fn extrapolate<E: Batched<State: Clone + Interpolate, Step: Real>>(

@@ -1,8 +1,9 @@
 //! Why runs do not agree at the end of the span.
 //!
-//! The *horizon* is the time up to which a run agrees with one of half its step. On a regular orbit a
-//! shorter step multiplies it. On a chaotic one it adds a little each time, and at a singularity it
-//! stands still. The runs stop at the horizon, so this costs little however long the span is.
+//! The *horizon* is the time up to which a run agrees with one of half its step. On a regular
+//! orbit, shortening the step multiplies the horizon. On a chaotic orbit it adds only a little each
+//! time, and before a singularity it adds nothing. The runs stop at the horizon, so this costs
+//! little however long the span is.
 
 use super::trials::{MAX_STAGES, Outcome, Trials};
 use super::{Point, SolveError};
@@ -38,7 +39,7 @@ struct Horizon<E> {
     steps: u64,
     /// The distance between the runs there, over the state's size.
     gap: f64,
-    /// What stopped one of them, if they did not just part.
+    /// The error that stopped one of the runs, unless they merely diverged.
     failure: Option<SolveError<E>>,
 }
 

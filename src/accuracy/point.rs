@@ -14,7 +14,7 @@ impl Point {
         Self(coordinates)
     }
 
-    /// With the coordinates set to 0 whose `sizes` are above `limit`.
+    /// Returns the point with 0 in each coordinate whose entry in `sizes` is above `limit`.
     pub fn below(&self, sizes: &Self, limit: f64) -> Self {
         Self(
             self.0
@@ -35,7 +35,8 @@ impl Point {
         points.fold(first, larger)
     }
 
-    /// Of these sizes, the largest and each that is the largest below a thousandth of the one before.
+    /// The distinct scales among these sizes. The first is the largest size, and each later one is
+    /// the largest that is below a thousandth of the one before.
     pub fn scales(&self) -> impl Iterator<Item = f64> {
         let below =
             |limit: f64| self.0.iter().copied().filter(|&x| x > 0.0 && x < limit).reduce(f64::max);

@@ -16,23 +16,26 @@ use std::vec::Vec;
 pub struct Solution<S> {
     /// The state at the end of the span.
     pub state: S,
-    /// An estimate of its distance from the true solution, round-off included. It is at most the
-    /// tolerance.
+    /// An estimate of the state's distance from the true solution, including round-off. It is at
+    /// most the tolerance.
     pub error: f64,
-    /// The steps of the run that gave the state. A constant step is the span divided by this.
+    /// The number of steps in the run that gave the state. A constant step is the span divided by
+    /// this.
     pub steps: u64,
-    /// The step of that run: for `integrate`, or for `start_adaptive` if it is adaptive.
+    /// The step of that run. Pass it to `integrate`, or to `start_adaptive` if the attribute has
+    /// `timescale` or `time`.
     pub h: f64,
 }
 
 /// The steps of the first run. With fewer, a run costs little more than its processors.
 const FIRST_COUNT: u64 = 3;
 
-/// Two adaptive runs whose steps give out at times that agree to this share have met a singularity.
+/// If two adaptive runs break down at times that agree to this relative precision, they have met a
+/// singularity.
 const SAME_TIME: f64 = 1e-9;
 
-/// The last two runs differ in their error by this factor. A larger one makes them cheaper, but leaves
-/// more of the last run's accuracy to trust.
+/// The errors of the last two runs differ by this factor. A larger factor makes the runs cheaper,
+/// but the estimate then rests more on the law of convergence.
 const LAST_GAIN: f64 = 6.0;
 
 /// The differences *follow the law* if less than this share of them is unexplained.
@@ -52,7 +55,8 @@ const BIAS: f64 = 1.0 / 256.0;
 /// distances are this many times below the tolerance.
 const ERRATIC_SAFETY: f64 = 4.0;
 
-/// An order that is lost this often is more than a step that is still too long.
+/// If the measured order is too low this often, the cause is not just a step that is still too
+/// long.
 const PERSISTENT: usize = 3;
 
 /// Runs of fewer stages than this may agree because none of them has seen a feature of the forces.
@@ -130,7 +134,7 @@ struct Search<'a, I, S> {
     best: f64,
 }
 
-/// The finest run, with what the two before it say of it.
+/// The finest run, with the estimate of its error from the two runs before it.
 #[derive(Clone, Copy)]
 struct Finest {
     count: u64,
@@ -197,7 +201,7 @@ impl<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Search
         let Finest { count, steps, stages, convergence, rounding } = finest;
         let (order, tolerance) = (self.trials.order(), self.tolerance);
         let is_lawful = convergence.unexplained <= LAWFUL * convergence.gap;
-        // One right order may be chance, and the more so after wrong ones.
+        // A single measurement of the right order may be chance, especially after wrong ones.
         let lost = self.orders.iter().filter(|&&measured| is_far_below(measured, order)).count();
         let kept = self
             .orders

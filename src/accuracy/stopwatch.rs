@@ -77,7 +77,7 @@ impl Stopwatch {
     }
 }
 
-/// What the attribute's `time` says of `state`.
+/// The physical time of `state`, from the attribute's function `time`.
 pub fn own_time<I: Scheme<Step: Real>>(scheme: &mut I, state: &mut I::State) -> f64 {
     let zero = I::Step::from_f64(0.0);
     let mut pace = Pace::new(zero);

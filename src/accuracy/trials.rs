@@ -1,4 +1,4 @@
-//! The runs from which `solve` learns, with a constant step or an adaptive one.
+//! The trial runs of `solve`, with a constant step or an adaptive one.
 
 use super::convergence::{epsilon, nudged};
 use super::stopwatch::Stopwatch;
@@ -34,7 +34,7 @@ pub struct Trials<'a, I, S> {
     pub steps: u64,
 }
 
-/// A run in progress. It stands after a kernel's interior, once it has taken a step.
+/// A trial run in progress. Once it has taken a step, its state is between two kernels.
 #[derive(Clone)]
 pub struct Trial<S, H> {
     paced: Paced<S, H>,
@@ -146,7 +146,7 @@ impl<'a, I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Tr
     fn approach_the_end(&mut self, mut trial: Trial<S, I::Step>) -> Outcome<S, I> {
         let rate = trial.watch.rate;
         self.leave(&mut trial)?;
-        // The processor is no step, and tells nothing of the rate.
+        // The postprocessor is not a step, so it must not change the measured rate.
         trial.watch.rate = rate;
         let whole = trial.h.duration().abs();
         for _ in 0..MAX_APPROACHES {

@@ -1,4 +1,5 @@
-//! Are the flows exact, the pairs adjoint, and the order as promised?
+//! Tests that the flows are exact, that the pairs are adjoint, and that the method reaches its
+//! order.
 
 use super::{Finding, Report};
 use crate::accuracy::Point;
@@ -22,10 +23,12 @@ const MARGIN: f64 = 100.0;
 
 /// Tests an integrator's flows on `state` and on states along the next 16 steps of size `h`.
 ///
-/// It finds a flow that is listed as exact and is not, a pair that is not adjoint, and an order
-/// below the method's. It cannot know whether the flows belong to your equation.
+/// It detects a flow that is listed as exact but is not, a pair whose functions are not adjoint,
+/// and an order below the method's. It cannot know whether the flows belong to the equation that
+/// you meant.
 ///
-/// With a `timescale`, `h` is the step of `start_adaptive`, and dτ/dt is tested too.
+/// If the attribute has a `timescale`, `h` is the step of `start_adaptive`, and dτ/dt is tested
+/// too.
 ///
 /// ```
 /// # use splitting::processed_method;
@@ -178,7 +181,7 @@ where
         Ok(((given - measured).abs() > doubt + 1e-3 * measured.abs()).then_some((given, measured)))
     }
 
-    /// Where `work` takes a copy of `state`.
+    /// The point to which `work` moves a copy of `state`.
     fn end(
         &mut self,
         what: &str,
@@ -306,7 +309,7 @@ where
     }
 }
 
-/// With the adaptive step, if there is a time scale.
+/// Integrates with the adaptive step if there is a time scale, and otherwise with a constant one.
 fn integrate<I: Scheme>(
     integrator: &mut I,
     state: &mut I::State,

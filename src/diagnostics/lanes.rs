@@ -10,20 +10,20 @@ use core::hint::black_box;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
-/// The states that are timed: whole batches, on any instruction set.
+/// The number of states that are timed, which fills whole batches on any instruction set.
 const SAMPLE: usize = 128;
 const STEPS: u64 = 16;
 
 /// Timings are repeated for this long, and the least counts.
 const BUDGET: Duration = Duration::from_millis(50);
 
-/// The result of [`time_lanes`]. It prints as advice.
+/// The result of [`time_lanes`]. Print it to see the gain, and advice if that is small.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "a timing does nothing until it is read: print it"]
 pub struct LaneTiming {
-    /// The speed of the ensemble on one thread, over that of `integrate`.
+    /// The speed of the ensemble on one thread, divided by that of `integrate`.
     pub speedup: f64,
-    /// The instructions that it ran on.
+    /// The instruction set that the ensemble used.
     pub instruction_set: InstructionSet,
     path: Path,
 }
@@ -41,10 +41,11 @@ enum Path {
     LanesDiffer,
 }
 
-/// Times 16 steps of an ensemble beside `integrate`, on this thread and on copies of 128 of `states`.
+/// Measures how much faster an ensemble is than `integrate`, on one thread.
 ///
-/// Whether the compiler vectorises a flow shows in nothing but its speed. If lanes gain little, the
-/// result names the usual causes. It takes about a twentieth of a second for ordinary flows.
+/// Only the speed shows whether the compiler has vectorised your flows. This function times 16
+/// steps on 128 copies drawn from `states`, which takes about a twentieth of a second for ordinary
+/// flows. If the vector lanes gain little, the result names the usual causes.
 ///
 /// ```
 /// # use splitting::{math, processed_method};
@@ -58,7 +59,7 @@ enum Path {
 ///
 /// # Panics
 ///
-/// If there is no state.
+/// It panics if `states` is empty.
 #[track_caller]
 pub fn time_lanes<E: Ensemble>(ensemble: E, states: &[E::State], h: E::Step) -> LaneTiming {
     assert!(!states.is_empty(), "`time_lanes` needs at least one state to time");
@@ -93,7 +94,7 @@ fn time<E: Batched>(ensemble: &E, states: &[E::State], h: E::Step) -> LaneTiming
         }
     });
 
-    // States that go one by one may be large, and one shows as much as many.
+    // States that get no lanes may be large, and timing one of them is enough.
     let count = if matches!(path, Path::OwnsMemory | Path::TooWide | Path::OtherField) {
         1
     } else {
@@ -140,7 +141,7 @@ impl LaneTiming {
                 "a hand-written `State` has a field beside its numbers, which lanes of generic flows cannot hold, so it gets threads and no lanes: give that field the number type, or give the attribute `ensemble = plain`",
             ],
             Path::FlowFailed => &[
-                "a flow failed, and its batch then takes those steps again state by state: time states that do not fail",
+                "a flow failed, which makes its batch repeat those steps one state at a time: measure with states that do not fail",
             ],
             Path::LanesDiffer => &[
                 "a flow calls `nearest_f64` on lanes that differ, so the states are integrated one by one: write it in plain `f64`, with `splitting::math::lookup` for a table",
@@ -151,7 +152,7 @@ impl LaneTiming {
             _ if !self.gains_little() => &[],
             Path::Lanes => &[
                 "a generic flow, or a generic function that it calls, is not inlined: put `#[splitting::flows]` on them",
-                "a flow is a long sum of independent terms, such as Fourier modes: one state already keeps the processor busy, so lanes gain at most their width; save operations, as a recurrence for sin kx and cos kx does",
+                "a flow is a long sum of independent terms, such as Fourier modes, so one state already keeps the CPU busy and lanes gain at most their width: use fewer operations, for example a recurrence for sin kx and cos kx",
                 "`sin_cos` of one state skips the reduction of a small angle, and lanes do so only if all their angles are small",
                 "`asin`, `acos` and `sin_cos` of a huge angle run lane by lane",
                 "an iteration goes on until its slowest lane has finished",
@@ -160,7 +161,7 @@ impl LaneTiming {
                 NOT_INLINED,
                 "a flow calls `sin`, `exp`, `powf` or the like, of `std` or of `Real`: use `splitting::math`",
                 "a flow can panic, as indexing a table can: use `splitting::math::lookup`",
-                "a flow has a loop that the compiler does not unroll: write flows that iterate generic in `Real`",
+                "a flow has a loop that the compiler does not unroll: make a flow that iterates generic in `T: Real`",
                 "a flow allocates, prints, locks or counts in an atomic",
             ],
         }

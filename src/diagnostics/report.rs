@@ -4,12 +4,12 @@ use core::fmt;
 use std::string::String;
 use std::vec::Vec;
 
-/// The result of [`check`](crate::check). It prints as advice.
+/// The result of [`check`](crate::check). Print it to see each finding with its remedy.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "a report does nothing until it is read: call `assert_ok`"]
 #[non_exhaustive]
 pub struct Report {
-    /// What is wrong, in the order of the flows.
+    /// The faults that were found, in the order of the flows.
     pub findings: Vec<Finding>,
     /// The method's order.
     pub promised_order: usize,
@@ -17,60 +17,62 @@ pub struct Report {
     pub measured_order: Option<f64>,
 }
 
-/// One thing that is wrong. Defects are distances between states.
+/// One fault that [`check`](crate::check) found. Each defect is a Euclidean distance between two
+/// states.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Finding {
     /// A flow that is listed as exact is not.
     NotExact {
-        /// Its path, as the attribute lists it.
+        /// The flow's path, as the attribute lists it.
         flow: &'static str,
-        /// How far two half steps are from one, if that is above round-off.
+        /// The distance between the results of two half steps and of one whole step, if it is above
+        /// round-off.
         halves: Option<f64>,
-        /// How far a step and a step back are from the start, if that is above round-off.
+        /// The distance from the start after a step and a step back, if it is above round-off.
         back: Option<f64>,
     },
     /// The second function of a pair is not the adjoint of the first.
     NotAdjoint {
-        /// The first.
+        /// The path of the first function.
         map: &'static str,
-        /// The second.
+        /// The path of the second function.
         adjoint: &'static str,
-        /// How far `map(h)` and then `adjoint(−h)` are from the start.
+        /// The distance from the start after `map(h)` and then `adjoint(−h)`.
         defect: f64,
     },
     /// The dτ/dt of the `timescale` is not the derivative of its τ.
     WrongSlope {
-        /// What the function returns, at the state where it is furthest off.
+        /// The derivative that the function returns, at the state where it is most wrong.
         given: f64,
-        /// How τ changes along the solution there.
+        /// The real rate of change of τ along the solution at that state.
         measured: f64,
     },
     /// The error shrinks more slowly than the method promises.
     OrderLost {
         /// The method's order.
         promised: usize,
-        /// The measured one.
+        /// The order that was measured.
         measured: f64,
     },
     /// The check could not be finished.
     Untestable {
-        /// Why not.
+        /// The reason.
         cause: String,
     },
 }
 
 impl Report {
-    /// Whether nothing was found.
+    /// Returns `true` if no fault was found.
     pub fn is_ok(&self) -> bool {
         self.findings.is_empty()
     }
 
-    /// For a `#[test]`.
+    /// Asserts that no fault was found. Call it in a `#[test]`.
     ///
     /// # Panics
     ///
-    /// With the advice, if anything was found.
+    /// If a fault was found, it panics with the text of the report.
     #[track_caller]
     pub fn assert_ok(&self) {
         assert!(self.is_ok(), "{self}");
@@ -84,7 +86,11 @@ impl fmt::Display for Report {
             writeln!(f, "the flows pass")?;
         }
         match self.measured_order {
-            Some(order) => write!(f, "measured order {order:.1}, promised {}", self.promised_order),
+            Some(order) => write!(
+                f,
+                "the measured order is {order:.1}, and the method's is {}",
+                self.promised_order
+            ),
             None if self.is_ok() => {
                 write!(f, "the error is at round-off, so no order was measured")
             }
@@ -122,14 +128,15 @@ impl fmt::Display for Finding {
             ),
             Self::WrongSlope { given, measured } => write!(
                 f,
-                "the time scale gives dτ/dt = {given:.3e}, and its τ changes by {measured:.3e}.\n  \
+                "the time scale gives dτ/dt = {given:.3e}, but τ changes at the rate {measured:.3e}.\n  \
                  Return the derivative along the solution, ∇τ · f, or the step will not follow τ."
             ),
             Self::OrderLost { promised, measured } => write!(
                 f,
-                "the order is {measured:.1}, and should be {promised}.\n  Mend any flow named \
-                 above. Otherwise try a shorter step, and see that the forces are smooth, that the \
-                 time is part of the state, and that a method for two flows has them in its order."
+                "the order is {measured:.1}, and should be {promised}.\n  Correct any flow that is \
+                 named above. Otherwise try a shorter step, and make sure that the forces are smooth \
+                 and that the time is part of the state. A method for exactly two flows needs them \
+                 in the order that the catalogue gives."
             ),
             Self::Untestable { cause } => write!(
                 f,

@@ -23,8 +23,9 @@ const RANGE: f64 = 3.0;
 
 /// Finds the cheapest method, order of flows and step that reach `tolerance` after the time `span`.
 ///
-/// The error is the Euclidean distance between [`Coordinates`] at the end. The result prints as a
-/// ranked table and the attribute to paste. [`Tuner`] has the settings.
+/// The error is the Euclidean distance of the final [`Coordinates`] from a reference solution.
+/// Print the result to see a ranked table and the attribute to paste. To change the settings, use a
+/// [`Tuner`].
 pub fn tune<I, S>(integrator: I, state: &S, span: f64, tolerance: f64) -> Result<Tuning, TuneError>
 where
     I: Integrator<Step: Real, Error: Debug>,
@@ -33,7 +34,7 @@ where
     Tuner::new(span, tolerance).run(integrator, state)
 }
 
-/// [`tune`], with settings.
+/// The search of [`tune`], with settings that you can change.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Tuner {
@@ -44,24 +45,26 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    /// For an error of `tolerance` after the time `span`, which may be negative.
+    /// Prepares a search for an error of `tolerance` after the time `span`, which may be negative.
     pub fn new(span: f64, tolerance: f64) -> Self {
         Self { span, tolerance, costs: None, budget: 120 }
     }
 
-    /// The cost of one call of each flow, in any unit, in place of timing them. The result is then
-    /// the same on every machine.
+    /// Sets the cost of one call of each flow, in any unit, so that the flows are not timed. The
+    /// result is then the same on every machine.
     pub fn costs(self, costs: &[f64]) -> Self {
         Self { costs: Some(costs.to_vec()), ..self }
     }
 
-    /// The most orders of the flows to try, from 1 to 100,000. The default is 120, which is all the
-    /// orders of five flows. If there are more, a fixed sample is drawn, with the listed order in it.
+    /// Sets how many orders of the flows are tried at most, from 1 to 100,000.
+    ///
+    /// The default is 120, which covers all orders of five flows. If there are more, a fixed sample
+    /// is tried, which includes the order in the attribute.
     pub fn orders(self, budget: usize) -> Self {
         Self { budget, ..self }
     }
 
-    /// Does the search.
+    /// Runs the search, starting each trial from `state`.
     pub fn run<I, S>(&self, integrator: I, state: &S) -> Result<Tuning, TuneError>
     where
         I: Integrator<Step: Real, Error: Debug>,
@@ -123,7 +126,7 @@ impl Tuner {
         } else if !positive(&self.tolerance) {
             "the tolerance must be finite and positive"
         } else if start.0.is_empty() || !start.norm().is_finite() {
-            "the state must have coordinates, all finite"
+            "the state must have at least one coordinate, and all must be finite"
         } else if self.tolerance < 10.0 * f64::EPSILON * start.norm() {
             "the tolerance must be above the round-off of the state, whose largest coordinates set the scale"
         } else if !(1..=100_000).contains(&self.budget) {
@@ -133,7 +136,7 @@ impl Tuner {
             .as_ref()
             .is_some_and(|costs| costs.len() != flows || !costs.iter().all(positive))
         {
-            "there must be one cost for each flow, finite and positive"
+            "there must be one finite and positive cost for each flow"
         } else {
             return Ok(());
         };
@@ -231,7 +234,8 @@ where
         })
     }
 
-    /// Seconds a call: the least of five timings, each of short steps to and fro.
+    /// Measures the seconds for one call of each flow, as the least of five timings of short steps
+    /// forwards and back.
     fn time_flows(&mut self) -> Result<Vec<f64>, TuneError> {
         let flows = self.integrator.description().flows;
         let h = I::Step::from_f64(self.span / 1e4);
@@ -255,7 +259,8 @@ where
     }
 }
 
-/// The fewest steps, at most `most`, whose error over the tolerance is at most 1; and that ratio.
+/// Finds the fewest steps, up to `most`, whose error is within the tolerance. Returns them with the
+/// ratio of that error to the tolerance.
 ///
 /// The error is not monotonic: it has spikes where the step resonates, and dips where terms cancel.
 /// So below `winning` steps, where a method would be the cheapest of all, the scan goes on until

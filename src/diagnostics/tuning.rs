@@ -8,18 +8,19 @@ use std::vec::Vec;
 /// The most steps that the reference solution may take.
 pub(super) const MAX_STEPS: u64 = 1 << 18;
 
-/// The result of [`tune`](crate::tune). It prints as a ranked table and the attribute to paste.
+/// The result of [`tune`](crate::tune). Print it to see a ranked table and the attribute to paste.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "print it, or read its `best`"]
 #[non_exhaustive]
 pub struct Tuning {
-    /// Each method with its best order of flows, the cheapest first, up to three times its cost.
+    /// Each method with its best order of flows, the cheapest first. Methods that cost over three
+    /// times as much as the cheapest are left out.
     pub ranking: Vec<Candidate>,
-    /// The cost of one call of each flow: seconds, unless they were given.
+    /// The cost of one call of each flow. It is in seconds, unless you gave the costs yourself.
     pub costs: Vec<f64>,
     /// How many orders of the flows were tried.
     pub orders_tried: usize,
-    /// Whether those are only a sample.
+    /// Whether those orders are only a sample of all possible ones.
     pub sampled: bool,
 }
 
@@ -37,19 +38,19 @@ pub struct Candidate {
     pub h: f64,
     /// The error at the end.
     pub error: f64,
-    /// The cost of all its flow calls, the processors' too.
+    /// The total cost of the calls of the flows, including those in the processors.
     pub cost: f64,
 }
 
 impl Candidate {
-    /// The attribute, ready to paste.
+    /// Returns the attribute for this candidate, ready to paste.
     pub fn attribute(&self) -> String {
         format!("#[processed_method({}, flows = [{}])]", self.method, self.flows.join(", "))
     }
 }
 
 impl Tuning {
-    /// The cheapest candidate.
+    /// Returns the cheapest candidate.
     pub fn best(&self) -> &Candidate {
         &self.ranking[0]
     }
@@ -88,15 +89,15 @@ pub enum TuneError {
     Flow(String),
     /// No reference solution converged to the tolerance.
     NoReference {
-        /// The least distance between two successive ones.
+        /// The least distance between two successive reference solutions.
         closest: f64,
     },
     /// The round-off of large coordinates, such as speeds in m/s, is above a tolerance that suits
     /// the small ones.
     Scales {
-        /// The size of the largest.
+        /// The size of the largest coordinates.
         large: f64,
-        /// The size of the next that are far smaller.
+        /// The size of the largest coordinates among those that are far smaller.
         small: f64,
         /// The least distance between two successive reference solutions.
         closest: f64,
@@ -112,12 +113,14 @@ impl fmt::Display for TuneError {
                 f,
                 "the coordinates have different scales, {large:.0e} and {small:.0e}, and the \
                  round-off of the large ones keeps solutions {closest:.1e} apart; wrap the state in \
-                 `WithCoordinates`, and scale them alike or list only those that the tolerance is for"
+                 `WithCoordinates`, and either rescale the coordinates or list only those that the \
+                 tolerance applies to"
             ),
             Self::NoReference { closest } => write!(
                 f,
                 "no reference solution converged within {MAX_STEPS} steps: the closest two are \
-                 {closest:.1e} apart; `check` the flows, shorten the span or widen the tolerance"
+                 {closest:.1e} apart; test the flows with `splitting::check`, shorten the span, or \
+                 raise the tolerance"
             ),
         }
     }

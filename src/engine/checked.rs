@@ -10,14 +10,14 @@ use crate::step_range::Failure;
 /// The result of a call that moves a state of the stepper `M`.
 pub type Outcome<T, M> = Result<T, RunError<<M as Stepper>::Error>>;
 
-/// Which part of a state is not finite.
+/// Returns the index of the first part of a state that is not finite.
 type Watch<S> = fn(&S) -> Option<usize>;
 
 pub struct Engine<M: Stepper> {
     pub stepper: M,
     pub h: M::Step,
     pub watch: Option<Watch<M::State>>,
-    /// What the watch last answered.
+    /// The index that `watch` last returned.
     pub culprit: Option<usize>,
     pub baselines: [Option<Baseline>; MAX_INVARIANTS],
 }

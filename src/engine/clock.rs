@@ -13,7 +13,7 @@ pub struct Clock {
     pub steps: u64,
     /// At the grid's point `steps`, or between it and the next.
     pub now: f64,
-    /// Where a root search has set `now`, the anchor from which it computed the state then.
+    /// If a root search has set `now`, this is the anchor from which it computed the state.
     pub anchor: Option<Anchor>,
     /// The point of the grid at which the state is physical: the start, or that of the latest work.
     pub physical_at: u64,
@@ -49,20 +49,21 @@ impl Clock {
         if !origin.is_finite() {
             return Err(RunError::InvalidTime { time: origin });
         }
-        // Asking the step itself serves a user's own type too, such as an `f32` with units.
+        // The precision is measured on the step itself, which also works for a user's own type,
+        // such as an `f32` with units.
         let is_wide = step.scaled(1.0 + 1e-12, 0.0).duration() != h;
         let rounding = if is_wide { f64::EPSILON } else { f32::EPSILON.into() };
         Ok(Self { origin, h, steps: 0, now: origin, anchor: None, physical_at: 0, rounding })
     }
 
-    /// `None` unless a run could have had this clock.
+    /// Rebuilds the clock of a checkpoint. Returns `None` if no run could have had these values.
     #[cfg(feature = "serde")]
     pub fn stored(origin: f64, step: impl StepSize, steps: u64, now: f64) -> Option<Self> {
         let clock = Self { steps, now, ..Self::new::<()>(origin, step).ok()? };
         (steps <= MAX_STEPS && clock.is_within_step(now)).then_some(clock)
     }
 
-    /// `None` unless a search could have left this anchor.
+    /// Adds the anchor of a checkpoint. Returns `None` if it is not within the current step.
     #[cfg(feature = "serde")]
     pub fn with_stored(self, anchor: Option<Anchor>) -> Option<Self> {
         anchor
@@ -125,7 +126,8 @@ impl Clock {
         (f64::EPSILON * time.abs()).max(self.rounding * (time - self.at(self.steps)).abs())
     }
 
-    /// The one rule for every call: a time within rounding of the nearest point is on the grid.
+    /// Finds `time` on the grid. A time within rounding of the nearest point counts as that point,
+    /// in every call of a run.
     pub fn place(&self, time: f64) -> Place {
         // Where steps are too short for a time to tell them apart, the run stays where it is.
         let nearest = if time == self.at(self.steps) {

@@ -10,17 +10,17 @@ use core::fmt;
 pub enum RunError<E = Infallible> {
     /// The step is zero, NaN or infinite.
     InvalidStep {
-        /// The step.
+        /// The step that was given.
         h: f64,
     },
     /// A time is NaN or infinite.
     InvalidTime {
-        /// The time.
+        /// The time that was given.
         time: f64,
     },
     /// A time is more than 2⁵³ steps from the start.
     TooFar {
-        /// The time.
+        /// The time that was given.
         time: f64,
     },
     /// The run has already passed a time.
@@ -32,46 +32,47 @@ pub enum RunError<E = Infallible> {
     },
     /// The state stopped being finite. See [`Run::watch_finite`](crate::Run::watch_finite).
     NotFinite {
-        /// It happened by this time.
+        /// A time by which it had happened.
         time: f64,
     },
-    /// A watched swarm was started or restarted with a state that is not finite. It can be read,
-    /// and mended by a restart.
+    /// A swarm with `watch_finite` was started or restarted with a state that is not finite. The
+    /// run can still be read, and a restart can correct the state.
     StateNotFinite {
-        /// The first such state's place in the swarm.
+        /// The index of the first such state in the swarm.
         index: usize,
         /// The run's time.
         time: f64,
     },
     /// An adaptive step could not follow the motion any further.
     Breakdown {
-        /// Why not.
+        /// The reason.
         cause: Breakdown,
-        /// The time of the last good step, where the run stands.
+        /// The time of the last good step, at which the run has stopped.
         time: f64,
     },
     /// A conserved quantity has changed by more than its limit. See
     /// [`Run::watch_invariant`](crate::Run::watch_invariant).
     #[non_exhaustive]
     Drift {
-        /// It happened by this time.
+        /// A time by which it had happened.
         time: f64,
-        /// Which of the watched quantities it is, from 0.
+        /// The index of the quantity, counted from 0 in the order of the calls of
+        /// `watch_invariant`.
         index: usize,
         /// The size of its change: relative, or absolute if it started at zero.
         change: f64,
     },
     /// A tolerance is negative or NaN.
     InvalidTolerance {
-        /// The tolerance.
+        /// The tolerance that was given.
         tolerance: f64,
     },
     /// A flow panicked in an earlier call, and left the state in the middle of a step.
     Interrupted,
-    /// Bounces have become too small to tell from rounding, or there were over 4,096 events within
-    /// the length of one step.
+    /// Events have come too close together: bounces have become too small to tell from rounding, or
+    /// there were over 4,096 events within the length of one step.
     EventsPileUp {
-        /// The time at which they gather, where the run stands.
+        /// The time at which the events accumulate, and at which the run has stopped.
         time: f64,
     },
     /// The function of an event gave NaN.
@@ -88,33 +89,34 @@ pub enum RunError<E = Infallible> {
     Flow {
         /// The flow's error.
         error: E,
-        /// It happened by this time.
+        /// A time by which it had happened.
         time: f64,
     },
-    /// A checkpoint is of another method.
+    /// The checkpoint was saved with another method.
     OtherMethod {
         /// The method that saved it. It dereferences to `str`.
         saved: Name,
         /// The method that was to resume it.
         expected: &'static str,
     },
-    /// A checkpoint is of other coefficients, flows or preprocessor, under the same method's name.
+    /// The checkpoint was saved under the same method's name, but with other coefficients, flows or
+    /// preprocessor.
     OtherCoefficients,
-    /// A checkpoint is of the same flows in another order.
+    /// The checkpoint was saved with the same flows in another order.
     OtherFlowOrder,
-    /// A checkpoint is of an adaptive run and is to go on at a constant step, or the other way round.
+    /// The checkpoint of an adaptive run was resumed with a constant step, or the other way round.
     OtherKindOfStep,
-    /// A checkpoint is of a run with another interval in `every`.
+    /// The checkpoint was saved with another interval in `every`.
     OtherInterval {
         /// The steps between two calls of the work in the saved run, if it had any.
         saved: Option<u64>,
-        /// The same in the run that was to resume it.
+        /// That interval in the run that was to resume it.
         expected: Option<u64>,
     },
 }
 
 impl<E> RunError<E> {
-    /// With another time at which it happened.
+    /// Replaces the time at which the error happened.
     pub(crate) fn at(mut self, other: f64) -> Self {
         if let Self::NotFinite { time }
         | Self::Breakdown { time, .. }
@@ -168,8 +170,8 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             }
             Self::Behind { time, now } => write!(
                 f,
-                "the time {time:?} is behind the run, which is at {now:?}; ask for times in the \
-                 direction of the step"
+                "the time {time:?} is behind the run, which is already at {now:?}; ask for times in \
+                 order, and in the direction of the step"
             ),
             Self::NotFinite { time } => write!(
                 f,
@@ -177,14 +179,14 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             ),
             Self::StateNotFinite { index, time } => write!(
                 f,
-                "state {index} of the swarm is not finite at the time {time:?}; mend it or remove \
-                 it with `restart`"
+                "state {index} of the swarm is not finite at the time {time:?}; correct it or \
+                 remove it in a `restart`"
             ),
             Self::Breakdown { cause, time } => write!(f, "at the time {time:?}, {cause}"),
             Self::Drift { time, index, change } => write!(
                 f,
-                "by the time {time:?}, invariant {index} has changed by {change:.1e}, which is over its \
-                 limit; take a shorter step. The run keeps its last good state"
+                "by the time {time:?}, watched quantity {index} has changed by {change:.1e}, which \
+                 is over its limit; take a shorter step"
             ),
             Self::InvalidTolerance { tolerance } => {
                 write!(f, "a tolerance must be zero or positive, but is {tolerance:?}")
@@ -196,8 +198,8 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             ),
             Self::EventsPileUp { time } => write!(
                 f,
-                "events pile up at the time {time:?}; bring what bounces to rest with `restart`, or \
-                 take a shorter step if they do end"
+                "events pile up at the time {time:?}; if something bounces ever more quickly, bring \
+                 it to rest in a `restart`, and otherwise take a shorter step"
             ),
             Self::EventNotANumber { time } => {
                 write!(f, "the event's function is NaN at the time {time:?}")
@@ -210,32 +212,36 @@ impl<E: fmt::Display> fmt::Display for RunError<E> {
             Self::Flow { error, time } => write!(f, "a flow failed by the time {time:?}: {error}"),
             Self::OtherMethod { saved, expected } => write!(
                 f,
-                "the checkpoint is of the method `{}`, not of `{expected}`; resume it with its own method",
+                "the checkpoint comes from a run of `{}`, not of `{expected}`; resume it with the \
+                 method that saved it",
                 saved.escape_debug()
             ),
             Self::OtherCoefficients => write!(
                 f,
-                "the checkpoint is of other coefficients, another preprocessor, or another number \
-                 or kind of flows; resume it with the attribute that saved it"
+                "the checkpoint was saved with other coefficients, another preprocessor, or another \
+                 number or kind of flows; resume it with the attribute that saved it"
             ),
             Self::OtherKindOfStep => write!(
                 f,
-                "the checkpoint is of another kind of step; `resume` goes with `start`, \
-                 `resume_adaptive` with `start_adaptive`, and `adaptive` with `adaptive`"
+                "the checkpoint was saved with another kind of step; use `resume` after `start`, \
+                 `resume_adaptive` after `start_adaptive`, and the option `adaptive` only if the \
+                 saved run had it"
             ),
             Self::OtherInterval { saved, .. } => match saved {
                 Some(steps) => write!(
                     f,
-                    "the checkpoint is of a run with `every({steps}, ..)`; resume it with that interval"
+                    "the checkpoint was saved with `every({steps}, ..)`; resume it with that interval"
                 ),
                 None => write!(
                     f,
-                    "the checkpoint is of a run without `every`; resume it without, and start a new run from its state"
+                    "the checkpoint was saved without `every`; to add that option, resume without \
+                     it, and start a new run from the resumed state"
                 ),
             },
             Self::OtherFlowOrder => write!(
                 f,
-                "the checkpoint is of these flows in another order; list them as when it was saved"
+                "the checkpoint was saved with these flows in another order; list them in the order \
+                 that they had then"
             ),
         }
     }

@@ -10,7 +10,8 @@ pub const MAX_INVARIANTS: usize = 4;
 /// A value is zero but for rounding if it is below this many times the noise that [`PROBES`] show.
 const NOISE_FACTOR: f64 = 64.0;
 
-/// The tiny steps over which the noise is measured. One could show none by chance.
+/// The number of tiny steps over which the noise is measured. A single one could show none by
+/// chance.
 const PROBES: u8 = 4;
 
 /// What the changes of an invariant are measured from. Checkpoints hold it.
@@ -27,8 +28,9 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `invariant` at a physical state.
     ///
-    /// A sum that should vanish, such as a total momentum, is a small number made of rounding errors.
-    /// It differs from a small quantity in SI units in that a tiny step changes it by as much as it is.
+    /// A sum that should vanish, such as a total momentum, is a small number made of rounding
+    /// errors. A tiny step changes such a number by about its own size, which tells it apart from a
+    /// quantity that is merely small in SI units.
     pub fn measure<M: Stepper>(
         stepper: &mut M,
         h: M::Step,
@@ -70,8 +72,8 @@ impl Baseline {
         self.earlier + (value - self.value) / self.scale.unwrap_or(1.0)
     }
 
-    /// The baseline after the user has changed the state, and with it the invariant from `before` to
-    /// the value of `after`. That jump is no drift, and the drift so far still counts.
+    /// The baseline after the user has changed the state, and with it the invariant from `before`
+    /// to the value of `after`. That jump does not count as drift, but the drift so far still does.
     pub fn continued(self, before: f64, after: Self) -> Self {
         if after.value == before {
             return self;

@@ -4,14 +4,14 @@ use super::clock::Clock;
 use crate::StepSize;
 use crate::step_range::StepRange;
 
-/// Some steps of a state that stands at the point of the grid that `clock` has reached.
+/// A range of steps that starts at the point of the grid that `clock` has reached.
 #[derive(Clone, Copy)]
 pub struct Segment {
     pub(crate) clock: Clock,
     pub(crate) range: StepRange,
     /// For a short step, its share of the whole one.
     pub(crate) fraction: Option<f64>,
-    /// Where it ends.
+    /// The time at which it ends.
     pub(crate) time: f64,
 }
 
@@ -22,7 +22,7 @@ impl Segment {
         Self { clock, range, fraction: None, time: clock.after(steps).now }
     }
 
-    /// The same, and then the postprocessor.
+    /// Whole steps and then the postprocessor, after which the state is physical.
     pub(crate) fn processed(clock: Clock, steps: u64) -> Self {
         let onward = Self::onward(clock, steps);
         Self { range: StepRange { to_physical: true, ..onward.range }, ..onward }
@@ -36,7 +36,7 @@ impl Segment {
         Self { clock, range, fraction: Some(fraction), time }
     }
 
-    /// Its step, if the whole one is `h`.
+    /// The length of the segment's step, if a whole step is `h`.
     pub(crate) fn step<H: StepSize>(&self, h: H) -> H {
         self.fraction.map_or(h, |fraction| h.scaled(fraction, 0.0))
     }

@@ -1,4 +1,5 @@
-//! What a run drives: one state here, a swarm in `run::swarm`, and states with fates in `fates::tracked`.
+//! The trait for whatever a run integrates. This file implements it for one state, `run::swarm` for
+//! a swarm, and `fates::tracked` for states with fates.
 
 use super::segment::Segment;
 use crate::StepSize;
@@ -9,20 +10,23 @@ use crate::step_range::{Failure, StepRange, compose};
 use core::borrow::BorrowMut;
 use core::marker::PhantomData;
 
-/// A state as it is stepped. It is physical at the start, and afterwards between two kernels. If the
-/// step is adaptive, its pace holds its own time.
+/// A state during the integration. It is physical at the start, and afterwards is between two
+/// kernels. If the step is adaptive, its `Pace` holds its physical time.
 pub type Inner<M> = Paced<<M as Stepper>::State, <M as Stepper>::Step>;
 
 pub trait Sealed {}
 
-/// The integrator inside a [`Run`](crate::Run). Name it to pass a run around:
-/// `Run<impl Stepper<State = P>>`. Only this crate implements it.
+/// The integrator inside a [`Run`](crate::Run).
+///
+/// You need this trait only to pass a run to a function, as `Run<impl Stepper<State = YourState>>`.
+/// It cannot be implemented outside this crate.
 pub trait Stepper: Sealed {
-    /// The physical state, as the run hands it out.
+    /// The type of the states that the run returns.
     type State: Clone;
     /// The type of the step.
     type Step: StepSize;
-    /// The flows' error: [`Infallible`](core::convert::Infallible) if they return nothing.
+    /// The error type of the flows. It is [`Infallible`](core::convert::Infallible) if they return
+    /// nothing.
     type Error;
 
     #[doc(hidden)]
@@ -44,7 +48,7 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     const HAS_WORK: bool = false;
 
-    /// Whether it has `compose`.
+    /// Whether the method `compose` may be called.
     #[doc(hidden)]
     const COMPOSES: bool = false;
 
@@ -52,13 +56,13 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     const INVARIANTS: usize = 0;
 
-    /// The value of one of those.
+    /// The value of the watched quantity with this index.
     #[doc(hidden)]
     fn invariant(&mut self, _index: usize, _state: &Self::State) -> f64 {
         f64::NAN
     }
 
-    /// The limit of its change.
+    /// The largest change that is allowed for the watched quantity with this index.
     #[doc(hidden)]
     fn limit(&self, _index: usize) -> f64 {
         f64::NAN
@@ -73,7 +77,7 @@ pub trait Stepper: Sealed {
         None
     }
 
-    /// `h` is the segment's own step.
+    /// Moves the state through `segment`, whose own step is `h`.
     #[doc(hidden)]
     fn advance(
         &mut self,
@@ -82,7 +86,8 @@ pub trait Stepper: Sealed {
         segment: Segment,
     ) -> Result<(), Failure<Self::Error>>;
 
-    /// One more step between kernels, inlined where that pays. It tells whether no flow failed.
+    /// Takes one more step between kernels, inlined where that is faster. Returns `false` if a flow
+    /// failed.
     #[doc(hidden)]
     fn step(&mut self, inner: &mut Inner<Self>, h: Self::Step, segment: Segment) -> bool {
         self.advance(inner, h, segment).is_ok()

@@ -9,9 +9,12 @@ use core::fmt;
 
 /// A saved [`Run`], from which `step::resume` continues bit for bit.
 ///
-/// With the feature `serde` it can be stored in any format, if the state can. It holds neither the
-/// extra parameters, nor any function: those of options and watches are given again. Saving fails if the state
-/// holds `Some(None)`, `Some(())` or `Some` of a unit struct, which would be read back as `None`.
+/// With the feature `serde` it can be stored in any format that the state can be stored in. It does
+/// not hold the extra parameters or any function, so give the same parameters, options and watched
+/// quantities again when you resume.
+///
+/// Saving fails if the state holds `Some(None)`, `Some(())` or `Some` of a unit struct, because
+/// these would be read back as `None`.
 ///
 /// # Stored format, version 3
 ///
@@ -35,8 +38,9 @@ use core::fmt;
 /// | `invariants` | The values that `watch_invariant` measures changes from | 3 |
 /// | `interval`, `own_steps` | The options `every` and `adaptive` | 3 |
 ///
-/// Versions 1 and 2 open as they are. Version 1 is refused for another number type only if that would
-/// lose bits. Later releases will read all three.
+/// Checkpoints of versions 1 and 2 can still be read, and later releases will read all three.
+/// Version 1 does not record its number type, so it is refused for another one only if that would
+/// lose bits.
 #[derive(Clone)]
 pub struct Checkpoint<S, H = f64> {
     pub(super) method: Name,
@@ -46,7 +50,7 @@ pub struct Checkpoint<S, H = f64> {
     pub(super) reported: Reported<MAX_FUNCTIONS>,
     pub(super) h: H,
     pub(super) inner: S,
-    /// For an adaptive run.
+    /// The state of the step control and the physical time, if the run is adaptive.
     pub(super) pace: Option<(Pace<H>, Physical)>,
     pub(super) baselines: [Option<Baseline>; MAX_INVARIANTS],
     pub(super) interval: Option<u64>,
@@ -79,7 +83,7 @@ pub(super) fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
 }
 
 impl<M: Stepper> Run<M> {
-    /// Everything that is needed to go on from here. No flow is called.
+    /// Saves everything that is needed to continue from here. It calls no flow.
     pub fn checkpoint(&self) -> Checkpoint<M::State, M::Step> {
         let description = self.engine.stepper.description();
         Checkpoint {
@@ -98,9 +102,9 @@ impl<M: Stepper> Run<M> {
         }
     }
 
-    /// Goes on from `saved`, as `step::resume` does, but in this run and with its extra parameters.
+    /// Replaces the run's state and time by those of `saved`. The run keeps its extra parameters.
     ///
-    /// This is the way to roll a run back. If `saved` is refused, the run is as it was.
+    /// Use it to roll a run back. If `saved` is refused, the run is unchanged.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
         saved.verify(&self.engine.stepper)?;
         self.take_cache();
@@ -112,8 +116,11 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
-    /// This run, [restored](Self::restore) from a checkpoint if there is one. So a program that may
-    /// find one has a single run, which is set up once and keeps its [watch](Self::watch_finite).
+    /// [Restores](Self::restore) the run from a checkpoint if there is one, and otherwise returns
+    /// it unchanged.
+    ///
+    /// A program can thus set up its run once, with calls such as
+    /// [`watch_finite`](Self::watch_finite), whether or not it finds a checkpoint.
     pub fn or_resume(mut self, saved: Option<Checkpoint<M::State, M::Step>>) -> Outcome<Self, M> {
         saved.map_or(Ok(()), |saved| self.restore(saved))?;
         Ok(self)
@@ -121,12 +128,12 @@ impl<M: Stepper> Run<M> {
 }
 
 impl<S, H> Checkpoint<S, H> {
-    /// The name of the method that saved it.
+    /// Returns the name of the method that saved the checkpoint.
     pub fn method(&self) -> &str {
         &self.method
     }
 
-    /// The time of the run that was saved.
+    /// Returns the time at which the run was saved.
     pub fn time(&self) -> f64 {
         self.pace.as_ref().map_or(self.clock.now, |(_, physical)| physical.now)
     }

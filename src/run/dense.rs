@@ -17,14 +17,15 @@ const SPARSE: u64 = 2;
 const SAME_COUNT: &str = "`Interpolate::numbers` visits as many numbers each time";
 
 impl<M: Stepper<State: Interpolate>> Run<M> {
-    /// [`outputs`](Self::outputs), much cheaper where there are about as many as steps, or more.
+    /// Returns the same as [`outputs`](Self::outputs), by interpolation. This is much faster if
+    /// there are about as many outputs as steps, or more.
     ///
-    /// A state between steps is interpolated, and each of its numbers is within about `tolerance`
-    /// of what `outputs` gives. Pass the error that the run has anyway. Where the polynomial is
-    /// not that good, the state takes the short step of `outputs`: in a swarm, that state alone.
+    /// Each number of an interpolated state is within about `tolerance` of what `outputs` gives, so
+    /// pass the error that the run has anyway. Where the polynomial is not that accurate, the state
+    /// takes the short step of `outputs` instead. In a swarm this is decided for each state.
     ///
-    /// It looks eight steps ahead, and keeps about 40 copies of the state. For an adaptive run it
-    /// is `outputs`.
+    /// It integrates eight steps ahead, and keeps about 40 copies of the state. For an adaptive run
+    /// it is no faster than `outputs`.
     pub fn dense_outputs(
         &mut self,
         times: impl IntoIterator<Item = f64>,
@@ -49,7 +50,7 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
 /// The run at a point of its grid.
 struct Node<S> {
     clock: Clock,
-    /// It goes to the run when that arrives.
+    /// The state between kernels, which the run takes over when it reaches this point.
     inner: S,
     physical: S,
 }
@@ -59,7 +60,7 @@ struct Dense<'a, M: Stepper, T> {
     times: T,
     tolerance: f64,
     upcoming: VecDeque<f64>,
-    /// The points from the run's own on.
+    /// The run's own point of the grid, and those after it.
     ahead: VecDeque<Node<Inner<M>>>,
     /// The physical numbers at the latest points, up to the last of `ahead`.
     numbers: VecDeque<Vec<f64>>,
@@ -68,7 +69,7 @@ struct Dense<'a, M: Stepper, T> {
     pending: usize,
     /// How far each of those numbers may be off.
     errors: Vec<f64>,
-    /// The states of a swarm for which that is too far, if there are any.
+    /// The states of a swarm whose interpolation error is above the tolerance, if there are any.
     poor: Option<Vec<usize>>,
 }
 
@@ -109,7 +110,8 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
     /// Moves the run to a point of the grid, and tells whether that could be read.
     fn move_to(&mut self, steps: u64) -> bool {
         let last = steps + NODES as u64 / 2;
-        // Trouble ahead is no error yet. The outputs before it then take short steps.
+        // A failure in a later step is not reported yet. The outputs before it then take short
+        // steps.
         while self.ahead.back().is_none_or(|node| node.clock.steps < last) && self.extend().is_ok()
         {
         }
@@ -205,7 +207,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
     }
 }
 
-/// Makes `numbers` those of `state`. Knowing their count first lets the copy be a plain loop.
+/// Copies the numbers of `state` into `numbers`. Counting them first lets the copy be a plain loop.
 fn list(state: &mut impl Interpolate, numbers: &mut Vec<f64>) {
     let mut count = 0;
     state.numbers(&mut |_| count += 1);

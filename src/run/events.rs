@@ -10,9 +10,11 @@ impl<M: Stepper> Run<M> {
     /// Moves to the next time at which `function` reaches zero, and stops there. If there is none
     /// by `until`, it stops at `until` and returns `None`.
     ///
-    /// A zero where the search starts is no event, nor is the way back from an event that a
-    /// [`restart`](Self::restart) has turned round. `function` also sees states between kernels,
-    /// which are not physical, and times out of order. So it should only compute its value.
+    /// A zero at the start of the search is not an event. An event is not reported a second time if
+    /// a [`restart`](Self::restart) reverses the motion there, as at a bounce.
+    ///
+    /// `function` should have no side effects. The search also calls it on states that are not
+    /// physical, and not in order of time.
     pub fn next_event(
         &mut self,
         until: f64,
@@ -22,10 +24,11 @@ impl<M: Stepper> Run<M> {
         self.next_event_among(until, [direction], |state| [function(state)])
     }
 
-    /// [`next_event`](Self::next_event) for up to 64 functions, each with its direction.
+    /// Finds the [next event](Self::next_event) of up to 64 functions, each with its own direction.
     ///
-    /// Events come in order of time, and [`Event::index`] says whose each is. Of several at one
-    /// time, the next calls return the others. Keep each function at its index from call to call.
+    /// Events come in order of time, and [`Event::index`] says which function reached zero. If
+    /// several do so at the same time, the next calls return the others. Keep each function at the
+    /// same index from call to call.
     pub fn next_event_among<const N: usize>(
         &mut self,
         until: f64,
@@ -42,7 +45,8 @@ impl<M: Stepper> Run<M> {
         self.search(until, directions, functions)
     }
 
-    /// Every [`next_event`](Self::next_event) up to `until`. To stop at one, drop the iterator.
+    /// Returns an iterator that calls [`next_event`](Self::next_event) up to the time `until`. To
+    /// stop at an event, drop the iterator.
     pub fn events(
         &mut self,
         until: f64,
@@ -52,7 +56,8 @@ impl<M: Stepper> Run<M> {
         self.events_among(until, [direction], move |state| [function(state)])
     }
 
-    /// Every [`next_event_among`](Self::next_event_among) up to `until`.
+    /// Returns an iterator that calls [`next_event_among`](Self::next_event_among) up to the time
+    /// `until`.
     pub fn events_among<const N: usize>(
         &mut self,
         until: f64,
@@ -94,7 +99,8 @@ impl<M: Stepper> Run<M> {
         self.reported.update(&at.reported);
         match &found {
             Ok(event) => self.physical.now = event.as_ref().map_or(until, |event| event.time),
-            // They are forgotten, so that a caller who goes on does not get this error for ever.
+            // The earlier events are forgotten, so that a caller who continues does not get this
+            // error for ever.
             Err(RunError::EventsPileUp { .. }) => self.reported = Reported::NONE,
             Err(_) => {}
         }

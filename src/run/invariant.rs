@@ -8,17 +8,20 @@ use crate::scheme::Description;
 use crate::step_range::Failure;
 
 impl<M: Stepper> Run<M> {
-    /// Makes it an error, [`RunError::Drift`], if a conserved quantity changes
-    /// by more than `limit` times its present value. If that value is zero, or zero but for rounding,
-    /// `limit` is an absolute change.
+    /// Watches a conserved quantity, and gives [`RunError::Drift`] if it changes by more than
+    /// `limit` times its present value.
     ///
-    /// The run looks at every physical state that it hands out, at the end of each call, and every 256
-    /// steps, or less often if the processor is costly. It then goes back to find the first step that is
-    /// over the limit, and stands at the one before. The trajectory does not change.
+    /// If that value is zero, or zero but for rounding, `limit` is an absolute change.
     ///
-    /// A jump that a [`restart`](Self::restart) makes is no drift. A checkpoint remembers the value at
-    /// the start, so watch the same quantities in the same order after resuming. A run can watch up to
-    /// four. If `limit` is negative or NaN, each call that moves the run gives `RunError::InvalidTolerance`.
+    /// The run tests every physical state that it returns, and also the state at the end of each
+    /// call and every 256 steps, or less often if the processor is costly. If a test fails, it goes
+    /// back to find the first step that is over the limit, and stops at the one before. Watching
+    /// does not change the trajectory.
+    ///
+    /// A jump that a [`restart`](Self::restart) makes does not count. A checkpoint remembers the
+    /// initial values, so watch the same quantities in the same order after resuming. A run can
+    /// watch up to four quantities. If `limit` is negative or NaN, each call that moves the run
+    /// gives `RunError::InvalidTolerance`.
     ///
     /// ```
     /// # fn drift([x, v]: &mut [f64; 2], h: f64) { *x += h * *v }

@@ -1,4 +1,5 @@
-//! Runs: the state between kernels is not physical, so a run keeps it and hands out processed copies.
+//! Runs. The state between two kernels is not physical, so a run keeps it private and returns
+//! postprocessed copies.
 
 mod checkpoint;
 #[cfg(feature = "std")]
@@ -23,16 +24,17 @@ use crate::events::{Cache, MAX_FUNCTIONS, Reported};
 use crate::pace::{Pace, Paced};
 use core::fmt;
 
-/// An integration in progress, from `step::start` or one of its kin.
+/// An integration in progress, which `step::start`, `step::resume` and their variants return.
 ///
-/// Reading a run never changes its trajectory. However it is cut into chunks, and whenever it is
-/// read, the state after n steps has the bits that `integrate` gives. Its times are `f64`, and
-/// physical.
+/// Reading a run never changes its trajectory. However it is divided into calls, and whenever it is
+/// read, the state after n steps has the bits that `integrate` gives. Its times are always physical
+/// times, of type `f64`.
 ///
-/// After an error the run stands at its last good step, and can be read, saved or restarted.
+/// After an error the run is at its last good step, and can be read, saved or restarted.
 pub struct Run<M: Stepper> {
     engine: Engine<M>,
-    /// Physical before the first step. Afterwards it stands after a kernel's interior.
+    /// The state is physical before the first step. Afterwards it lacks the last call of a kernel,
+    /// which is merged with the first call of the next.
     inner: Inner<M>,
     clock: Clock,
     physical: Physical,
@@ -40,7 +42,7 @@ pub struct Run<M: Stepper> {
     /// The states that a search has computed in the current step. Without a heap they are not kept.
     #[cfg(feature = "std")]
     cache: Cache<M>,
-    /// Set while flows work on `inner` itself, so that it stays set if one panics.
+    /// This is true while flows work on `inner` itself, so it stays true if one of them panics.
     torn: bool,
 }
 
@@ -74,7 +76,8 @@ impl<M: Stepper> Run<M> {
         }
     }
 
-    /// Sets the clock to `time`. A run starts at 0 otherwise, or at the time that its state names.
+    /// Sets the run's time to `time`. Otherwise a run starts at 0, or at the state's own time if
+    /// the attribute has `time`.
     pub fn starting_at(mut self, time: f64) -> Outcome<Self, M> {
         let clock = Clock::new(time, self.engine.h)?;
         let mut inner = self.read(self.clock.now)?;
@@ -88,8 +91,8 @@ impl<M: Stepper> Run<M> {
 
     /// Makes a state that stops being finite an error, [`RunError::NotFinite`].
     ///
-    /// The run looks at the end of each call and every 256 steps, and then goes back to find the
-    /// last good step.
+    /// The run tests the state at the end of each call and every 256 steps. If the test fails, it
+    /// goes back to find the last good step.
     #[must_use]
     pub fn watch_finite(mut self) -> Self
     where
@@ -99,36 +102,45 @@ impl<M: Stepper> Run<M> {
         self
     }
 
-    /// After [`RunError::NotFinite`] in a swarm: the place of the first state that it happened to.
+    /// Returns the index of the first state of a swarm that caused a [`RunError::NotFinite`].
     pub fn not_finite(&self) -> Option<usize> {
         self.engine.culprit.filter(|_| M::SWARM)
     }
 
-    /// The time: t₀ + n·h, or the very time that [`advance_to`](Self::advance_to) or an event left.
+    /// Returns the run's time. This is t₀ + n·h, unless [`advance_to`](Self::advance_to) or an
+    /// event has left the run between two steps.
     pub fn time(&self) -> f64 {
         if M::ADAPTIVE { self.physical.now } else { self.clock.now }
     }
 
-    /// The whole steps n since the start or the last [`restart`](Self::restart).
+    /// Returns the number n of whole steps since the start or the last [`restart`](Self::restart).
     pub fn steps(&self) -> u64 {
         self.clock.steps
     }
 
-    /// The step h.
+    /// Returns the step h.
     pub fn step_size(&self) -> M::Step {
         self.engine.h
     }
 
-    /// Takes whole steps. From a time between two steps, the first of them ends at the next.
+    /// Takes `steps` whole steps. If the run is between two steps, the first only completes that
+    /// step.
     pub fn advance(&mut self, steps: u64) -> Outcome<(), M> {
-        const { assert!(!M::OWN_STEPS, "each state of this run has steps of its own: use `advance_to`") };
+        const {
+            assert!(
+                !M::OWN_STEPS,
+                "each state of this run takes its own steps, so use `advance_to`"
+            )
+        };
         let steps = self.clock.steps_ahead(steps)?;
         self.keeping_time(|run| run.take_steps(steps))
     }
 
-    /// [`advance`](Self::advance) for a long job. About ten times a second, and at the end,
-    /// `progress` gets the steps done so far. If it breaks, the run stops there, at a whole step.
-    /// It returns the steps that were taken.
+    /// Takes whole steps as [`advance`](Self::advance) does, and reports its progress.
+    ///
+    /// About ten times a second, and at the end, `progress` gets the number of steps done so far.
+    /// If it returns `Break`, the run stops at that step. The result is the number of steps that
+    /// were taken.
     #[cfg(feature = "std")]
     pub fn advance_with(
         &mut self,
@@ -150,8 +162,10 @@ impl<M: Stepper> Run<M> {
         Ok(done)
     }
 
-    /// Moves to exactly `time`. The run takes the whole steps that do not pass it, and adds the
-    /// rest to each copy that is read. So the trajectory stays on its grid.
+    /// Moves the run to exactly `time`.
+    ///
+    /// The run takes the whole steps that do not pass `time`. The remainder is applied to each copy
+    /// that is read, so the trajectory itself keeps its constant step.
     pub fn advance_to(&mut self, time: f64) -> Outcome<(), M> {
         if M::ADAPTIVE {
             return self.search(time, [], |_| []).map(drop);
@@ -168,13 +182,16 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
-    /// A copy of the physical state at [`time`](Self::time). It costs one processor.
+    /// Returns a copy of the physical state at [`time`](Self::time). This applies the postprocessor
+    /// to the copy.
     pub fn state(&mut self) -> Outcome<M::State, M> {
         self.keeping_time(|run| Ok(run.read(run.clock.now)?.state))
     }
 
-    /// A copy of the physical state at `time`, to the order of the method. The run takes the whole
-    /// steps that do not pass `time`, and the copy takes a short one. An adaptive run moves to `time`.
+    /// Returns a copy of the physical state at `time`, with the accuracy of the method.
+    ///
+    /// The run takes the whole steps that do not pass `time`, and the copy then takes one short
+    /// step. An adaptive run itself moves to `time`.
     pub fn state_at(&mut self, time: f64) -> Outcome<M::State, M> {
         if M::ADAPTIVE || M::OWN_STEPS {
             return self.advance_to(time).and_then(|()| self.state());
@@ -183,7 +200,8 @@ impl<M: Stepper> Run<M> {
         Ok(self.read(time)?.state)
     }
 
-    /// Each of `times`, with [`state_at`](Self::state_at) that time. It ends after the first error.
+    /// Returns an iterator over each of `times` with the [state at that time](Self::state_at). It
+    /// ends after the first error.
     pub fn outputs(
         &mut self,
         times: impl IntoIterator<Item = f64>,
@@ -192,17 +210,18 @@ impl<M: Stepper> Run<M> {
         until_error(move || times.next().map(|time| Ok((time, self.state_at(time)?))))
     }
 
-    /// Lets `change` edit the physical state and the step, and goes on from there and from now.
+    /// Lets `change` edit the physical state and the step, and continues from the current time.
     ///
-    /// This is the way to a collision, an injection or a new step. It applies the postprocessor to
-    /// recover the physical state, and the preprocessor again afterwards. If the new step or time scale is refused, the run is as it was.
+    /// Use it for a collision, an injection or a new step. It applies the postprocessor to recover
+    /// the physical state, and the preprocessor again afterwards. If the new step or time scale is
+    /// refused, the run is unchanged.
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
         self.keeping_time(|run| {
             let (mut inner, mut h) = (run.read(run.clock.now)?, run.engine.h);
             let (before, invariants) = (inner.own_time(), run.invariants(&inner.state));
             change(&mut inner.state, &mut h);
             let clock = Clock::new(run.clock.now, h)?;
-            // A state that names its own time may have been given another.
+            // If the state holds its own time, `change` may have altered that too.
             run.physical.now += run.engine.begin(&mut inner, h, clock.now)? - before;
             (run.inner, run.engine.h, run.clock) = (inner, h, clock);
             run.continue_baselines(invariants);
@@ -212,7 +231,8 @@ impl<M: Stepper> Run<M> {
         })
     }
 
-    /// Takes the states that a search has left. That is also how they are dropped when the run moves.
+    /// Removes and returns the states that an event search has cached. They must be dropped
+    /// whenever the run moves.
     fn take_cache(&mut self) -> Cache<M> {
         #[cfg(feature = "std")]
         return core::mem::replace(&mut self.cache, Cache::EMPTY);
@@ -225,7 +245,8 @@ impl<M: Stepper> Run<M> {
         drop(core::mem::replace(&mut self.cache, _cache));
     }
 
-    /// Does `work`, which knows the clock alone, and sees to the physical time of an adaptive run.
+    /// Does `work`, which moves only the clock, and then updates the physical time of an adaptive
+    /// run.
     fn keeping_time<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T, M>) -> Outcome<T, M> {
         let before = self.clock.now;
         let done = work(self).map_err(|error| self.in_physical_time(error))?;
@@ -242,14 +263,14 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
-    /// The clock's time would mean nothing in an adaptive run's error. It gets the run's.
+    /// Gives an error of an adaptive run the physical time, in place of the clock's fictitious one.
     fn in_physical_time(&mut self, error: RunError<M::Error>) -> RunError<M::Error> {
         let _has_an_error_already = self.read_physical_time();
         if M::ADAPTIVE { error.at(self.physical.now) } else { error }
     }
 }
 
-/// The items of `next`, up to and with its first error.
+/// The items of `next`, up to and including its first error.
 fn until_error<T, E>(
     mut next: impl FnMut() -> Option<Result<T, E>>,
 ) -> impl Iterator<Item = Result<T, E>> {

@@ -6,13 +6,13 @@ use std::vec::Vec;
 
 pub const NODES: usize = 16;
 
-/// So many nodes are tried first, and mostly do.
+/// This many nodes are tried first, and are usually enough.
 const FEW: usize = 10;
 
-/// The places that one pass over the nodes serves.
+/// The number of output times that one pass over the nodes serves.
 pub const BATCH: usize = 4;
 
-/// The numbers that are worked on at once: an AVX-512 register.
+/// The count of numbers that are interpolated at once, which fills an AVX-512 register.
 const WIDTH: usize = 8;
 
 /// (−1)ᵏ C(n, k) for each k.
@@ -42,7 +42,7 @@ impl<const K: usize> Stencil<K> {
         row
     };
 
-    /// The barycentric formula.
+    /// Computes the weights for each of `fractions` by the barycentric formula.
     fn new(fractions: &[f64]) -> Self {
         let (mut weights, factors) = ([[0.0; K]; BATCH], const { difference::<K>(K - 1) });
         for (weights, fraction) in weights.iter_mut().zip(fractions) {
@@ -54,8 +54,8 @@ impl<const K: usize> Stencil<K> {
         Self { weights }
     }
 
-    /// Does `W` numbers from `start`, unless one would be off by more than `limit`. The sums are of
-    /// changes from the middle node, which keeps a constant exact and round-off small.
+    /// Interpolates `W` numbers from `start`, unless one would be off by more than `limit`. It sums
+    /// the changes from the middle node, which keeps a constant exact and the round-off small.
     #[inline(always)]
     fn block<const W: usize>(
         &self,

@@ -17,7 +17,7 @@ impl<M: Stepper> Run<M> {
         if self.torn { Err(RunError::Interrupted) } else { Ok(()) }
     }
 
-    /// Refuses, besides, to step on from a swarm that was handed over with a NaN in it.
+    /// Also refuses a watched swarm that was started with a NaN in it.
     pub(super) fn check_movable(&mut self) -> Outcome<(), M> {
         self.check_intact()?;
         self.measure_baselines()?;
@@ -61,9 +61,9 @@ impl<M: Stepper> Run<M> {
         advanced
     }
 
-    /// Takes the steps of a block that went wrong again, to find the first trouble. The run moves
-    /// to the last step before it that can also be read, since the processor may meet the same
-    /// trouble. Unless invariants are watched, there is never more than one copy of the state.
+    /// Repeats the steps of a block that failed, to find the first failure. The run moves to the
+    /// last step before it that can also be postprocessed, since the postprocessor may fail in the
+    /// same way. Unless invariants are watched, there is never more than one copy of the state.
     fn find_last_good_step(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
         let (start, engine, mut copy) = (self.clock, &mut self.engine, self.inner.clone());
         let step = |done| {

@@ -7,7 +7,7 @@ use crate::step_range::Failure;
 use crate::vector::Detected;
 use std::vec::Vec;
 
-/// It keeps the instruction set that was current at its start.
+/// A swarm in a run. It keeps the instruction set that was chosen when the run started.
 pub struct Swarm<E>(E, Detected);
 
 impl<E> Swarm<E> {

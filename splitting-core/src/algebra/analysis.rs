@@ -19,8 +19,8 @@ pub struct Analysis<S = f64> {
 }
 
 impl<S: Scalar> Analysis<S> {
-    /// Expands the composition up to `weight`, which is held between 1 and [`MAX_WEIGHT`].
-    /// The processor and the errors have a meaning where the coefficients sum to 1.
+    /// Expands the composition up to `weight`, which is clamped between 1 and [`MAX_WEIGHT`]. The
+    /// processor and the errors are meaningful only if the coefficients sum to 1.
     pub fn new(coefficients: &[Coefficient], weight: usize) -> Self {
         Self::in_basis(&Basis::new(weight.clamp(1, MAX_WEIGHT)), &numbers(coefficients))
     }
@@ -59,28 +59,31 @@ impl<S: Scalar> Analysis<S> {
         analysis
     }
 
-    /// The paper's kₙ,ⱼ: the logarithm of the composition.
+    /// Returns the paper's kₙ,ⱼ, which are the coefficients of weight n in the logarithm of the
+    /// composition.
     pub fn terms(&self, n: usize) -> &[S] {
         self.terms.get(n).map_or(&[], Vec::as_slice)
     }
 
-    /// The paper's pₙ,ⱼ: the logarithm of the ideal processor, known below the top weight.
+    /// Returns the paper's pₙ,ⱼ, which are the coefficients of weight n in the logarithm of the
+    /// ideal processor. They are known only below the highest weight that was computed.
     pub fn processor(&self, n: usize) -> &[S] {
         self.processor.get(n).map_or(&[], Vec::as_slice)
     }
 
-    /// The residuals of the effective order conditions. At the lowest weight where they do not
-    /// vanish they are the paper's fₙ,ⱼ: the error that no processor can remove.
+    /// Returns the residuals of the effective order conditions. At the lowest weight where they do
+    /// not vanish, they are the paper's fₙ,ⱼ, which is the error that no processor can remove.
     pub fn errors(&self, n: usize) -> &[S] {
         self.errors.get(n).map_or(&[], Vec::as_slice)
     }
 
-    /// E_ef⁽ⁿ⁾ = s ‖fₙ‖^(1/(n − 1)), proportional to the cost of a given error. For n ≥ 2.
+    /// Returns the effective error E_ef⁽ⁿ⁾ = s ‖fₙ‖^(1/(n − 1)) for n ≥ 2. It is proportional to
+    /// the cost of reaching a given error.
     pub fn effective_error(&self, n: usize) -> f64 {
         self.cost_of(self.errors(n), n)
     }
 
-    /// The same with no processor: s ‖kₙ‖^(1/(n − 1)).
+    /// Returns the effective error of the kernel without a processor, s ‖kₙ‖^(1/(n − 1)).
     pub fn unprocessed_error(&self, n: usize) -> f64 {
         self.cost_of(self.terms(n), n)
     }
@@ -91,7 +94,8 @@ impl<S: Scalar> Analysis<S> {
     }
 }
 
-/// Σ |cᵢ|: how far a composition travels, forwards and backwards, in units of the step.
+/// Returns Σ |cᵢ|, which is the total time that a composition covers forwards and backwards, in
+/// units of the step.
 pub fn one_norm(coefficients: &[Coefficient]) -> f64 {
     coefficients.iter().map(|coefficient| coefficient.abs().to_f64()).sum()
 }

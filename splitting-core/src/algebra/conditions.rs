@@ -10,7 +10,8 @@ use crate::{Class, Coefficient, Error, Method};
 /// as a processor's error is made once. A wrong digit still shows in their sum, at weight 1.
 const PROCESSOR_SLACK: f64 = 2e-12;
 
-/// The conditions for the method's order: the kernel's by weight, then the processor's.
+/// Lists the conditions for the method's order. Those of the kernel come first, by weight, and then
+/// those of the processor.
 pub fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
     match method.class() {
         // The even weights of a palindrome vanish, so an even order needs the weights below it.
@@ -45,7 +46,8 @@ fn composition_conditions<S: Scalar>(
                 });
             }
         }
-        // Pₙ answers weight n + 1 of the kernel. At the top that is even, so it asks for nothing.
+        // Pₙ cancels terms of weight n + 1 in the kernel. For the last n that weight is even, so
+        // there is nothing to cancel.
         let allowed = tolerance(processor, n) + tolerance(kernel, n + 1);
         let allowed = if n > 1 { allowed.max(PROCESSOR_SLACK) } else { allowed };
         for (j, &term) in basis.coordinates(&actual, n).iter().enumerate() {
@@ -107,13 +109,13 @@ pub(crate) fn verify_kernel(method: &Method) -> Result<(), Error> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Orders {
-    /// With the given processor, or with none if it is empty.
+    /// The order with the given processor, or of the kernel alone if the processor is empty.
     pub order: usize,
-    /// With an ideal processor.
+    /// The effective order, which an ideal processor would give.
     pub effective: usize,
 }
 
-/// The orders of any composition χ*(α₁h), χ(α₂h), …. They are 0 unless the α sum to 1.
+/// Finds the orders of any composition χ*(α₁h), χ(α₂h), …. They are 0 unless the α sum to 1.
 pub fn orders(kernel: &[Coefficient], processor: &[Coefficient]) -> Orders {
     let all = composition_conditions::<f64>(kernel, processor, MAX_ORDER);
     // A kernel's error of weight n adds up to hⁿ⁻¹ over a run. A processor's is made once.

@@ -20,7 +20,8 @@ pub(super) fn conditions<S: Scalar>(method: &Method) -> Vec<Condition> {
     all
 }
 
-/// `parts` in a row must be a step, or else nothing.
+/// The conditions that `parts`, applied in a row, equal one step if `is_step` is true, and
+/// otherwise the identity.
 fn of_calls<S: Scalar>(method: &Method, parts: &[&Vec<Call>], is_step: bool) -> Vec<Condition> {
     let calls: Vec<(u8, S)> = (parts.iter().copied().flatten())
         .map(|call| (b"AB"[call.flow], S::from_coefficient(call.coefficient)))

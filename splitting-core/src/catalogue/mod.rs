@@ -70,22 +70,22 @@ impl Kernel {
 }
 
 impl Entry {
-    /// The name that the attribute takes.
+    /// Returns the name that the attribute takes.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// Who found the kernel.
+    /// Returns the authors of the kernel.
     pub fn authors(&self) -> &'static str {
         self.authors
     }
 
-    /// What else a user should know. May be empty.
+    /// Returns a remark on the method, which may be empty.
     pub fn note(&self) -> &'static str {
         self.note
     }
 
-    /// The order conditions hold to this many decimal places.
+    /// Returns the number of decimal places to which the order conditions hold.
     pub fn digits(&self) -> usize {
         self.digits
     }
@@ -95,7 +95,7 @@ impl Entry {
         matches!(self.processor, Processor::Derived(_))
     }
 
-    /// The coefficients.
+    /// Returns the method with its coefficients.
     pub fn method(&self) -> Method {
         let processor = match self.processor {
             Processor::None => Vec::new(),
@@ -111,12 +111,12 @@ impl Entry {
     }
 }
 
-/// Every method.
+/// Returns the entries of all methods.
 pub fn entries() -> &'static [Entry] {
     table::ENTRIES
 }
 
-/// The entry of this name. The error suggests the nearest names.
+/// Finds the entry with this name. If there is none, the error suggests the nearest names.
 pub fn entry(name: &str) -> Result<&'static Entry, Error> {
     entries()
         .iter()
@@ -124,7 +124,7 @@ pub fn entry(name: &str) -> Result<&'static Entry, Error> {
         .ok_or_else(|| Error::UnknownMethod { name: name.to_owned(), suggestions: nearest(name) })
 }
 
-/// The method of this name.
+/// Finds the method with this name. If there is none, the error suggests the nearest names.
 pub fn find(name: &str) -> Result<Method, Error> {
     entry(name).map(Entry::method)
 }

@@ -214,7 +214,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         class: Class::General,
         digits: 12,
         authors: PAPER,
-        note: "With the printed processor, to reproduce the paper. `psi_11_6` is more accurate.",
+        note: "This has the processor that the paper prints, to reproduce its results. `psi_11_6` is more accurate.",
         kernel: Kernel::Alphas(
             "0.0852884432504611078508 0.0852884432504611078508 0.0852884432504611078508 \
              0.0852884432504611078508 0.0852884432504611078508 0.0852884432504611078508 \
@@ -382,7 +382,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         class: Class::General,
         digits: 32,
         authors: "Trotter 1959",
-        note: "Not symmetric. With a drift and a kick it is symplectic Euler.",
+        note: "It is not symmetric in time. With a drift and a kick it is symplectic Euler.",
         kernel: Kernel::LieTrotter,
         processor: Processor::None,
     },
@@ -402,7 +402,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         class: Class::General,
         digits: 32,
         authors: "Yoshida 1990",
-        note: "The triple jump.",
+        note: "It is also known as the triple jump.",
         // w₁ = 1/(2 − 2^(1/3)), w₂ = 1 − 2w₁
         kernel: Kernel::Strang(
             "1.3512071919596576340476878089714608269 -1.7024143839193152680953756179429216538",
@@ -592,7 +592,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         class: Class::NearIntegrable([18, 2, 2]),
         digits: 32,
         authors: "Wisdom and Holman 1991; Wisdom, Holman and Touma 1996",
-        note: "The leapfrog, with the corrector of order 17 as its processor.",
+        note: "The kernel is the leapfrog, and the processor is the symplectic corrector of order 17.",
         kernel: Kernel::Alternating("0.5"),
         processor: Processor::Alternating(include_str!("published/wisdom_holman.txt")),
     },
@@ -602,7 +602,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         class: Class::NearIntegrable([10, 4, 4]),
         digits: 32,
         authors: "This project",
-        note: "Five leapfrog steps, with a share (√(7/12) − 1)/2 of two kicks moved past the middle one.",
+        note: "The kernel is five leapfrog steps, with a share (√(7/12) − 1)/2 of two kicks moved past the middle one.",
         kernel: Kernel::Alternating(
             "0.1 0.2 0.2 0.22362373841740266655686588010453319185 \
              0.4 -0.02362373841740266655686588010453319185 -0.2",

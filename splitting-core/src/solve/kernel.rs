@@ -8,7 +8,8 @@ use crate::algebra::{Analysis, Basis, Parts, Scalar};
 use crate::method::palindrome;
 use crate::{Error, Method};
 
-/// The longest kernel that a search takes on. The effective error of order 4 is least at 19.
+/// The largest number of stages that a search accepts. At order 4 the effective error is least with
+/// 19 stages.
 pub const MAX_STAGES: usize = 32;
 
 /// The errors of odd weight, from `lowest` up, that no processor can remove from a palindrome.
@@ -81,9 +82,10 @@ impl Problem for Efficiency {
 
 /// A search for a palindromic kernel of effective order 4, 6 or 8. At order 8 it is made of Strang steps.
 ///
-/// Each attempt follows McLachlan's rule of thumb: it sets the outer stages equal, solves the order
-/// conditions with the rest, and from there lessens the effective error with all stages free.
-/// The 1-norm is capped, since the leading error alone can be driven to zero by long steps back.
+/// Each attempt starts from McLachlan's rule of thumb: it makes the outer stages equal, and solves
+/// the order conditions with the others. From there it reduces the effective error with all stages
+/// free. The 1-norm is limited, because long backward steps could otherwise remove the leading
+/// error at the cost of all higher ones.
 pub struct KernelSearch {
     efficiency: Efficiency,
     order: usize,
@@ -95,8 +97,8 @@ pub struct KernelSearch {
 }
 
 impl KernelSearch {
-    /// A search among kernels whose 1-norm is at most `max_norm`. By default that is 3% above the
-    /// least that the rule of thumb gives.
+    /// Prepares a search among the kernels whose 1-norm is at most `max_norm`. By default that is
+    /// 3% above the least that the rule of thumb gives.
     pub fn new(
         order: usize,
         stages: usize,
@@ -158,7 +160,7 @@ impl KernelSearch {
         start
     }
 
-    /// One more start.
+    /// Tries one more starting point.
     pub fn attempt(&mut self) {
         self.attempts += 1;
         let spare = self.attempts % 4;
@@ -180,7 +182,7 @@ impl KernelSearch {
         }
     }
 
-    /// The best kernel so far, right to about 15 digits and with no processor.
+    /// Returns the best kernel so far. It is right to about 15 digits, and has no processor.
     pub fn best(&self) -> Option<Method> {
         let half = self.efficiency.half(&self.best.as_ref()?.1);
         Method::unchecked(self.order, &coefficients(&half).ok()?, &[]).ok()

@@ -1,4 +1,5 @@
-//! Levenberg–Marquardt: onto the solutions of some equations, then downhill along them.
+//! The Levenberg–Marquardt method, used first to solve some equations, and then to reduce the
+//! errors among their solutions.
 
 use super::linear::{Matrix, damped_step, differences, project_out};
 use crate::algebra::dot;

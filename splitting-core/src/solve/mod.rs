@@ -1,7 +1,7 @@
 //! Searches for processors and kernels.
 //!
 //! Each search is seeded and uses only + − × ÷ and the square root, so it gives the same bits on
-//! every machine. You call `attempt` as often as you can afford, and may read `best` at any time.
+//! every machine. Call `attempt` as often as you can afford, and read `best` at any time.
 
 mod kernel;
 mod least_squares;

@@ -29,7 +29,8 @@ fn calls<S: Scalar>(kicks: &[Kick<S>]) -> Vec<S> {
     kicks.iter().zip(before).flat_map(|(&(time, weight), before)| [time - before, weight]).collect()
 }
 
-/// The method of `kernel` for `[integrable part, small perturbation]`, with a processor.
+/// Derives a processor for `kernel`, and returns the method for `[integrable part, small
+/// perturbation]`.
 ///
 /// It has the orders (10, 4, 4) if the kernel has effective order 4 for two flows, or else (10, 2, 2).
 pub fn near_integrable_processor(kernel: &Method) -> Result<Method, Error> {
@@ -169,7 +170,7 @@ pub struct NearIntegrableSearch {
 }
 
 impl NearIntegrableSearch {
-    /// `stages` is odd, from 5 to 13.
+    /// Prepares a search. The number of `stages` must be odd, from 5 to 13.
     pub fn new(stages: usize, seed: u64) -> Result<Self, Error> {
         within("stages", stages, 5..=13)?;
         if stages.is_multiple_of(2) {
@@ -178,7 +179,7 @@ impl NearIntegrableSearch {
         Ok(Self { problem: Resonances { stages }, random: Random(seed), attempts: 0, best: None })
     }
 
-    /// One more start.
+    /// Tries one more starting point.
     pub fn attempt(&mut self) {
         // Of three kicks in a row, a share β of the last comes before the middle one, and as much
         // of the first after it. For n steps, 48β(1 + β) = −n is order 4.
@@ -198,7 +199,7 @@ impl NearIntegrableSearch {
         }
     }
 
-    /// The best kernel so far, right to about 15 digits and with no processor.
+    /// Returns the best kernel so far. It is right to about 15 digits, and has no processor.
     pub fn best(&self) -> Option<Method> {
         let kicks = self.problem.kicks(&self.best.as_ref()?.1);
         let half = alphas_of_calls(coefficients(&calls(&kicks)[..self.problem.stages]).ok()?);

@@ -8,7 +8,7 @@ use crate::algebra::{self, Analysis, Basis, Parts, Scalar, Series, numbers};
 use crate::{Error, Method};
 use std::ops::RangeInclusive;
 
-/// The longest processor that a search takes on.
+/// The largest number of maps in a processor that a search accepts.
 pub const MAX_MAPS: usize = 255;
 
 /// The size of a processor.
@@ -16,14 +16,17 @@ pub const MAX_MAPS: usize = 255;
 pub struct Shape {
     /// The number of coefficients.
     pub maps: usize,
-    /// The processor is exact up to this weight: the order, or up to two more, and 9 at most.
+    /// The weight up to which the processor is exact. It is the order or up to two more, and at
+    /// most 9.
     pub weight: usize,
 }
 
 impl Shape {
-    /// The catalogue's choice. At order 6 the processor's own error of weight 7 would dominate,
-    /// so it is cancelled too: 40 equations, and 9 maps to spare.
-    /// At order 8 the maps are 26 Strang steps, for 16 equations.
+    /// Returns the size that the catalogue uses at this order.
+    ///
+    /// At order 6 the processor's own error of weight 7 would dominate, so it is cancelled too.
+    /// That takes 40 equations, and leaves 9 maps to spare. At order 8 the maps form 26 Strang
+    /// steps, for 16 equations.
     pub fn recommended(order: usize) -> Self {
         match order {
             ..=4 => Self { maps: 7, weight: 4 },
@@ -51,7 +54,7 @@ pub(super) fn ideal<S: Scalar>(method: &Method, basis: &Basis<S>) -> Series<S> {
     p.exp()
 }
 
-/// How much a descent prizes short maps, which keep all higher weights small.
+/// The weight that a descent gives to small coefficients, which keep all higher terms small.
 const RESTRAINT: f64 = 0.5;
 
 /// The unknowns β are the sizes of the parts. The equations are the weights up to `exact`, and the
@@ -135,8 +138,9 @@ impl Problem for Matching {
 /// A search for the processor of a kernel of effective order 4, 6 or 8. At order 8, a kernel of
 /// Strang steps gets a processor of Strang steps, each of which is two maps.
 ///
-/// Spare coefficients go to lessen the processor's error at the first weight that is not exact.
-/// Solutions rank by that error and their 1-norm. No differential equation takes part.
+/// Spare coefficients are used to reduce the processor's error at the first weight that is not
+/// exact. Solutions are ranked by that error and by their 1-norm, and never by their error on a
+/// differential equation.
 pub struct ProcessorSearch {
     method: Method,
     matching: Matching,
@@ -155,7 +159,8 @@ struct Leader {
 }
 
 impl ProcessorSearch {
-    /// A search for the kernel of `method`, whose own processor is ignored.
+    /// Prepares a search for a processor of the kernel of `method`. The method's own processor is
+    /// ignored.
     pub fn new(method: &Method, shape: Shape, seed: u64) -> Result<Self, Error> {
         let order = method.order();
         if !matches!(order, 4 | 6 | 8) {
@@ -177,7 +182,8 @@ impl ProcessorSearch {
         Ok(Self { method, matching, unknowns, spare, random, attempts: 0, leader: None })
     }
 
-    /// One more start: at random, or every other time near the best so far.
+    /// Tries one more starting point. Every second one is near the best solution so far, and the
+    /// others are random.
     pub fn attempt(&mut self) {
         self.attempts += 1;
         let near = self.leader.as_ref().filter(|_| self.attempts.is_multiple_of(2));
@@ -198,7 +204,7 @@ impl ProcessorSearch {
         }
     }
 
-    /// The kernel with the best processor so far, right to about 15 digits.
+    /// Returns the kernel with the best processor so far, which is right to about 15 digits.
     pub fn best(&self) -> Option<Method> {
         let leader = self.leader.as_ref().filter(|leader| !leader.rank.0)?;
         // P is even in h, so −β is as good a solution as β. Take the one that starts backwards.

@@ -13,7 +13,8 @@ fn paced_name(piece: Piece) -> String {
     format!("paced_{}", piece.name())
 }
 
-/// The shim, and the pieces of the schedule that has the control among its flows.
+/// The wrapper of the user's function, and the pieces of the schedule that includes the step
+/// control.
 pub fn pieces(context: &Context, pacing: &Pacing) -> TokenStream {
     let (signature, step) = (&context.item.signature, &context.function.step.ty);
     let (generics, bounds) = (&signature.generics, &signature.generics.where_clause);

@@ -42,7 +42,7 @@ pub fn bound_ensemble(context: &Context, named: &Named, packing: &Packing) -> To
     };
 
     let head = context.public(
-        "The ensemble with its extra parameters bound, which takes options such as `until` and `every`.",
+        "Returns the integrator of a swarm as a value, with options such as `until` and `every`.",
         &quote!(#[inline]),
     );
     let (name, extras) =

@@ -1,4 +1,5 @@
-//! Lists of flow calls, unrolled or as a loop, and the shims that they go through.
+//! Prints lists of flow calls, unrolled or as a loop. Each call goes through a *shim*, a generated
+//! function that only calls the user's flow.
 
 use super::context::{Audience, Context};
 use crate::attribute::Flow;
@@ -31,7 +32,8 @@ fn functions<'a>(context: &Context<'a>) -> Vec<&'a ExprPath> {
     distinct
 }
 
-/// `flow_kick` for `kick`. If two paths end alike, all are numbered.
+/// The name of a flow's shim, such as `flow_kick` for `kick`. If two paths end in the same name,
+/// all shims are numbered.
 pub fn shim_name(context: &Context, path: &ExprPath) -> String {
     let word = |path: &ExprPath| {
         let last = path.path.segments.last().map(|last| last.ident.unraw().to_string());
@@ -62,7 +64,7 @@ pub fn call_at_its_name(context: &Context, path: &ExprPath, leading: &[&Paramete
     quote_spanned!(span=> #path(#(#leading),* #(, #extras)*))
 }
 
-/// Each flow is called in one place, so a wrong signature is reported once.
+/// The shims. Each flow is called only from its shim, so a wrong signature is reported once.
 pub fn shims(context: &Context) -> TokenStream {
     let shim = |path: &ExprPath| {
         let call =
@@ -78,7 +80,7 @@ pub fn shims(context: &Context) -> TokenStream {
     functions(context).into_iter().map(shim).collect()
 }
 
-/// What a call of a schedule is to.
+/// The function that a call in a schedule goes to.
 #[derive(Clone, Copy)]
 pub enum Target {
     /// One of the user's flows.
@@ -118,7 +120,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// For a step that is known to be no wider than `f64`, or not.
+    /// Says whether the step is known to be no more precise than `f64`.
     pub fn narrow(self, narrow: bool) -> Self {
         Self { wide: self.wide && !narrow, ..self }
     }
@@ -127,7 +129,8 @@ impl<'a> Printer<'a> {
         Self { paced: true, ..self }
     }
 
-    /// What `call` is to, and for how long if its share of the step is `time`.
+    /// The function that `call` goes to, and the time to pass to it if its share of the step is
+    /// `time`.
     pub fn target(
         &self,
         call: &Call,
@@ -163,8 +166,9 @@ impl<'a> Printer<'a> {
         quote!(#import #statements #success)
     }
 
-    /// One round of the flows in a loop. They stay neighbours there, so the compiler can still
-    /// share a quantity that several of them compute. The last round may end early.
+    /// Prints a loop whose body is one round of the flows. They stay next to each other there, so
+    /// the compiler can still share a quantity that several of them compute. The last round may end
+    /// early.
     fn rolled(&self, calls: &[Call], period: usize) -> TokenStream {
         let rows = calls.chunks(period).map(|row| {
             let cells = (0..period).map(|column| {

@@ -16,14 +16,15 @@ pub struct Context<'a> {
     pub item: &'a Item,
     pub function: Function,
     pub named: Named,
-    /// The companions are siblings, `step_kernel`, and not members, `step::kernel`.
+    /// Whether the function is in an `impl`. The generated functions, or *companions*, are then
+    /// named like `step_kernel`, and otherwise like `step::kernel`.
     pub in_impl: bool,
 }
 
 /// Who a generated function is for.
 ///
-/// Private ones hold by reference what the user passes by value, and the flow's shim copies it.
-/// So a parameter that is not `Copy` is reported once a flow, and not once a call.
+/// Private functions take by reference what the user passes by value, and the flow's shim copies
+/// it. So a parameter that is not `Copy` causes one error for each flow, and not one for each call.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Audience {
     Public,
@@ -40,8 +41,8 @@ impl<'a> Context<'a> {
         Self { attribute, item, named: Named::new(item, &function), function, in_impl }
     }
 
-    /// The user's name for an item of ours. The compiler does not lint what a macro has written, so
-    /// no `allow` is needed, which the user may have forbidden.
+    /// The user's name, for an item that the macro defines. The compiler does not lint what a macro
+    /// has written, so this avoids an `allow`, which the user may have forbidden.
     pub fn own_name(&self) -> Ident {
         let mut name = self.item.signature.ident.clone();
         name.set_span(Span::call_site().located_at(name.span()));
@@ -58,8 +59,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// A name for a variable. Hygiene does not keep it from a constant or a unit struct of the
-    /// user's, which would turn the binding into a pattern. So it ends as no such name does.
+    /// A name for a local variable. Hygiene does not prevent a clash with a constant or a unit
+    /// struct of the user's, which would turn the binding into a pattern. So the name gets an
+    /// ending that such items do not have.
     pub fn local(&self, name: &str) -> Ident {
         self.fresh(&format!("{name}_"))
     }
@@ -162,7 +164,8 @@ impl<'a> Context<'a> {
             .filter(|attribute| names.iter().any(|name| attribute.path().is_ident(name)))
     }
 
-    /// The user's lint levels, and ours for what the user's own tokens set off in a companion.
+    /// The user's lint levels, and an `allow` for each lint that the user's own tokens would
+    /// trigger in a companion.
     pub fn lints(&self) -> TokenStream {
         let users = self.attributes(LINT_LEVELS).cloned().map(|mut attribute| {
             // An expectation need not be met in every companion.

@@ -1,4 +1,5 @@
-//! `ensemble` and its kin. Each is one call on `bind_ensemble`, whose loops `batches` writes.
+//! The generated functions for swarms. Each is one call on the value of `bind_ensemble`, whose
+//! loops the module `batches` writes.
 //!
 //! This list is closed. A new option is a method of the library's `Options`, and needs nothing here.
 
@@ -15,7 +16,7 @@ use syn::parse_quote;
 struct Companion {
     name: &'static str,
     doc: String,
-    /// All but the extra ones.
+    /// Its parameters, without the user's extra ones.
     parameters: TokenStream,
     output: TokenStream,
     body: TokenStream,
@@ -67,7 +68,7 @@ fn without_fates(
     let ([states, steps], h) =
         (["states", "steps"].map(|name| context.local(name)), &context.function.step.name);
     let errors = context.function.result.as_ref().map_or("", |_| {
-        "\n\n# Errors\n\nThe earliest error of a flow. The states that failed are left as they were."
+        "\n\n# Errors\n\nIt returns the earliest error of a flow. The states that failed are left as they were."
     });
     let output = &context.item.signature.output;
     let companion = |name, doc: &str, collection, function| Companion {
@@ -80,13 +81,13 @@ fn without_fates(
     [
         companion(
             "ensemble",
-            "`integrate` for each of many independent states, on vector lanes and threads.",
+            "Integrates many independent states, on vector lanes and threads.",
             quote!(&mut [#state]),
             quote!(integrate),
         ),
         companion(
             "ensemble_arrays",
-            "`ensemble` for a struct of arrays, whose rows convert to states and back.",
+            "Integrates a struct of arrays in place. Each row converts to a state and back.",
             quote!(impl #library::ArraysOf<#state>),
             quote!(integrate_arrays),
         ),
@@ -117,7 +118,7 @@ fn with_fates(
     let mut companions = vec![companion(
         "ensemble_until",
         format!(
-            "`ensemble`, in which each state ends where `{stop}` rises through zero, or on trouble of its own."
+            "Integrates many states, each until `{stop}` rises through zero or it fails, and returns their fates."
         ),
         quote!(#by_steps, #function),
         quote!(#library::Ensemble::until(#bound, #stop).integrate(#states, #h, #steps)),
@@ -131,7 +132,7 @@ fn with_fates(
         ));
         companions.push(companion(
             "ensemble_adaptive_until",
-            format!("`ensemble_adaptive`, in which a state ends early where `{stop}` rises through zero."),
+            format!("Does the same as `ensemble_adaptive`, but stops a state where `{stop}` rises through zero."),
             quote!(#by_time, #function),
             quote!(#adaptive.until(#stop).integrate(#states, #h, #until)),
         ));

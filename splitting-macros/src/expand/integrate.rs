@@ -18,7 +18,7 @@ pub fn step(context: &Context) -> TokenStream {
     let (state, h, extras) = (&function.state.name, &function.step.name, context.extra_names());
 
     let doc = format!(
-        " One complete step of `{}`. For many, `{integrate}` is cheaper and more accurate.",
+        " Takes one complete step of `{}`. For many steps, `{integrate}` is faster and more accurate.",
         context.attribute.method.name()
     );
     let doc = context.attributes(&["doc"]).next().is_none().then(|| quote!(#[doc = #doc]));
@@ -52,15 +52,15 @@ pub fn companions(context: &Context) -> TokenStream {
         quote!(#head const #name: ::core::primitive::usize = #value;)
     });
     let parts = [
-        ("kernel", "One kernel, on a preprocessed state.", &schedule.kernel),
+        ("kernel", "Applies the kernel once to a preprocessed state.", &schedule.kernel),
         (
             "preprocess",
-            "The preprocessor alone. The state that it leaves is not physical.",
+            "Applies the preprocessor, after which the state is not physical.",
             &schedule.preprocess,
         ),
         (
             "postprocess",
-            "The processor alone, which makes a state physical again.",
+            "Applies the postprocessor, which recovers the physical state.",
             &schedule.postprocess,
         ),
     ];
@@ -84,7 +84,7 @@ fn stepping(
         .function
         .result
         .as_ref()
-        .map_or("", |_| "\n\n# Errors\n\nThe first error of a flow, which ends the call.");
+        .map_or("", |_| "\n\n# Errors\n\nIt returns the first error of a flow.");
     let inline = context.attributes(&["inline"]).next().is_none().then(|| quote!(#[inline]));
     let hints = context.attributes(&["inline", "cold", "track_caller", "must_use"]);
     let head = context.public(&format!("{doc}{errors}"), &quote!(#(#hints)* #inline));
@@ -108,7 +108,7 @@ fn integrate(context: &Context) -> TokenStream {
         None => quote!(for _ in 0..#steps { #interior }),
     };
     let doc = format!(
-        "The preprocessor once, `{steps}` kernels, and the processor once. Zero steps call no flow."
+        "Applies the preprocessor, `{steps}` kernels and the postprocessor. With zero steps it calls no flow."
     );
     // A pair's function that the method never calls is no dead code of the user's.
     let (attribute, printer) = (context.attribute, Printer::new(context, Audience::Public));

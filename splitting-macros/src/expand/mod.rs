@@ -1,4 +1,4 @@
-//! From a schedule to tokens.
+//! Prints a schedule as Rust code.
 
 mod adaptive;
 mod batches;
@@ -35,7 +35,8 @@ pub fn processed_method(arguments: TokenStream, tokens: TokenStream) -> TokenStr
         let Some((condition, [with, without])) = conditions::first(&item) else {
             return expand(&attribute, &item, in_impl);
         };
-        // Once for each case. The compiler drops one, and expands the other.
+        // The item is written once for each outcome of the `cfg`. The compiler drops one copy, and
+        // expands the other.
         let Attribute { library, .. } = attribute;
         Ok(quote! {
             #[cfg(#condition)] #[#library::processed_method(#arguments)] #with
@@ -60,7 +61,7 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
     }
     let (visibility, name) = (&item.visibility, context.own_name());
     let doc = format!(
-        " The companions of the function `{name}`, which integrates with `{}`.",
+        " The functions that are generated for `{name}`, which integrates with `{}`.",
         attribute.method.name()
     );
     let lints = context.lints();
@@ -78,7 +79,8 @@ fn expand(attribute: &Attribute, item: &Item, in_impl: bool) -> Result<TokenStre
     })
 }
 
-/// The error, with enough of the item that its users raise no second one.
+/// Prints the error together with a placeholder for the item, so that code that uses the item
+/// causes no second error.
 fn stand_in(error: &Error, item: &Item, in_impl: bool, ensemble: bool) -> TokenStream {
     let error = error.to_compile_error();
     let Item { attributes, visibility, signature, .. } = item;

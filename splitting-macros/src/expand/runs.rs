@@ -46,11 +46,11 @@ pub fn start_and_resume(context: &Context, named: &Named, run: &RunKind) -> Toke
     );
     let declared = if *state == "self" { quote!(#state) } else { quote!(#state: #owned) };
     let start_head = context.public(
-        &format!("{doc}\n\n# Errors\n\nIf the step is zero or not finite."),
+        &format!("{doc}\n\n# Errors\n\nIt fails if the step is zero or not finite."),
         &quote!(#[inline]),
     );
     let resume_head = context.public(
-        "Continues a saved run.\n\n# Errors\n\nIf another method saved it.",
+        "Continues a saved run.\n\n# Errors\n\nIt fails if the checkpoint was saved with another method or other flows.",
         &quote!(#[inline]),
     );
     let [start, resume] = names.map(|name| context.name(name));
@@ -69,7 +69,8 @@ pub fn companions(context: &Context) -> TokenStream {
     let mut named = context.named.clone();
     let (bind, arguments) = (bind(context, &named), turbofish(&named.generics));
 
-    // The bounds of a run rest on a type of its own, and so bind no user who does not start one.
+    // The state of a run has a type parameter of its own, so that its bounds do not affect a user
+    // who starts no run.
     let owned = if context.item.signature.receiver().is_some() {
         named.require_later(&quote!(Self), &quote!(::core::clone::Clone));
         quote!(Self)
@@ -138,7 +139,7 @@ fn bind(context: &Context, Named { generics, state: state_type, step, .. }: &Nam
         }
     };
     let head = context.public(
-        "The integrator with its extra parameters bound, which takes options such as `until` and `every`.",
+        "Returns the integrator as a value, with methods such as `solve`, `until` and `every`.",
         &quote!(#[inline]),
     );
     let (name, description, bounds) =

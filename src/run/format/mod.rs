@@ -26,7 +26,8 @@ use survey::survey;
 
 const VERSION: u32 = 3;
 
-/// Fields but the version have defaults, so that a later format is refused for its version.
+/// All fields except the version have defaults, so that the error for a later format names its
+/// version.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Checkpoint")]
 struct Envelope {
@@ -133,7 +134,7 @@ impl<'de, S: DeserializeOwned, H: DeserializeOwned + StepSize> Deserialize<'de>
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let envelope = Envelope::deserialize(deserializer).map_err(|error| {
-            D::Error::custom(format!("this is no checkpoint, or a truncated one: {error}"))
+            D::Error::custom(format!("this is not a checkpoint, or it is truncated: {error}"))
         })?;
         open(envelope).map_err(D::Error::custom)
     }
@@ -159,7 +160,10 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
         .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
     // An array that is too short reads without complaint, and leaves the rest behind.
     if !unread.is_empty() {
-        return Err("the checkpoint holds another type of state: it has more numbers".into());
+        return Err(
+            "the checkpoint holds another type of state, which has more numbers than this one"
+                .into(),
+        );
     }
     same_precision(payload.floats, [payload.h.1, payload.inner.1])?;
     let Payload { fingerprint, flows: [ordered, unordered], h: Read(h, _), .. } = payload;
@@ -189,7 +193,8 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     })
 }
 
-/// A count that is only smaller proves nothing: an untagged `enum` reads floats without asking.
+/// Compares the counts of `f32` and `f64` that were saved and read. A count that is merely smaller
+/// proves nothing, because an untagged `enum` reads floats without naming their type.
 fn same_precision(saved: Option<Floats>, [h, state]: [Floats; 2]) -> Result<(), String> {
     let (singles, doubles) = (h.f32 + state.f32, h.f64 + state.f64);
     let narrower = saved.is_some_and(|saved| singles > saved.f32 && doubles < saved.f64);
