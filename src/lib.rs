@@ -1,7 +1,7 @@
 //! Unrolled, processed composition methods for differential equations that split into solvable parts.
 //!
 //! Write a function for each part, and [`#[processed_method]`](macro@processed_method) writes the
-//! integrator. Its page is the reference. The repository's `docs/` has a guide and the catalogue.
+//! integrator. Its page is the reference. The repository's `docs/` has a tutorial and the catalogue.
 //!
 //! | To | Use |
 //! | --- | --- |
@@ -146,8 +146,14 @@ pub use splitting_macros::processed_method;
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/guide.md")]
-    struct Guide;
+    #[doc = include_str!("../docs/from-rebound.md")]
+    struct FromRebound;
+    #[doc = include_str!("../docs/from-boris.md")]
+    struct FromBoris;
+    #[doc = include_str!("../docs/checking.md")]
+    struct Checking;
+    #[doc = include_str!("../docs/ensembles.md")]
+    struct Ensembles;
     #[doc = include_str!("../docs/runs.md")]
     struct Runs;
     #[doc = include_str!("../docs/adaptive.md")]
