@@ -80,7 +80,7 @@ impl<T: Target, U, W, K, V, const N: usize> Options<T, U, W, K, N, V> {
 }
 
 impl<T: Target, U, W, K, V, const N: usize> Options<T, U, W, K, N, V> {
-    /// Ends a state with [`Fate::Drift`] if a conserved quantity changes by more than `limit` times its
+    /// Ends a state with [`Fate::Drift`](crate::Fate::Drift) if a conserved quantity changes by more than `limit` times its
     /// value at the start. If that value is zero, or zero but for rounding, `limit` is an absolute change.
     ///
     /// The quantity is read at least every 256 steps, and wherever the state ends. A jump that the work
@@ -119,7 +119,7 @@ impl<T: Target, U, W, K, V, const M: usize> Options<T, U, W, K, M, V> {
     }
 
     /// [`until`](Self::until) for up to 64 functions. The first to reach zero stops the state, and
-    /// [`Fate::Stopped`] has its `index`.
+    /// [`Fate::Stopped`](crate::Fate::Stopped) has its `index`.
     pub fn until_any<F: Fn(&T::State) -> [f64; N], const N: usize>(
         self,
         functions: F,
