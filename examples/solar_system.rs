@@ -90,12 +90,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     page.fill(&WHITE)?;
     let mut frame = ChartBuilder::on(&page);
     let mut chart = frame
-        .margin(15)
-        .set_left_and_bottom_label_area_size(50)
+        .margin(25)
+        .caption("The eccentricities of the inner planets", ("sans-serif", 21))
+        .set_left_and_bottom_label_area_size(60)
         .build_cartesian_2d(0.0..300.0, 0.0..0.25)?;
     chart
         .configure_mesh()
         .disable_mesh()
+        .label_style(("sans-serif", 17))
         .x_desc("thousands of years")
         .y_desc("eccentricity")
         .draw()?;
@@ -106,7 +108,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         line.label(name)
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 15, y)], colour.stroke_width(2)));
     }
-    chart.configure_series_labels().position(SeriesLabelPosition::MiddleRight).draw()?;
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperRight)
+        .label_font(("sans-serif", 17))
+        .draw()?;
     page.present()?;
     println!("wrote target/plots/solar_system.svg");
     Ok(())
