@@ -36,7 +36,10 @@ pub trait Arrays {
     /// The rows themselves, if they lie in one array and so need not be assembled.
     #[doc(hidden)]
     #[inline(always)]
-    fn rows(_slices: &mut Self::Slices) -> Option<&mut [Self::Row]> {
+    fn rows(_slices: &mut Self::Slices) -> Option<&mut [Self::Row]>
+    where
+        Self: Sized,
+    {
         None
     }
 }
