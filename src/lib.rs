@@ -162,6 +162,10 @@ mod manual {
     struct KnowingTheError;
     #[doc = include_str!("../docs/gravity.md")]
     struct Gravity;
+    #[doc = include_str!("../docs/forces.md")]
+    struct Forces;
+    #[doc = include_str!("../docs/chaos.md")]
+    struct Chaos;
     #[doc = include_str!("../docs/precision.md")]
     struct Precision;
     #[doc = include_str!("../docs/plasma.md")]
