@@ -92,7 +92,7 @@ pub fn spread<D: Divisible, R: Send>(
     merge: impl Fn(R, R) -> R + Sync,
 ) -> R {
     #[cfg(feature = "threads")]
-    if items.len() > sharing.grain && rayon::current_num_threads() > 1 {
+    if items.len() > sharing.grain && pool::size() > 1 {
         return pool::spread(items, sharing, &work, &merge);
     }
     let _ = (sharing, merge);
@@ -102,6 +102,7 @@ pub fn spread<D: Divisible, R: Send>(
 #[cfg(feature = "threads")]
 mod pool {
     use super::{Divisible, Sharing};
+    use core::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
     use std::time::Instant;
 
     /// About twice what it costs to wake the pool and to wait for it.
@@ -113,23 +114,53 @@ mod pool {
     type Work<'a, D, R> = &'a (dyn Fn(D) -> R + Sync);
     type Merge<'a, R> = &'a (dyn Fn(R, R) -> R + Sync);
 
+    /// The process that first asked for rayon's global pool, or 0.
+    static OWNER: AtomicU32 = AtomicU32::new(0);
+
+    /// The threads of that pool, or 0 until it has started.
+    static GLOBAL_SIZE: AtomicUsize = AtomicUsize::new(0);
+
+    /// The threads of the caller's own pool, or else of the global one, which this starts.
+    pub fn size() -> usize {
+        if rayon::current_thread_index().is_some() {
+            return rayon::current_num_threads();
+        }
+        if GLOBAL_SIZE.load(Ordering::Relaxed) == 0 && has_its_threads() {
+            GLOBAL_SIZE.store(rayon::current_num_threads(), Ordering::Relaxed);
+        }
+        GLOBAL_SIZE.load(Ordering::Relaxed).max(1)
+    }
+
+    /// Whether the pool's threads exist. A child of `fork` has a copy of its parent's global pool, but
+    /// none of the threads, and would wait for them for ever. This takes a system call.
+    fn has_its_threads() -> bool {
+        if !cfg!(unix) || rayon::current_thread_index().is_some() {
+            return true;
+        }
+        let process = std::process::id();
+        let claim = OWNER.compare_exchange(0, process, Ordering::SeqCst, Ordering::SeqCst);
+        claim.err().is_none_or(|owner| owner == process)
+    }
+
     pub fn spread<D: Divisible, R: Send>(
         items: D,
         Sharing { batch, grain, maybe_brief }: Sharing,
         work: Work<D, R>,
         merge: Merge<R>,
     ) -> R {
-        let (count, threads) = (items.len(), rayon::current_num_threads());
+        let (count, threads) = (items.len(), size());
         let piece = count.div_ceil(PIECES * threads).next_multiple_of(batch);
         let piece = piece.min(count.div_ceil(threads).next_multiple_of(grain));
+        let on_threads =
+            |items| if has_its_threads() { halves(items, piece, work, merge) } else { work(items) };
         if !maybe_brief {
-            return halves(items, piece, work, merge);
+            return on_threads(items);
         }
         // A first piece shows what the rest will take.
         let ((first, rest), clock) = (items.split_at(piece.min(batch)), Instant::now());
         let (share, done) = (first.len() as f64 / rest.len() as f64, work(first));
         let brief = clock.elapsed().as_secs_f64() < share * BRIEF_SECONDS;
-        merge(done, if brief { work(rest) } else { halves(rest, piece, work, merge) })
+        merge(done, if brief { work(rest) } else { on_threads(rest) })
     }
 
     fn halves<D: Divisible, R: Send>(
