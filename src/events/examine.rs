@@ -5,7 +5,7 @@ use super::event::Crossing;
 use super::isolate::{Accuracy, Isolation};
 use super::position::Position;
 use super::reading::{Point, Sample};
-use super::root::{Dekker, NOISE, Root, middle};
+use super::root::{Dekker, NOISE, Root, middle, quotient};
 use super::within_step::{Trajectory, nearest};
 use crate::Breakdown;
 use crate::engine::{Anchor, Outcome, RunError, Stepper};
@@ -32,11 +32,11 @@ pub struct Findings<const N: usize> {
     pub first: Option<Sample<N>>,
     /// The functions that have reached zero by then.
     pub roots: [Option<Root>; N],
-    /// The size of each function's second difference at the spacing of a whole step, or NaN.
+    /// The size of each function's second difference at the spacing of a whole step, or infinity.
     pub curvatures: [f64; N],
 }
 
-/// What the middle of the step shows of each function, or NaN.
+/// What the middle of the step shows of each function. What is not known is infinite.
 #[derive(Clone, Copy)]
 struct Middle<const N: usize> {
     time: f64,
@@ -49,10 +49,10 @@ struct Middle<const N: usize> {
 
 impl<const N: usize> Middle<N> {
     const UNKNOWN: Self = Self {
-        time: f64::NAN,
-        values: [f64::NAN; N],
-        errors: [f64::NAN; N],
-        second_differences: [f64::NAN; N],
+        time: f64::INFINITY,
+        values: [f64::INFINITY; N],
+        errors: [f64::INFINITY; N],
+        second_differences: [f64::INFINITY; N],
     };
 }
 
@@ -194,9 +194,10 @@ where
 
     /// How soon a straight line between the ends of an interval reaches zero.
     fn expected(&self, [a, b]: [Point; 2]) -> f64 {
-        self.at
-            .clock
-            .lead(a.time + (b.time - a.time) * a.value / (a.value - b.value), self.start.time)
+        self.at.clock.lead(
+            a.time + quotient((b.time - a.time) * a.value, a.value - b.value),
+            self.start.time,
+        )
     }
 
     /// Whether a function whose first crossing is in `interval` has crossed by `point`.
@@ -311,7 +312,7 @@ where
                 start.reading.value(index) - 2.0 * values[index] + self.end.reading.value(index);
             Some(measured.abs() + errors[index])
                 .filter(|second_difference| second_difference.is_finite())
-                .unwrap_or(f64::NAN)
+                .unwrap_or(f64::INFINITY)
         };
         Some(Middle { time, values, errors, second_differences: from_fn(second_difference) })
     }
@@ -319,7 +320,8 @@ where
     /// A value from one Strang step, if the error of that leaves its sign and size beyond doubt.
     fn estimate(&mut self, index: usize, time: f64) -> Option<Point> {
         let Middle { time: middle, values, errors, .. } = self.middle;
-        let anchor = nearest(&self.anchors(), time).filter(|_| self.estimates)?;
+        let anchor =
+            nearest(&self.anchors(), time).filter(|_| self.estimates && middle.is_finite())?;
         let (value, share) = if time == middle {
             (values[index], 1.0)
         } else {

@@ -36,7 +36,7 @@ pub enum Accuracy {
 struct Interval {
     a: Point,
     b: Point,
-    /// NaN if it is not known.
+    /// Infinite if it is not known.
     curvature: f64,
     /// The last second difference that was measured. It may vanish by accident, at an inflection,
     /// so `curvature` also allows for the one before.
@@ -144,7 +144,9 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
     /// Whether the ends tell all: there is one crossing, or none.
     fn is_settled(&self, Interval { a, b, curvature, .. }: Interval) -> bool {
         let (change, distance) = ((b.value - a.value).abs(), a.value.abs().min(b.value.abs()));
-        if Crossing::Either.is_between(a.value, b.value) {
+        if !curvature.is_finite() {
+            false
+        } else if Crossing::Either.is_between(a.value, b.value) {
             change >= CROSSING * curvature
         } else {
             distance > curvature || (self.leaves(a) && change >= LEAVING * curvature)

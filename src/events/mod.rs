@@ -37,5 +37,6 @@ pub use within_step::{Boxed, Cache, Trajectory};
 pub use {
     position::Cleared,
     reading::Reading,
+    root::quotient,
     trend::{Trend, Trends},
 };

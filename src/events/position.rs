@@ -94,7 +94,7 @@ impl<const N: usize> Position<N> {
         let has_crossed = |index| {
             criteria.direction(index).is_between(self.here.value(index), truth.value(index))
         };
-        let is_confirmed = trends.agree_with(criteria, truth, doubtful.unwrap_or(Reading::NAN))
+        let is_confirmed = trends.agree_with(criteria, truth, doubtful.as_ref())
             && !(0..criteria.count()).any(has_crossed)
             && (criteria.horizon.is_none() || truth.progress > self.here.progress)
             && !truth.beyond.is_nan();
@@ -117,8 +117,9 @@ impl<const N: usize> Position<N> {
     /// Starts the trends from the `rough` reading at this point of the grid, and the `change` of each
     /// function over a step. A function that has yet to leave its latest zero cannot be extrapolated.
     pub fn set_trends(&mut self, rough: Reading<N>, change: impl Fn(usize) -> f64) {
-        let change = |index| if self.reported.band(index) > 0.0 { f64::NAN } else { change(index) };
-        self.trends = Some(Trends::new(&self.criteria, rough, change, self.here, &mut self.gaps));
+        let has_left = |index| self.reported.band(index) <= 0.0;
+        self.trends =
+            Some(Trends::new(&self.criteria, rough, change, has_left, self.here, &mut self.gaps));
     }
 
     pub fn is_stalled(&self) -> bool {

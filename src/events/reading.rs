@@ -64,7 +64,7 @@ pub struct Reading<const N: usize> {
     pub values: [f64; N],
     /// The function of the horizon.
     pub beyond: f64,
-    /// The state's own time, with the sign that makes it grow.
+    /// The state's own time, with the sign that makes it grow. Only a true reading needs it.
     pub progress: f64,
 }
 

@@ -43,7 +43,7 @@ impl Root {
 
     /// The time of the zero less `time`, finer than a time itself can be.
     pub fn zero_after(&self, time: f64) -> f64 {
-        let share = self.near.value / (self.near.value - self.far.value);
+        let share = quotient(self.near.value, self.near.value - self.far.value);
         let share = if (0.0..=1.0).contains(&share) { share } else { 1.0 };
         (self.near.time - time) + share * (self.far.time - self.near.time)
     }
@@ -55,8 +55,20 @@ pub fn middle(clock: Clock, a: f64, b: f64) -> Option<f64> {
     ((b - a).abs() > clock.resolution(b) && time != a && time != b).then_some(time)
 }
 
+/// a/b, with 0/0 = 0. Near a root two values are often equal, and a division by zero can trap.
+pub fn quotient(a: f64, b: f64) -> f64 {
+    if b != 0.0 {
+        // The compiler would otherwise be free to divide first, and to test afterwards.
+        a / core::hint::black_box(b)
+    } else if a == 0.0 {
+        0.0
+    } else {
+        f64::INFINITY.copysign(a * b.signum())
+    }
+}
+
 fn slope(a: Point, b: Point) -> f64 {
-    (b.value - a.value) / (b.time - a.time)
+    quotient(b.value - a.value, b.time - a.time)
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +132,8 @@ impl Dekker {
     fn next_time(&mut self) -> Option<f64> {
         let Self { clock, near, far, latest, .. } = *self;
         let middle = middle(clock, near.time, far.time)?;
-        let mut correction = if latest.value == 0.0 { 0.0 } else { -latest.value / self.slope };
+        let mut correction =
+            if latest.value == 0.0 { 0.0 } else { quotient(-latest.value, self.slope) };
         // Secants close in from one side. A nudge, longer each time, gets to the other.
         let least = self.nudge * clock.resolution(latest.time);
         let is_nudge = correction.abs() < least;

@@ -30,7 +30,8 @@ pub struct Trend {
 }
 
 impl Trend {
-    const UNKNOWN: Self = Self { last: f64::NAN, change: f64::NAN, margin: 0.0, least: 0.0 };
+    /// No step is clear of an infinite margin. A NaN would serve too, but comparing one can trap.
+    const UNKNOWN: Self = Self { last: 0.0, change: 0.0, margin: f64::INFINITY, least: 0.0 };
 
     /// At a point where the true value is known, and `gap` is the error that the lag does not explain.
     fn new(last: f64, change: f64, truth: f64, gap: f64, lag: f64) -> Self {
@@ -96,6 +97,7 @@ impl<const N: usize> Trends<N> {
         criteria: &Criteria<N>,
         rough: Reading<N>,
         change: impl Fn(usize) -> f64,
+        can_extrapolate: impl Fn(usize) -> bool,
         truth: Reading<N>,
         gaps: &mut [f64; N],
     ) -> Self {
@@ -103,12 +105,17 @@ impl<const N: usize> Trends<N> {
             let (last, change, truth) = (rough.value(index), change(index), truth.value(index));
             let unexplained =
                 UNEXPLAINED_FACTOR * ((truth - last).abs() - criteria.lag * change.abs());
+            let is_known = can_extrapolate(index);
             let gap = gaps.get_mut(index).map_or(0.0, |gap| {
-                *gap =
-                    larger(if unexplained.is_finite() { unexplained } else { 0.0 }, FADING * *gap);
+                let counts = is_known && unexplained.is_finite();
+                *gap = larger(if counts { unexplained } else { 0.0 }, FADING * *gap);
                 *gap
             });
-            Trend::new(last, change, truth, gap, criteria.lag)
+            if is_known {
+                Trend::new(last, change, truth, gap, criteria.lag)
+            } else {
+                Trend::UNKNOWN
+            }
         };
         Self { functions: core::array::from_fn(&mut trend), horizon: trend(N) }
     }
@@ -119,10 +126,12 @@ impl<const N: usize> Trends<N> {
     }
 
     /// Widens the margins by the curvatures that were seen within a step. A function that turns within
-    /// each step may look smooth on the grid.
+    /// each step may look smooth on the grid. An infinite curvature is one that could not be measured.
     pub fn allow_for(&mut self, curvatures: [f64; N]) {
         for (trend, curvature) in self.functions.iter_mut().zip(curvatures) {
-            trend.margin = larger(curvature, trend.margin);
+            if curvature.is_finite() {
+                trend.margin = larger(curvature, trend.margin);
+            }
         }
     }
 
@@ -131,7 +140,7 @@ impl<const N: usize> Trends<N> {
         Reading {
             values: self.functions.map(|trend| trend.last),
             beyond: self.horizon.last,
-            ..Reading::NAN
+            progress: 0.0,
         }
     }
 
@@ -152,14 +161,21 @@ impl<const N: usize> Trends<N> {
     }
 
     /// Whether the true reading confirms that the steps so far were clear. `next` is the rough
-    /// reading one step later, or NaN.
-    pub fn agree_with(&self, criteria: &Criteria<N>, truth: Reading<N>, next: Reading<N>) -> bool {
+    /// reading one step later, if that step was taken.
+    pub fn agree_with(
+        &self,
+        criteria: &Criteria<N>,
+        truth: Reading<N>,
+        next: Option<&Reading<N>>,
+    ) -> bool {
         (0..criteria.count()).all(|index| {
             let trend = self.of(index);
             // A steep step that ends within the margin may hide a turn, which the lag delays until
             // the next step. So that one has to be clear too.
             let has_not_turned = trend.last.abs() > trend.margin
-                || trend.is_clear(next.value(index), criteria.lag, criteria.direction(index)).1;
+                || next.is_some_and(|next| {
+                    trend.is_clear(next.value(index), criteria.lag, criteria.direction(index)).1
+                });
             has_not_turned && trend.agrees_with(truth.value(index))
         })
     }

@@ -45,7 +45,7 @@ impl<const N: usize> Table<N> {
         Reading {
             values: from_fn(|index| self.values[index][lane]),
             beyond: self.beyond[lane],
-            ..Reading::NAN
+            progress: 0.0,
         }
     }
 
