@@ -4,6 +4,7 @@
 //! give c, and so the error (Richardson's estimate). A third shows whether that law holds yet.
 
 use super::Point;
+use crate::events::quotient;
 use crate::{Real, StepSize};
 
 /// A measured order counts as the method's if it is at most this far below. The next term of the
@@ -84,7 +85,8 @@ impl Convergence {
             Point(coordinates.map(|((a, b), c)| (b - c) - share * (a - b)).collect()).norm();
         let leading = gap / (finer(middle, promised) - 1.0);
         let error = leading + unexplained / (finer(middle, DOUBTFUL_ORDER.min(promised)) - 1.0);
-        Self { gap, order: invert(shrinking, gap / first), leading, unexplained, error }
+        let ratio = if first == 0.0 { f64::INFINITY } else { quotient(gap, first) };
+        Self { gap, order: invert(shrinking, ratio), leading, unexplained, error }
     }
 }
 

@@ -86,7 +86,7 @@ pub fn solve<I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates
         gaps: Vec::new(),
         best: f64::INFINITY,
     };
-    let (mut count, mut stalled) = (FIRST_COUNT, f64::NAN);
+    let (mut count, mut stalled) = (FIRST_COUNT, f64::INFINITY);
     loop {
         let h = search.trials.step(count);
         let next = match search.trials.end(count, h) {

@@ -3,6 +3,7 @@
 use super::SolveError;
 use super::convergence::epsilon;
 use crate::Real;
+use crate::events::quotient;
 use crate::pace::Pace;
 use crate::scheme::{Part, Scheme};
 use crate::step_range::compose;
@@ -61,8 +62,8 @@ impl Stopwatch {
     pub fn observe(&mut self, h: f64, time: f64) {
         let moved = (time - self.origin) - self.elapsed;
         self.elapsed = time - self.origin;
-        if moved / h > 0.0 && moved.abs() > self.measurable() {
-            self.rate = moved / h;
+        if h != 0.0 && moved * h.signum() > self.measurable() {
+            self.rate = quotient(moved, h);
         }
     }
 

@@ -182,7 +182,7 @@ impl<'a, I: Scheme<Step: Real>, S: BorrowMut<I::State> + Clone + Coordinates> Tr
             let mut scheme = WithPace::new(&mut *self.scheme);
             let advanced = range.apply(&mut scheme, paced, h);
             // The first kernel's time is not physical, and so is no measure of the rate.
-            let length = if range.from_physical && !range.to_physical { f64::NAN } else { length };
+            let length = if range.from_physical && !range.to_physical { 0.0 } else { length };
             watch.observe(length, scheme.time(paced, h).iter().sum());
             advanced
         } else {
