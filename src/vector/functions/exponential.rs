@@ -63,11 +63,18 @@ pub(super) fn exp_of_sum<V: Vector>(x: V, tail: V) -> V {
     scaled(sum + (lost + rest), k)
 }
 
-/// Summed at half its size, so that 2ᵏ itself need not be finite.
+/// Beyond this size of x, the smaller of eˣ and 1 is lost in the rounding of the larger.
+const SATURATED: f64 = 50.0;
+
 #[inline(always)]
 pub fn exp_m1<V: Vector>(x: V) -> V {
-    let overflow = LN_2 * f64::from(V::Float::BIAS + 1) + 0.1;
-    let Reduced { k, r, rest } = reduce(clamp(x, -50.0, overflow), constant(-0.0));
+    exp_m1_up_to(x, LN_2 * f64::from(V::Float::BIAS + 1) + 0.1)
+}
+
+/// eˣ − 1, with x lowered to `most`. It is summed at half its size, so that 2ᵏ itself need not be finite.
+#[inline(always)]
+fn exp_m1_up_to<V: Vector>(x: V, most: f64) -> V {
+    let Reduced { k, r, rest } = reduce(clamp(x, -SATURATED, most), constant(-0.0));
     let power = power_of_two(k - constant(1.0));
     let (sum, lost) = exact_sum(power - constant(0.5), power * r);
     let half = sum + (lost + power * rest);
@@ -92,7 +99,7 @@ pub fn cosh<V: Vector>(x: V) -> V {
 /// With t = e²ˣ − 1 it is t/(t + 2), which near 1 rounds less as 1 − 2/(t + 2).
 #[inline(always)]
 pub fn tanh<V: Vector>(x: V) -> V {
-    let (two, t) = (constant::<V>(2.0), exp_m1(abs(x) + abs(x)));
+    let (two, t) = (constant::<V>(2.0), exp_m1_up_to(abs(x) + abs(x), SATURATED));
     let small = t.is_less(two);
     let quotient = V::select(small, t, two) / (t + two);
     V::select(small, quotient, constant::<V>(1.0) - quotient).or(sign_bit(x))

@@ -44,7 +44,8 @@ pub fn ln_1p<V: Vector>(x: V) -> V {
     V::select(u.is_equal(constant(1.0)), x, ln_plus(u, (x - (u - constant(1.0))) / u))
 }
 
-/// ln x as a sum of two numbers, with the dozen further bits that a large power uses up.
+/// ln x as a sum of two numbers, with the dozen further bits that a large power uses up. Both
+/// are finite for any x, and mean nothing in an edge case.
 #[inline(always)]
 fn long_ln<V: Vector>(x: V) -> (V, V) {
     let (k, significand) = exponent_and_significand(x);
@@ -71,8 +72,7 @@ fn long_ln<V: Vector>(x: V) -> (V, V) {
     let [long, short] = V::Float::LN_2;
     let (series, series_low) = exact_sum(s + s, term);
     let (sum, sum_low) = exact_sum(k * constant(long), series);
-    let (high, low) = exact_sum(sum, sum_low + (series_low + low) + k * constant(short));
-    (with_edge_cases(x, high), low)
+    exact_sum(sum, sum_low + (series_low + low) + k * constant(short))
 }
 
 /// |x|ʸ = exp(y ln|x|), with the signs and the edge cases of IEEE 754.
@@ -80,7 +80,9 @@ fn long_ln<V: Vector>(x: V) -> (V, V) {
 pub fn powf<V: Vector>(x: V, y: V) -> V {
     let (zero, one) = (constant::<V>(0.0), constant::<V>(1.0));
     let (ln, ln_low) = long_ln(abs(x));
-    let (exponent, exponent_low) = exact_product(y, ln);
+    let (_, exponent_low) = exact_product(y, ln);
+    // 0 × ln 0 would be invalid. x⁰ is set to 1 below, so √x will do there.
+    let exponent = V::select(y.is_equal(zero), constant(0.5), y) * with_edge_cases(abs(x), ln);
     let size = exp_of_sum(exponent, exponent_low + y * ln_low);
 
     let (whole, half) = (floor(y).is_equal(y), y * constant(0.5));

@@ -1,7 +1,8 @@
 //! Elementary functions on whole vectors. [`math`](crate::math) states their ranges and errors.
 //!
 //! On one number each is straight-line code with no call and no table, so that the compiler can
-//! vectorise a loop around it.
+//! vectorise a loop around it. Both sides of a selection are computed, so neither may overflow or
+//! be invalid where the result is finite: a host program may trap on that.
 
 mod algebraic;
 mod circular;
@@ -131,7 +132,7 @@ fn exponent_and_significand<V: Vector>(x: V) -> (V, V) {
         (x, constant(bias))
     } else {
         let raised = constant(bias + f64::from(V::Float::FRACTION_BITS));
-        (V::select(subnormal, x * scale, x), V::select(subnormal, raised, constant(bias)))
+        (x * V::select(subnormal, scale, one), V::select(subnormal, raised, constant(bias)))
     };
     let exponent = x.shift_right(V::Float::FRACTION_BITS).or(scale) - scale - bias;
     // The bits of infinity are those of the exponent field.
