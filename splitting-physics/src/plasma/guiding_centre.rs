@@ -7,6 +7,7 @@
 //! The equations do not split, so integrate [`slope`] with [`Doubled`](crate::doubled::Doubled).
 //! **That is not symplectic**: the energy drifts slowly, and [`speed`] shows by how much.
 
+use super::divisor::NEGLIGIBLE;
 use super::equilibrium::{Equilibrium, Local};
 use crate::vectors::{cross, dot, minus, norm, plus, scaled};
 use splitting::{Real, math};
@@ -137,7 +138,7 @@ pub fn change_velocity<R>(
 
 /// `wanted`/`actual`, which is 1 for an ion at rest.
 fn ratio_of_speeds(wanted: f64, actual: f64) -> f64 {
-    if actual == 0.0 { 1.0 } else { wanted / actual }
+    if actual == 0.0 { 1.0 } else { wanted / (actual + NEGLIGIBLE) }
 }
 
 /// The unit vector of `vector`, and its length.

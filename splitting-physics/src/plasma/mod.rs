@@ -41,6 +41,7 @@
 //! ```
 
 mod collisions;
+mod divisor;
 mod equilibrium;
 pub mod guiding_centre;
 mod random;

@@ -1,5 +1,6 @@
 //! The velocity in a field that is held still.
 
+use super::divisor::NEGLIGIBLE;
 use crate::vectors::{add_scaled, cross, dot, norm, plus, scaled};
 use splitting::{Real, math};
 
@@ -8,24 +9,30 @@ use splitting::{Real, math};
 /// It vectorises in a plain flow. An angle beyond the range of [`math::sin_cos`] gives NaN.
 #[splitting::flows]
 pub fn rotate(v: &mut [f64; 3], h: f64, charge_over_mass: f64, magnetic: [f64; 3]) {
-    rodrigues(v, scaled(-0.5 * h * charge_over_mass, magnetic), |angle| math::sin_cos(angle));
+    rodrigues(v, scaled(-0.5 * h * charge_over_mass, magnetic), |angle| {
+        let (sin, cos) = math::sin_cos(angle);
+        ((sin + NEGLIGIBLE) / (angle + NEGLIGIBLE), cos)
+    });
 }
 
 /// [`rotate`] for flows that are generic in their number.
 #[splitting::flows]
 pub fn rotate_generic<T: Real>(v: &mut [T; 3], h: T, charge_over_mass: T, magnetic: [T; 3]) {
     rodrigues(v, scaled(T::from_f64(-0.5) * h * charge_over_mass, magnetic), |angle| {
-        angle.sin_cos()
+        let (zero, one, (sin, cos)) = (T::from_f64(0.0), T::from_f64(1.0), angle.sin_cos());
+        // No constant is negligible in every `T`, so a selection keeps 0/0 out. If both selections
+        // had the same condition, the compiler would drop this one.
+        let divisor = T::select(angle.is_greater(zero), angle, one);
+        (T::select(angle.is_equal(zero), one, sin / divisor), cos)
     });
 }
 
 /// Turns `v` by 2θ about `w`, with θ = ‖w‖: v + 2 cos θ (u × v) + 2 u × (u × v), where
-/// u = w sin θ/θ has the limit w at θ = 0.
+/// u = w sin θ/θ has the limit w at θ = 0. `sinc_cos` gives sin θ/θ and cos θ.
 #[splitting::flows]
-fn rodrigues<T: Real>(v: &mut [T; 3], w: [T; 3], sin_cos: impl Fn(T) -> (T, T)) {
-    let angle = norm(w);
-    let (sin, cos) = sin_cos(angle);
-    let u = scaled(T::select(angle.is_equal(T::from_f64(0.0)), T::from_f64(1.0), sin / angle), w);
+fn rodrigues<T: Real>(v: &mut [T; 3], w: [T; 3], sinc_cos: impl Fn(T) -> (T, T)) {
+    let (sinc, cos) = sinc_cos(norm(w));
+    let u = scaled(sinc, w);
     let once = cross(u, *v);
     add_scaled(v, T::from_f64(2.0), plus(scaled(cos, once), cross(u, once)));
 }

@@ -1,5 +1,6 @@
 //! Pitch-angle scattering at a given rate.
 
+use super::divisor::NEGLIGIBLE;
 use super::random::Random;
 use crate::vectors::{norm, plus, scaled};
 use splitting::math;
@@ -15,7 +16,7 @@ use splitting::math;
 pub fn scatter(v: &mut [f64; 3], h: f64, rate: f64, random: &mut Random) {
     let versine = -math::exp_m1(-(rate * h).abs());
     let (speed, (sin, cos)) = (norm(*v), math::sin_cos(std::f64::consts::TAU * random.uniform()));
-    let [x, y, z] = scaled(if speed > 0.0 { speed.recip() } else { 0.0 }, *v);
+    let [x, y, z] = scaled(if speed > 0.0 { (speed + NEGLIGIBLE).recip() } else { 0.0 }, *v);
     // Two directions across v, with no pole (Duff and others 2017).
     let sign = 1_f64.copysign(z);
     let a = -(sign + z).recip();

@@ -27,8 +27,10 @@ impl Region {
     pub fn around(points: &[Point]) -> Self {
         Self([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]].map(|[a, b]| {
             let along = points.iter().map(|[radius, z]| a * radius + b * z);
-            let (low, high) =
-                (along.clone().fold(f64::NAN, f64::min), along.fold(f64::NAN, f64::max));
+            let (low, high) = (
+                along.clone().fold(f64::INFINITY, f64::min),
+                along.fold(f64::NEG_INFINITY, f64::max),
+            );
             [0.5 * (low + high), (0.5 + MARGIN) * (high - low)]
         }))
     }

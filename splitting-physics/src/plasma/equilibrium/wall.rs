@@ -1,6 +1,8 @@
 //! The signed distance to a polygon. It is exact, and each cell of a grid lists the few sides that
 //! can be the nearest in it.
 
+use crate::plasma::divisor::NEGLIGIBLE;
+
 type Point = [f64; 2];
 
 const CELLS: usize = 64;
@@ -58,12 +60,16 @@ impl Wall {
     /// From at most 2¹⁶ corners, in either sense. The last is joined to the first.
     pub fn new(corners: Vec<Point>) -> Self {
         let side = |(&from, &to): (&Point, &Point)| {
-            let square = (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2);
-            Side { from, to, inverse_square: if square > 0.0 { square.recip() } else { 0.0 } }
+            let (r, z) = (to[0] - from[0], to[1] - from[1]);
+            let square = r * r + z * z;
+            let inverse = (square + NEGLIGIBLE).recip();
+            Side { from, to, inverse_square: if square > 0.0 { inverse } else { 0.0 } }
         };
         let sides: Vec<_> = corners.iter().zip(corners.iter().cycle().skip(1)).map(side).collect();
         let extreme = |pick: fn(f64, f64) -> f64| {
-            [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).fold(f64::NAN, pick))
+            [0, 1].map(|axis| {
+                corners.iter().map(|corner| corner[axis]).reduce(pick).expect("it has corners")
+            })
         };
         let (low, high) = (extreme(f64::min), extreme(f64::max));
         // Two cells of margin, for the step that ends beyond the wall.

@@ -1,0 +1,50 @@
+//! `math`, wherever the arguments are in its range and the result is finite.
+
+use crate::quietly;
+use splitting::{Real, for_each, math};
+
+/// Zeros, whole numbers, the ends of each branch, and sizes up to `largest`, of either sign.
+fn arguments(smallest: f64, largest: f64) -> Vec<f64> {
+    let sizes = [0.0, smallest, 1e-25, 0.3, 0.5, 1.0, 2.0, 3.0, 30.0, 80.0, 700.0, 1e5, 1e25];
+    let sizes = sizes.into_iter().chain([largest.sqrt(), largest]);
+    sizes.flat_map(|size| [size, -size]).collect()
+}
+
+macro_rules! cases {
+    ($($test:ident: $float:ident;)*) => {$(
+        #[test]
+        fn $test() {
+            // The sum of two arguments, and their product with a logarithm, have to be finite.
+            let largest = f64::from($float::MAX) / 1e3;
+            let sizes = arguments($float::from_bits(1).into(), largest);
+            let pairs = sizes.iter().flat_map(|&x| sizes.iter().map(move |&y| [x as $float, y as $float]));
+            let pairs: Vec<_> = pairs.collect();
+            cases!(@each pairs, |x, y|
+                math::sin(x), math::cos(x), math::tan(x), math::sin_cos_near_zero(x).0,
+                math::atan2(y, x), math::exp(x), math::exp_m1(x), math::ln(x), math::ln_1p(x),
+                math::powf(x, y), math::sqrt(x), math::cbrt(x), math::hypot(x, y), math::sinh(x),
+                math::cosh(x), math::tanh(x), math::floor(x), math::lookup::<_, 2>(&[y; 4], x)[0],
+                Real::sin(x), Real::asin(x), Real::acos(x)
+            );
+        }
+    )*};
+    (@each $pairs:ident, |$x:ident, $y:ident| $($call:expr),*) => {$(
+        let is_healthy = |&[$x, $y]: &[_; 2]| { let _ = $y; f64::is_finite(f64::from($call)) };
+        let healthy: Vec<_> = $pairs.iter().copied().filter(is_healthy).collect();
+        assert!(healthy.len() > 100);
+        quietly(stringify!($call), || {
+            // In an array of pairs, the compiler may apply a function of x to the lanes of y too.
+            let [mut xs, mut ys] = [0, 1].map(|n| Vec::from_iter(healthy.iter().map(|pair| pair[n])));
+            for_each([&mut xs, &mut ys], #[inline(always)] |pair| {
+                let [$x, $y] = *pair;
+                *pair = [$call, $y];
+            });
+            xs
+        });
+    )*};
+}
+
+cases! {
+    in_double_precision: f64;
+    in_single_precision: f32;
+}
