@@ -3,6 +3,7 @@
 /// A collection that can be cut in two.
 pub trait Divisible: Send + Sized {
     fn len(&self) -> usize;
+    #[cfg_attr(not(feature = "threads"), allow(dead_code))]
     fn split_at(self, middle: usize) -> (Self, Self);
 }
 

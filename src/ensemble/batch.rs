@@ -156,7 +156,7 @@ impl<S, const N: usize> Group<'_, S, N> {
                 }
             )*};
         }
-        const { assert!(N == 1 || N == 4) };
+        const { assert!(N <= 4) };
         call_on!(0);
         if const { N > 1 } {
             call_on!(1 2 3);

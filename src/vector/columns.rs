@@ -10,9 +10,15 @@ use super::Detected;
 use core::marker::PhantomData;
 use core::mem::{MaybeUninit, needs_drop, take};
 
-/// The values that one turn of the loop works on, one from each page. Their chains of dependent
+/// The values that one turn of the loop works on, each from its own page. Their chains of dependent
 /// operations overlap, as those of the four vectors in a lane type do.
-pub const GROUP: usize = 4;
+///
+/// For ARM, LLVM 21 leaves a loop scalar if its vectors would not all fit the registers. Two
+/// particles in three dimensions do fit, and four do not.
+pub const GROUP: usize = if cfg!(target_arch = "aarch64") { 2 } else { PAGES };
+
+/// Each page is a parameter of the function that holds the loop, which has four.
+const PAGES: usize = 4;
 
 /// The rows of a page.
 const ROWS: usize = 32;
@@ -26,7 +32,7 @@ const MAX_WORDS: usize = 32;
 
 /// Copies of values whose arithmetic is mostly in `Number`.
 pub struct Columns<S, Number> {
-    pages: [Page<S, Number>; GROUP],
+    pages: [Page<S, Number>; PAGES],
     /// The rows of each page that hold a value. It is 0 while one is moved out, so that none is
     /// used twice after a panic.
     turns: usize,
@@ -57,17 +63,17 @@ macro_rules! unrolled {
 }
 
 impl<S, Number> Columns<S, Number> {
-    pub const CAPACITY: usize = GROUP * ROWS;
+    pub const CAPACITY: usize = PAGES * ROWS;
 
     /// It works on a multiple of this many values.
-    pub const GRAIN: usize = GROUP * TURNS;
+    pub const GRAIN: usize = PAGES * TURNS;
 
     /// Whether columns can hold this type. They never drop a value.
     pub const FITS: bool = !needs_drop::<S>() && Page::<S, Number>::WORDS <= MAX_WORDS;
 
     pub fn empty(set: Detected) -> Self {
         assert!(Self::FITS);
-        let pages = [const { Page::empty() }; GROUP];
+        let pages = [const { Page::empty() }; PAGES];
         Self { pages, turns: 0, set }
     }
 
@@ -77,7 +83,7 @@ impl<S, Number> Columns<S, Number> {
         S: Clone,
     {
         assert!((1..=Self::CAPACITY).contains(&values.len()));
-        let turns = values.len().next_multiple_of(Self::GRAIN) / GROUP;
+        let turns = values.len().next_multiple_of(Self::GRAIN) / PAGES;
         self.turns = 0;
         self.set.enable_on(
             self.pages.each_mut(),
@@ -91,7 +97,7 @@ impl<S, Number> Columns<S, Number> {
                 }
             },
         );
-        for place in values.len()..GROUP * turns {
+        for place in values.len()..PAGES * turns {
             // SAFETY: the same.
             unsafe { self.pages[place / turns].write(place % turns, values[0].clone()) };
         }
@@ -104,7 +110,7 @@ impl<S, Number> Columns<S, Number> {
         S: Clone,
     {
         let turns = take(&mut self.turns);
-        assert!(values.len() <= GROUP * turns);
+        assert!(values.len() <= PAGES * turns);
         self.set.enable_on(
             self.pages.each_mut(),
             #[inline(always)]
@@ -129,7 +135,7 @@ impl<S, Number> Columns<S, Number> {
     #[inline(always)]
     pub fn map<const N: usize>(
         &mut self,
-        numbers: &mut [[f64; GROUP * ROWS]; N],
+        numbers: &mut [[f64; PAGES * ROWS]; N],
         mut work: impl FnMut(&mut S) -> [f64; N],
     ) {
         let turns = take(&mut self.turns);
@@ -197,7 +203,8 @@ impl<S, Number> Columns<S, Number> {
     }
 
     /// For each of `rounds`, calls `work` on every group of values. It ends after a round in which
-    /// `work` returned `false`, and tells whether there was none.
+    /// `work` returned `false`, and tells whether there was none. The groups may then have had different
+    /// numbers of rounds.
     #[inline(always)]
     pub fn sweep<C: Copy>(
         &mut self,
@@ -205,23 +212,18 @@ impl<S, Number> Columns<S, Number> {
         work: impl Fn(&mut [S; GROUP], C) -> bool,
     ) -> bool {
         let turns = take(&mut self.turns);
-        let sound = self.set.enable_on(
-            self.pages.each_mut(),
-            #[inline(always)]
-            |[a, b, c, d]| {
+        macro_rules! loop_over {
+            ($($page:ident: $value:ident),*) => {{
                 for &round in rounds {
                     let mut sound = true;
                     // That is `turns`, in a form that shows the compiler its bounds.
                     for row in 0..turns.min(ROWS) / TURNS * TURNS {
                         // SAFETY: the rows are filled. Their values are moved out, and back in.
                         unsafe {
-                            let mut group = [a.read(row), b.read(row), c.read(row), d.read(row)];
+                            let mut group = [$($page.read(row)),*];
                             sound &= work(&mut group, round);
-                            let [first, second, third, fourth] = group;
-                            a.write(row, first);
-                            b.write(row, second);
-                            c.write(row, third);
-                            d.write(row, fourth);
+                            let [$($value),*] = group;
+                            $($page.write(row, $value);)*
                         }
                     }
                     if !sound {
@@ -229,8 +231,24 @@ impl<S, Number> Columns<S, Number> {
                     }
                 }
                 true
-            },
+            }};
+        }
+        #[cfg(not(target_arch = "aarch64"))]
+        let sound = self.set.enable_on(
+            self.pages.each_mut(),
+            #[inline(always)]
+            |[a, b, c, d]| loop_over!(a: first, b: second, c: third, d: fourth),
         );
+        #[cfg(target_arch = "aarch64")]
+        let sound = (0..PAGES).step_by(GROUP).all(|start| {
+            let mut pages = self.pages.each_mut();
+            pages.rotate_left(start);
+            self.set.enable_on(
+                pages,
+                #[inline(always)]
+                |[a, b, _, _]| loop_over!(a: first, b: second),
+            )
+        });
         self.turns = turns;
         sound
     }

@@ -1,8 +1,8 @@
 //! The vector code. It knows nothing of integrators.
 //!
 //! Code gets onto vector lanes in two ways. Code that is generic in [`Real`] is given a
-//! lane type (`lanes`, over the registers of `x86`). Ordinary code is put in a loop over `columns`,
-//! which the compiler vectorises. `sets` chooses the instructions for both.
+//! lane type (`lanes`, over the registers of `x86` or `neon`). Ordinary code is put in a loop over
+//! `columns`, which the compiler vectorises. `sets` chooses the instructions for both.
 //!
 //! One number is a vector of one lane here. So `f64`, `f32` and every lane type run the same
 //! `functions`: the same operations in the same order, none of them fused. The results have the
@@ -18,6 +18,8 @@ pub mod functions;
 mod instructions;
 mod lanes;
 mod lookup;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod packet;
 mod real;
 mod rows;

@@ -2,16 +2,31 @@
 
 use super::{InstructionSet, Instructions, Lanes, Vector, inlined};
 
-/// The set that every processor has. Its vectors are plain numbers, which the compiler packs.
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod vectors {
+    pub use crate::vector::neon::{F32x4 as F32, F64x2 as F64};
+    pub type Few = super::Lanes<F64>;
+    pub type Half = super::Lanes<F64, 2>;
+}
+
+#[cfg(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")))]
+mod vectors {
+    pub use {f32 as F32, f64 as F64};
+    pub type Few = super::Lanes<Half, 2>;
+    pub type Half = super::Lanes<f64>;
+}
+
+/// The set that every processor has. Except on ARM, its vectors are plain numbers, which the
+/// compiler packs.
 pub enum Baseline {}
 
 impl Instructions for Baseline {
     const SET: InstructionSet = InstructionSet::Baseline;
     type Narrower = Self;
-    type F64 = f64;
-    type F32 = f32;
-    type Few = Lanes<Lanes<f64>, 2>;
-    type Half = Lanes<f64>;
+    type F64 = vectors::F64;
+    type F32 = vectors::F32;
+    type Few = vectors::Few;
+    type Half = vectors::Half;
 
     fn detect() -> bool {
         true
@@ -39,7 +54,7 @@ impl Instructions for Baseline {
 }
 
 macro_rules! one_lane {
-    ($float:ident, root: |$x:ident| $sse_root:expr) => {
+    ($float:ident, $vector:ident, root: |$x:ident| $sse_root:expr) => {
         impl Vector for $float {
             type Float = Self;
             type Mask = bool;
@@ -52,8 +67,15 @@ macro_rules! one_lane {
                 fn mul_add(self, factor: Self, term: Self) -> Self = $float::mul_add(self, factor, term);
             }
 
-            /// `core` has no square root, and the compiler cannot vectorise that of `libm`.
-            #[cfg(not(feature = "std"))]
+            // On a GPU `libm` would compute both in software. Its kernels need unstable Rust anyway.
+            #[cfg(all(not(feature = "std"), any(target_arch = "nvptx64", target_arch = "amdgpu")))]
+            inlined! {
+                fn sqrt(self) -> Self = core::$float::math::sqrt(self);
+                fn mul_add(self, factor: Self, term: Self) -> Self = core::$float::math::mul_add(self, factor, term);
+            }
+
+            /// Stable `core` has no square root, and the compiler cannot vectorise that of `libm`.
+            #[cfg(not(any(feature = "std", target_arch = "nvptx64", target_arch = "amdgpu")))]
             #[allow(unsafe_code)]
             #[inline(always)]
             fn sqrt(self) -> Self {
@@ -64,11 +86,13 @@ macro_rules! one_lane {
                     let $x = self;
                     $sse_root
                 };
-                #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
-                return libm::Libm::<$float>::sqrt(self);
+                #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+                return <vectors::$vector>::splat(self).sqrt().lane(0);
+                #[allow(unreachable_code, reason = "this serves every other processor")]
+                libm::Libm::<$float>::sqrt(self)
             }
 
-            #[cfg(not(feature = "std"))]
+            #[cfg(not(any(feature = "std", target_arch = "nvptx64", target_arch = "amdgpu")))]
             inlined!(fn mul_add(self, factor: Self, term: Self) -> Self = libm::Libm::<$float>::fma(self, factor, term););
 
             inlined! {
@@ -89,5 +113,5 @@ macro_rules! one_lane {
     };
 }
 
-one_lane!(f64, root: |x| _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(x))));
-one_lane!(f32, root: |x| _mm_cvtss_f32(_mm_sqrt_ps(_mm_set1_ps(x))));
+one_lane!(f64, F64, root: |x| _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set1_pd(x))));
+one_lane!(f32, F32, root: |x| _mm_cvtss_f32(_mm_sqrt_ps(_mm_set1_ps(x))));

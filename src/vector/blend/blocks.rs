@@ -30,7 +30,7 @@ impl<'a, const J: usize, const K: usize, const N: usize> Blocks<'a, J, K, N> {
 
     /// Whether the block at `corner` is inside the table, and where it starts. If not, that is 0.
     #[inline(always)]
-    fn locate(&self, corner: [f64; 3]) -> (bool, i32) {
+    pub(super) fn locate(&self, corner: [f64; 3]) -> (bool, i32) {
         let [a, b, c] = self.strides;
         let position = corner[0] * a as f64 + corner[1] * b as f64 + corner[2] * c as f64;
         let is_inside = (0.0 <= position) & (position < self.starts as f64);

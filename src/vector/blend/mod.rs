@@ -9,6 +9,8 @@
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
 mod blocks;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 
 pub use blocks::Blocks;
 
@@ -41,7 +43,15 @@ impl<const J: usize, const K: usize, const N: usize> Blocks<'_, J, K, N> {
         for lane in 0..V::LANES {
             let weights: [_; M] =
                 from_fn(|m| from_fn(|j| from_fn(|k| weights[m][j][k].lane(lane))));
-            let sums = self.blend_one(from_fn(|axis| corner[axis].lane(lane)), &weights);
+            let corner = from_fn(|axis| corner[axis].lane(lane));
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            let sums = neon::blend_one(self, corner, &weights);
+            #[cfg(not(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )))]
+            let sums = self.blend_one(corner, &weights);
             for (result, sum) in results.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
                 result.set_lane(lane, *sum);
             }
