@@ -24,6 +24,8 @@
 //! | `num-dual` | | [`Real`] for `Dual64` and `DualSVec64` |
 
 #![no_std]
+// A GPU's own square root. See `vector/scalar.rs`.
+#![cfg_attr(any(target_arch = "nvptx64", target_arch = "amdgpu"), feature(core_float_math))]
 
 #[cfg(feature = "std")]
 extern crate std;
