@@ -156,8 +156,9 @@ fn work_runs_on_the_current_set() {
         lanes
     };
 
-    // A packet is four registers of 1, 4 or 8 numbers.
-    for (set, lanes) in InstructionSet::available().zip([4, 16, 32]) {
+    // A packet is four registers of 1, 4 or 8 numbers. Those of ARM have 2.
+    let baseline = if cfg!(target_arch = "aarch64") { 8 } else { 4 };
+    for (set, lanes) in InstructionSet::available().zip([baseline, 16, 32]) {
         assert_eq!(set.limit(current_lanes), lanes, "{set}");
         assert_eq!(set.limit(|| InstructionSet::Avx512.limit(current_lanes)), lanes, "{set}");
     }
