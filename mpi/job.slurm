@@ -6,4 +6,5 @@
 
 # One rank a node, whose threads fill its cores.
 export RAYON_NUM_THREADS=$SLURM_CPUS_PER_TASK
-srun --cpus-per-task="$SLURM_CPUS_PER_TASK" mpi/target/release/splitting-mpi 10000000
+# Without --mpi, Open MPI 5 starts independent copies. `srun --mpi=list` shows what your site offers.
+srun --mpi=pmix --cpus-per-task="$SLURM_CPUS_PER_TASK" mpi/target/release/splitting-mpi 10000000

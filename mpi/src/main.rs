@@ -1,16 +1,11 @@
-//! The job of the example `tokamak` over MPI: `splitting-mpi [IONS [CSV FILE [G-EQDSK FILE]]]`.
+//! Fast ions in a tokamak, over MPI: `splitting-mpi [IONS [CSV FILE [G-EQDSK FILE]]]`.
 //!
 //! Each rank takes its share through `ensemble_until`, and the ranks add up their losses. With a
 //! file, rank 0 also gathers each ion's fate and writes it.
 
-// The shared problem alone, without the plots and solvers of its crate.
-#[path = "../../splitting-lab/src/problems/fast_ions.rs"]
-mod fast_ions;
-#[allow(dead_code)]
-#[path = "../../splitting-lab/src/problems/solovev.rs"]
-mod solovev;
+mod job;
 
-use fast_ions::{COLUMNS, Job, STEPS, row, step};
+use job::{COLUMNS, Job, STEPS, row, step};
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
@@ -43,6 +38,7 @@ fn main() {
 
 fn simulate(world: &impl Communicator) -> Result<(), Box<dyn std::error::Error>> {
     let (rank, ranks) = (world.rank() as u64, world.size() as u64);
+    check_against_slurm(ranks)?;
     let [count, table, equilibrium] = [1, 2, 3].map(|place| std::env::args().nth(place));
     let count = count.unwrap_or("100000".into());
     let count: u64 =
@@ -63,7 +59,7 @@ fn simulate(world: &impl Communicator) -> Result<(), Box<dyn std::error::Error>>
     let share = count * rank / ranks..count * (rank + 1) / ranks;
     let mut ions: Vec<_> = share.clone().map(|index| job.birth(index)).collect();
     let fates =
-        step::ensemble_until(&mut ions, job.step_size(), STEPS, |ion| job.field.wall(ion[0]), &job);
+        step::ensemble_until(&mut ions, job.step_size, STEPS, |ion| job.field.wall(ion[0]), &job);
 
     let (mine, mut lost) =
         (fates.iter().filter(|fate| matches!(fate, Fate::Stopped { .. })).count(), 0_usize);
@@ -74,7 +70,7 @@ fn simulate(world: &impl Communicator) -> Result<(), Box<dyn std::error::Error>>
 
     let rows = || -> String {
         let each = share.zip(&ions).zip(&fates);
-        each.map(|((index, ion), fate)| row(index, ion, Some(fate), fate.time())).collect()
+        each.map(|((index, ion), fate)| row(index, ion, fate)).collect()
     };
     match file {
         Some(file) => write(world, &rows(), file).map_err(unwritable)?,
@@ -82,6 +78,20 @@ fn simulate(world: &impl Communicator) -> Result<(), Box<dyn std::error::Error>>
         None => {}
     }
     Ok(())
+}
+
+/// Refuses a world of fewer ranks than Slurm has tasks. If `srun` and MPI do not understand each other,
+/// every task is a world of its own, and would do the whole job and write the same file.
+fn check_against_slurm(ranks: u64) -> Result<(), String> {
+    // `srun` sets the first. The second is for the whole allocation.
+    let count = |name| Some((name, std::env::var(name).ok()?.parse::<u64>().ok()?));
+    match ["SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"].into_iter().find_map(count) {
+        Some((name, tasks)) if ranks < tasks => Err(format!(
+            "Slurm has {tasks} tasks, but MPI sees only {ranks}. Start the job with `srun --mpi=pmix`, \
+             or another type from `srun --mpi=list`. To use fewer ranks on purpose, unset {name}"
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn write(world: &impl Communicator, own: &str, mut file: std::fs::File) -> std::io::Result<()> {
