@@ -162,7 +162,8 @@ fn ensembles_and_their_runs_take_the_lanes_of_the_current_set() {
     #[processed_method(lie_trotter, flows = [(note_lanes, note_lanes)], ensemble)]
     fn step<T: Real>(lanes: &mut T, h: T);
 
-    for (set, lanes) in InstructionSet::available().zip([4.0, 16.0, 32.0]) {
+    let baseline = if cfg!(target_arch = "aarch64") { 8.0 } else { 4.0 };
+    for (set, lanes) in InstructionSet::available().zip([baseline, 16.0, 32.0]) {
         let mut states = vec![0.0; 200];
         let mut run = set.limit(|| step::start_ensemble(states.clone(), 1.0)).unwrap();
         set.limit(|| step::ensemble(&mut states, 1.0, 1));
