@@ -3,6 +3,7 @@
 //! Each push takes E and B together. Apart, they would give a particle that drifts with E × B a
 //! force that is not there.
 
+use super::divisor::NEGLIGIBLE;
 use super::rotation::turn_by_tangent;
 use crate::vectors::{add_scaled, cross, dot, plus, scaled};
 use splitting::math;
@@ -65,11 +66,12 @@ pub fn proper_push(
     let (difference, product) = (dot(e, e) - dot(b, b), dot(e, b));
     let sum = (difference * difference + 4.0 * product * product).sqrt();
     let (boost, turn) = (0.5 * (sum + difference).abs(), 0.5 * (sum - difference).abs());
-    let share = if sum > 0.0 { boost / sum } else { 0.5 };
+    let share = if sum > 0.0 { boost / (sum + NEGLIGIBLE) } else { 0.5 };
     let (rapidity, angle) = (boost.sqrt(), turn.sqrt());
-    let [even, odd] = remainders(-boost, math::cosh(rapidity), math::sinh(rapidity) / rapidity);
+    let [even, odd] =
+        remainders(-boost, math::cosh(rapidity), math::sinh(rapidity) / (rapidity + NEGLIGIBLE));
     let (sin, cos) = math::sin_cos(angle);
-    let [circular_even, circular_odd] = remainders(turn, cos, sin / angle);
+    let [circular_even, circular_odd] = remainders(turn, cos, sin / (angle + NEGLIGIBLE));
 
     let apply =
         |(time, space): (f64, [f64; 3])| (dot(e, space), plus(scaled(time, e), cross(space, b)));
@@ -86,5 +88,6 @@ pub fn proper_push(
 #[inline(always)]
 fn remainders(z: f64, cos: f64, sinc: f64) -> [f64; 2] {
     let (even, odd) = crate::series::stumpff_near_zero(z);
-    if z.abs() <= 1.0 { [even, odd] } else { [(1.0 - cos) / z, (1.0 - sinc) / z] }
+    let divisor = z + NEGLIGIBLE;
+    if z.abs() <= 1.0 { [even, odd] } else { [(1.0 - cos) / divisor, (1.0 - sinc) / divisor] }
 }
