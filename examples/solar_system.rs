@@ -7,11 +7,10 @@
 use indicatif::ProgressIterator;
 use plotters::prelude::*;
 use splitting::processed_method;
-use splitting_physics::gravity::{Body, Elements, System};
+use splitting_physics::gravity::{Body, Elements, Relativity, System, Units};
 use std::error::Error;
 
 const YEAR: f64 = std::f64::consts::TAU;
-const LIGHT: f64 = 10_065.32;
 
 /// Standish's approximate elements for J2000: a, e, and in degrees i, Ω, ϖ and the mean longitude.
 const PLANETS: [(&str, f64, [f64; 6]); 8] = [
@@ -28,21 +27,9 @@ const PLANETS: [(&str, f64, [f64; 6]); 8] = [
 #[processed_method(wisdom_holman, flows = [System::kepler, System::interaction])]
 fn newton(system: &mut System, h: f64);
 
-/// The potential −3 (GM/cr)², which gives an orbit the precession of general relativity.
 fn with_relativity(system: &mut System, h: f64) {
     system.interaction(h);
-    system.accelerate(h, |bodies, accelerations| {
-        let sun = bodies[0];
-        for (index, planet) in bodies.iter().enumerate().skip(1) {
-            let line = [0, 1, 2].map(|axis| planet.x[axis] - sun.x[axis]);
-            let square: f64 = line.iter().map(|x| x * x).sum();
-            let strength = 6.0 * sun.mass / (LIGHT * square).powi(2);
-            for (axis, line) in line.into_iter().enumerate() {
-                accelerations[index][axis] -= strength * sun.mass * line;
-                accelerations[0][axis] += strength * planet.mass * line;
-            }
-        }
-    });
+    system.apply(h, Relativity { speed_of_light: Units::AU_SUN.speed_of_light }, ..);
 }
 
 #[processed_method(wisdom_holman, flows = [System::kepler, with_relativity])]
@@ -55,7 +42,7 @@ fn solar_system() -> Result<System, Box<dyn Error>> {
         let (pericentre, argument) = (a * (1.0 - eccentricity), perihelion - node);
         let elements =
             Elements { pericentre, eccentricity, inclination, node, argument, true_anomaly: 0.0 };
-        bodies.push(bodies[0].satellite(mass, &elements.at_mean_anomaly(longitude - perihelion)?)?);
+        bodies.push(bodies[0].satellite(mass, &elements.at_mean_longitude(longitude)?)?);
     }
     Ok(System::new(&bodies)?)
 }
@@ -90,12 +77,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     page.fill(&WHITE)?;
     let mut frame = ChartBuilder::on(&page);
     let mut chart = frame
-        .margin(15)
-        .set_left_and_bottom_label_area_size(50)
+        .margin(25)
+        .caption("The eccentricities of the inner planets", ("sans-serif", 21))
+        .set_left_and_bottom_label_area_size(60)
         .build_cartesian_2d(0.0..300.0, 0.0..0.25)?;
     chart
         .configure_mesh()
         .disable_mesh()
+        .label_style(("sans-serif", 17))
         .x_desc("thousands of years")
         .y_desc("eccentricity")
         .draw()?;
@@ -106,7 +95,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         line.label(name)
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 15, y)], colour.stroke_width(2)));
     }
-    chart.configure_series_labels().position(SeriesLabelPosition::MiddleRight).draw()?;
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperRight)
+        .label_font(("sans-serif", 17))
+        .draw()?;
     page.present()?;
     println!("wrote target/plots/solar_system.svg");
     Ok(())

@@ -5,7 +5,7 @@
 
 use crate::adaptive::{Adaptive, Constant, HasTimescale};
 use crate::engine::{RunError, Single};
-use crate::ensemble::{Batched, Borrower, SequenceWork};
+use crate::ensemble::{Batched, Borrower, NumberRow, SequenceWork};
 use crate::pace::{Pace, Paced};
 use crate::run::{Checkpoint, Run};
 use crate::scheme::{Description, Part, Scheme};
@@ -18,7 +18,7 @@ use {
     crate::fates::{Every, EveryMut, Fate, Tick, Until, UntilAny, Watch},
     crate::options::{Alone, Options, Together},
     crate::run::Swarm,
-    crate::{Coordinates, Interpolate},
+    crate::{Chaos, Coordinates, Interpolate},
     std::vec::Vec,
 };
 
@@ -267,6 +267,60 @@ pub trait Ensemble: Sized + Sync {
         Options::new(Together(self.as_batched())).integrate(states, h, steps)
     }
 
+    /// The MEGNO of each of `states` after `steps` steps: about 2 for a regular orbit, and more for a
+    /// chaotic one. It is [`Chaos::megno`] of [`chaos`](Self::chaos).
+    ///
+    /// ```
+    /// use splitting::{Ensemble, processed_method};
+    ///
+    /// // The Hénon–Heiles system.
+    /// fn drift([x, y, u, v]: &mut [f64; 4], h: f64) { *x += h * *u; *y += h * *v }
+    /// fn kick(&mut [x, y, ref mut u, ref mut v]: &mut [f64; 4], h: f64) {
+    ///     *u -= h * (x + 2.0 * x * y);
+    ///     *v -= h * (y + x * x - y * y);
+    /// }
+    ///
+    /// #[processed_method(psi_4_4, flows = [drift, kick], ensemble)]
+    /// fn step(star: &mut [f64; 4], h: f64);
+    ///
+    /// let stars = [[0.0, 0.1, 0.49, 0.0], [0.0, -0.25, 0.42, 0.0]];
+    /// let megno = step::bind_ensemble().megno(&stars, 0.25, 20_000);
+    /// assert!((megno[0] - 2.0).abs() < 0.2 && megno[1] > 20.0);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the step is not finite.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn megno(&self, states: &[Self::State], h: Self::Step, steps: u64) -> Vec<f64>
+    where
+        Self::State: Interpolate,
+    {
+        Options::new(Together(self.as_batched())).megno(states, h, steps)
+    }
+
+    /// The MEGNO, the Lyapunov time and the fate of each of `states`, from one run of `steps` steps.
+    ///
+    /// Each state is integrated beside a *shadow*, whose numbers of [`Interpolate`] differ from its own
+    /// by at most 10⁻⁸ of their size. So any smooth flows will do, and they need no derivatives. The
+    /// results do not depend on the instruction set, the threads or the other states.
+    ///
+    /// A parameter that is kept in the state must not be among those numbers. A flow may wrap an angle,
+    /// and in a run of a million steps it should, or the angle loses the digits that tell the two apart.
+    ///
+    /// # Panics
+    ///
+    /// If the step is not finite.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    fn chaos(&self, states: &[Self::State], h: Self::Step, steps: u64) -> Vec<Chaos<Self::Error>>
+    where
+        Self::State: Interpolate,
+    {
+        Options::new(Together(self.as_batched())).chaos(states, h, steps)
+    }
+
     /// Takes one small system through the time `span`, by a method that is **not symplectic**.
     ///
     /// Its energy error grows with time, so prefer a composition for a long run. Over a short span
@@ -414,6 +468,7 @@ impl<E: Ensemble> Batched for Bound<E> {
     type Error = E::Error;
     type One = <E::Batched as Batched>::One;
     const COLUMNS: bool = E::Batched::COLUMNS;
+    const NUMBERS: usize = E::Batched::NUMBERS;
     const ONE_PASS: bool = E::Batched::ONE_PASS;
     const HAS_OTHER_FIELD: bool = E::Batched::HAS_OTHER_FIELD;
 
@@ -422,8 +477,14 @@ impl<E: Ensemble> Batched for Bound<E> {
         self.0.as_batched().one()
     }
 
+    #[inline(always)]
     fn duplicate(state: &E::State) -> E::State {
         E::Batched::duplicate(state)
+    }
+
+    #[inline(always)]
+    fn set_numbers(state: &mut E::State, rows: &[NumberRow], lane: usize) {
+        E::Batched::set_numbers(state, rows, lane);
     }
 
     fn with_batch(&self, set: Detected, work: Borrower<'_, E::State, E::Step>) {

@@ -1,16 +1,17 @@
 //! Unrolled, processed composition methods for differential equations that split into solvable parts.
 //!
 //! Write a function for each part, and [`#[processed_method]`](macro@processed_method) writes the
-//! integrator. Its page is the reference. The repository's `docs/` has a guide and the catalogue.
+//! integrator. Its page is the reference. The repository's `docs/` has a tutorial and the catalogue.
 //!
 //! | To | Use |
 //! | --- | --- |
 //! | Solve to a tolerance, with no step to guess | `Integrator::solve`, `Ensemble::extrapolate` |
-//! | Write flows once for every number type | [`Real`], [`Compensated`] |
+//! | Write flows once for every number type | [`Real`], [`Compensated`], [`Dual`] |
 //! | Integrate many states on vector lanes and threads | `step::ensemble`, [`flows`], [`math`], `time_lanes` |
 //! | Do so for a struct of arrays | `step::ensemble_arrays`, [`for_each`], [`for_each_pair`], [`on_lanes`] |
 //! | Read output, find events, save and resume | [`Run`], [`Checkpoint`], `Interpolate` |
 //! | Stop each state on its own, or work on it at intervals | `Options`, from [`Integrator`] and [`Ensemble`]; `Fate`, `ensemble_events` |
+//! | Tell regular orbits from chaotic ones | `Ensemble::megno`, `Ensemble::chaos` |
 //! | Let the step follow the motion | `timescale = f`, `step::start_adaptive`, [`Breakdown`] |
 //! | Test your flows, and choose a method and a step | `check`, `tune` |
 //!
@@ -35,6 +36,8 @@ mod accuracy;
 mod adaptive;
 mod arrays;
 mod bound;
+#[cfg(feature = "std")]
+mod chaos;
 mod coordinates;
 #[cfg(feature = "std")]
 mod diagnostics;
@@ -64,6 +67,8 @@ mod vector;
 pub use accuracy::{Extrapolated, Solution, SolveError};
 pub use arrays::{Arrays, ArraysOf, for_each, for_each_pair};
 pub use bound::{Ensemble, Integrator};
+#[cfg(feature = "std")]
+pub use chaos::Chaos;
 pub use coordinates::{Coordinates, WithCoordinates};
 #[cfg(feature = "tune")]
 pub use diagnostics::{Candidate, TuneError, Tuner, Tuning, tune};
@@ -74,7 +79,7 @@ pub use events::{Crossing, Event};
 #[cfg(feature = "std")]
 pub use interpolate::Interpolate;
 pub use pace::Breakdown;
-pub use real::{Compensated, Mask, Real};
+pub use real::{Compensated, Dual, Mask, Real};
 pub use run::{Checkpoint, Run};
 pub use splitting_macros::{Coordinates, State};
 pub use state::State;
@@ -143,8 +148,14 @@ pub use splitting_macros::processed_method;
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/guide.md")]
-    struct Guide;
+    #[doc = include_str!("../docs/from-rebound.md")]
+    struct FromRebound;
+    #[doc = include_str!("../docs/from-boris.md")]
+    struct FromBoris;
+    #[doc = include_str!("../docs/checking.md")]
+    struct Checking;
+    #[doc = include_str!("../docs/ensembles.md")]
+    struct Ensembles;
     #[doc = include_str!("../docs/runs.md")]
     struct Runs;
     #[doc = include_str!("../docs/adaptive.md")]

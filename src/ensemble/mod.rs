@@ -13,7 +13,7 @@ mod plain;
 mod sequences;
 mod stages;
 
-pub use batch::{Batched, Borrower};
+pub use batch::{Batched, Borrower, NumberRow};
 pub use generic::{Request, generic};
 pub use integrate::{integrate, integrate_arrays};
 pub use plain::{PlainRequest, plain};
@@ -21,7 +21,7 @@ pub use sequences::{SequenceRequest, SequenceWork};
 pub use stages::Stages;
 #[cfg(feature = "std")]
 pub use {
-    batch::{Batch, MAX_CAPACITY},
+    batch::{Batch, Layout, MAX_CAPACITY},
     integrate::{advance, advance_on_this_thread},
     lockstep::Lockstep,
     sequences::{Calls, Sequences, Shares},
