@@ -303,7 +303,7 @@ pub trait Ensemble: Sized + Sync {
     /// The MEGNO, the Lyapunov time and the fate of each of `states`, from one run of `steps` steps.
     ///
     /// Each state is integrated beside a *shadow*, whose numbers of [`Interpolate`] differ from its own
-    /// by at most 10⁻⁸ of their size. So any smooth flows will do, and they need no derivatives. The
+    /// by at most about 10⁻⁸ of their size. So any smooth flows will do, and they need no derivatives. The
     /// results do not depend on the instruction set, the threads or the other states.
     ///
     /// A parameter that is kept in the state must not be among those numbers. A flow may wrap an angle,

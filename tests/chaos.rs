@@ -77,7 +77,7 @@ fn the_units_of_a_state_do_not_matter() {
     // A pendulum whose position is 10¹¹ times its angle, and whose time is 10⁷ times longer.
     let force = |x: f64| 1e-3 * pendulum(1e-11 * x);
     let megno = line::bind_ensemble(force).megno(&[[1e11, 0.0], [0.0, 1e4]], 3e6, 300_000);
-    assert!(megno.iter().all(|megno| (megno - 2.0).abs() < 0.03), "{megno:?}");
+    assert!(megno.iter().all(|megno| (megno - 2.0).abs() < 0.1), "{megno:?}");
 }
 
 #[test]

@@ -57,6 +57,8 @@ const FALSE_RATE: f64 = 0.05;
 pub struct Record {
     /// The precision of the numbers.
     epsilon: f64,
+    /// The distance at the start, relative to the state. It is from ε^(2/3) to ε^(1/2).
+    share: f64,
     /// The steps so far, at the next sample, and at the end.
     steps: u64,
     next: u64,
@@ -86,8 +88,11 @@ impl<S: Interpolate> Shadowed<S> {
     /// A pair that will take `steps` steps. `copy` makes the state. The two part after the first step,
     /// when a number that starts at zero has shown its size.
     pub fn new(copy: impl Fn() -> S, steps: u64) -> Self {
+        let epsilon = if is_single(copy()) { f32::EPSILON.into() } else { f64::EPSILON };
+        let share = MAX_DISTANCE / (LINEAR_GROWTH * steps.max(1) as f64);
         let record = Record {
-            epsilon: if is_single(copy()) { f32::EPSILON.into() } else { f64::EPSILON },
+            epsilon,
+            share: share.clamp(math::cbrt(epsilon * epsilon), epsilon.sqrt()),
             steps: 0,
             next: 1,
             last: steps,
@@ -163,16 +168,6 @@ impl Record {
         self.growth = None;
     }
 
-    /// The distance at the start, relative to the state. It is from ε^(2/3) to ε^(1/2).
-    fn first_distance(&self) -> f64 {
-        let least = math::cbrt(self.epsilon * self.epsilon);
-        (MAX_DISTANCE / (LINEAR_GROWTH * self.last as f64)).clamp(least, self.epsilon.sqrt())
-    }
-
-    fn most_linear_growth(&self) -> f64 {
-        MAX_DISTANCE / self.first_distance()
-    }
-
     /// Samples the distance, and tells whether it has moved the shadow. `numbers` is scratch space.
     pub fn sample<S: Interpolate>(
         &mut self,
@@ -190,7 +185,7 @@ impl Record {
         }
 
         let now = distance(numbers, shadow);
-        let has_jumped = now > (JUMP * self.previous).max(self.start * self.most_linear_growth());
+        let has_jumped = now > (JUMP * self.previous).max(self.start * MAX_DISTANCE / self.share);
         let Some(growth) = self.growth.as_mut().filter(|_| now.is_normal()) else {
             self.fail();
             return false;
@@ -210,7 +205,7 @@ impl Record {
     fn displace(&mut self, numbers: &[f64], shadow: &mut impl Interpolate) {
         let sizes = numbers.iter().map(|number| number.abs());
         let smallest = sizes.filter(|&size| size > NEGLIGIBLE * self.largest).reduce(f64::min);
-        let (share, mut directions) = (self.first_distance(), directions());
+        let (share, mut directions) = (self.share, directions());
         shadow.numbers(&mut |number| {
             *number += share * number.abs().max(smallest.unwrap_or(1.0)) * directions();
         });
@@ -235,7 +230,7 @@ impl Record {
     fn bring_back(&mut self, largest: f64, numbers: &[f64], shadow: &mut impl Interpolate) -> bool {
         let (now, least) = (self.previous, MIN_ROUNDINGS * self.epsilon * largest);
         let target = self.start.max(4.0 * least);
-        let linear = (LINEAR_GROWTH * self.steps as f64).min(self.most_linear_growth());
+        let linear = (LINEAR_GROWTH * self.steps as f64).min(MAX_DISTANCE / self.share);
         let most = if self.is_linear { self.start * linear } else { 0.0 }.max(MAX_GROWTH * target);
         if (least.max(self.start / MAX_GROWTH)..most).contains(&now) {
             return false;

@@ -7,6 +7,7 @@
 #![allow(unsafe_code, reason = "only the C library can read the flags")]
 
 mod functions;
+mod gravity;
 mod pendulums;
 mod plasma;
 

@@ -12,12 +12,18 @@ pub fn apsides(orbit: &Orbit, mu: f64) -> [f64; 2] {
     let spin = cross(orbit.x, orbit.v);
     let (parameter, inverse_axis) = (dot(spin, spin) / mu, inverse_axis(orbit, mu));
     let eccentricity = (1.0 - parameter * inverse_axis).max(0.0).sqrt();
-    [parameter / (1.0 + eccentricity), (1.0 + eccentricity) / inverse_axis.max(0.0)]
+    [parameter / (1.0 + eccentricity), (1.0 + eccentricity) * bound_axis(inverse_axis)]
 }
 
 /// 1/a, which is 0 or less for an open orbit.
 pub fn inverse_axis(Orbit { x, v }: &Orbit, mu: f64) -> f64 {
     2.0 / norm(*x) - dot(*v, *v) / mu
+}
+
+/// a from 1/a, or infinity for an open orbit. It divides by no zero, which a host program may trap.
+pub fn bound_axis(inverse_axis: f64) -> f64 {
+    let open = if inverse_axis > 0.0 { 0.0 } else { f64::INFINITY };
+    inverse_axis.max(f64::MIN_POSITIVE).recip() + open
 }
 
 pub fn after(mut orbit: Orbit, h: f64, mu: f64) -> Orbit {
@@ -50,7 +56,7 @@ pub fn first_exit(start: Orbit, mu: f64, h: f64, [inner, outer]: [f64; 2]) -> Op
         return None;
     }
     // A third of a period holds at most one apsis, and after three thirds the distances repeat.
-    let axis = inverse_axis(&start, mu).max(0.0).recip();
+    let axis = bound_axis(inverse_axis(&start, mu));
     let third = TAU / 3.0 * axis * (axis / mu).sqrt();
     let is_receding = |orbit: &Orbit| dot(orbit.x, orbit.v) * h > 0.0;
     let (mut near, mut orbit) = (0.0, start);

@@ -3,7 +3,7 @@
 //! The perturbation is small only if each body's conic is about the masses that stay inside its orbit.
 
 use super::Body;
-use super::conic::{apsides, inverse_axis};
+use super::conic::{apsides, bound_axis, inverse_axis};
 use crate::vectors::{dot, minus, norm};
 
 /// The index of the star. That is 0, unless a heavier body rules all the others.
@@ -73,6 +73,6 @@ impl Order {
     /// The semi-major axis about the star, or for an open orbit infinity.
     fn size(&self, body: &Body) -> f64 {
         let star = &self.centres[0];
-        inverse_axis(&body.orbit().seen_from(&star.orbit()), star.mass + body.mass).max(0.0).recip()
+        bound_axis(inverse_axis(&body.orbit().seen_from(&star.orbit()), star.mass + body.mass))
     }
 }

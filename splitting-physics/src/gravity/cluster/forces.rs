@@ -141,9 +141,8 @@ pub fn pulls_of_many(bodies: &[Body], softening: f64) -> [Vec<f64>; 3] {
     for_each_pair((pulls.each_mut(), x.each_ref()), &sources, |(pull, [x, y, z]), source| {
         let line = minus(source.x, [**x, **y, **z]);
         let square = dot(line, line);
-        // A body meets itself too, at no distance.
-        let strength = source.mass * inverse_cube(square + softening);
-        add_scaled(pull, if square == 0.0 { 0.0 } else { strength }, line);
+        // A body meets itself too, along a line of no length.
+        add_scaled(pull, source.mass * inverse_cube(square + (softening + NEVER_ZERO)), line);
     });
     pulls
 }

@@ -75,9 +75,11 @@ impl Pairs<'_> {
         let sources: Vec<_> = all.iter().copied().filter(|(_, body, _)| body.mass > 0.0).collect();
         let mut sums = vec![[[0.0; 2]; 2]; all.len()];
         for_each_pair((&mut sums, &all), &sources, |(sums, (i, a, own)), (j, b, other)| {
+            // Vector code also computes a body's terms with itself, which must not divide by zero.
+            let line = plus(minus(b.x, a.x), [f64::from(i == j), 0.0, 0.0]);
             // A pair of two masses is taken from the side of the later one.
             if a.mass == 0.0 || i > j {
-                let motion = [minus(b.x, a.x), minus(b.v, a.v), minus(*other, *own)];
+                let motion = [line, minus(b.v, a.v), minus(*other, *own)];
                 let contact = self.radius(*i) + self.radius(*j);
                 *sums = added(*sums, self.terms(a.mass + b.mass, motion, contact));
             }

@@ -74,7 +74,9 @@ fn smooth_step<T: Real>(y: T) -> T {
 #[splitting::flows]
 pub fn may_meet<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> T::Mask {
     let (number, chord) = (T::from_f64, minus(end.x, start.x));
-    let along = (-dot(start.x, chord) / dot(chord, chord)).max(number(0.0)).min(number(1.0));
+    // A body beside itself has no chord, and a host program may trap 0/0.
+    let length = dot(chord, chord) + number(f64::MIN_POSITIVE);
+    let along = (-dot(start.x, chord) / length).max(number(0.0)).min(number(1.0));
     let nearest = plus(start.x, scaled(along, chord));
     let bound = reach + number(0.25 * h.abs()) * norm(minus(end.v, start.v));
     dot(nearest, nearest).is_less(bound * bound)

@@ -7,7 +7,7 @@ use super::super::pair::{inverse_cube, merged_radius, survivor_first};
 use super::super::{Body, Orbit};
 use super::changeover::near_share;
 use crate::vectors::{add_scaled, dot, minus, norm};
-use splitting::processed_method;
+use splitting::{Real, processed_method};
 
 /// A substep's share of the shortest time scale is this, times the fourth root of the angle that an
 /// orbit turns in the whole flow. So its error falls with the step, as that of the splitting does.
@@ -115,7 +115,7 @@ impl Link {
     fn strength(&self, mut square: f64) -> f64 {
         let surface = self.radii * self.radii;
         if square < surface {
-            square += 0.1 * surface * (1.0 - square / surface).powi(6);
+            square += 0.1 * surface * Real::powi(1.0 - square / surface, 6);
         }
         near_share(square.sqrt(), self.inverse_reach) * inverse_cube(square)
     }
