@@ -51,6 +51,7 @@ fn systems<const N: usize>(starts: &[Vec<Body>]) -> Vec<SmallSystem<f64, N>> {
 }
 
 /// The seconds for a cell, and which cells are regular.
+#[splitting::flows]
 fn megno<const N: usize>(steps: f64) -> (f64, Vec<bool>) {
     let ((starts, h, radius), mut found) = (map_of(N), Vec::new());
     let escape = move |system: &SmallSystem<f64, N>| {
@@ -63,6 +64,7 @@ fn megno<const N: usize>(steps: f64) -> (f64, Vec<bool>) {
 }
 
 /// The seconds for a cell, and which cells survive.
+#[splitting::flows]
 fn survival(steps: f64) -> (f64, Vec<bool>) {
     let ((starts, h, radius), mut fates) = (map_of(3), Vec::new());
     let ends = move |system: &SmallSystem<f64, 3>| {
@@ -70,7 +72,7 @@ fn survival(steps: f64) -> (f64, Vec<bool>) {
         let apart = |a: [f64; 3], b: [f64; 3]| square([a[0] - b[0], a[1] - b[1], a[2] - b[2]]);
         [
             square(a.x).max(square(b.x)).max(square(c.x)) - radius * radius,
-            MEETING * MEETING - apart(a.x, b.x).min(apart(a.x, c.x)).min(apart(b.x, c.x)),
+            MEETING - apart(a.x, b.x).min(apart(a.x, c.x)).min(apart(b.x, c.x)).sqrt(),
         ]
     };
     let seconds = timed(&mut systems(&starts), |systems| {

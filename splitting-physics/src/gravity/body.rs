@@ -129,5 +129,7 @@ pub fn force_function(bodies: &[Body], softening: f64) -> f64 {
     let massive: Vec<_> = bodies.iter().filter(|body| body.mass > 0.0).collect();
     let pairs =
         massive.iter().enumerate().flat_map(|(i, a)| massive[..i].iter().map(move |b| (a, b)));
-    pairs.map(|(a, b)| a.mass * b.mass / splitting::math::hypot(norm(minus(a.x, b.x)), softening)).sum()
+    pairs
+        .map(|(a, b)| a.mass * b.mass / splitting::math::hypot(norm(minus(a.x, b.x)), softening))
+        .sum()
 }
