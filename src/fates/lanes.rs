@@ -300,6 +300,7 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                     let (mut state, mut results): (_, [NumberRow; N]) =
                         (E::duplicate(template), [[0.0; _]; N]);
                     let (rows, count) = (&rows[..E::NUMBERS], count.min(rows[0].len()));
+                    #[allow(clippy::needless_range_loop, reason = "the lane indexes the rows too")]
                     for lane in 0..count {
                         E::set_numbers(&mut state, rows, lane);
                         let numbers = RulesFor::<E::State, N>::values(rules, &state);
