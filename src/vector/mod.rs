@@ -113,3 +113,17 @@ macro_rules! inlined {
     )*};
 }
 pub(crate) use inlined;
+
+/// Binary operators of a register that are one intrinsic each.
+#[allow(unused_macros, reason = "only x86 and ARM have registers of their own")]
+macro_rules! intrinsic_operators {
+    ($name:ident: $($operator:ident::$method:ident = $intrinsic:ident),*) => {$(
+        impl $operator for $name {
+            type Output = Self;
+            // SAFETY: a register's type is in use only on a processor that has its instructions.
+            inlined!(fn $method(self, other: Self) -> Self = Self(unsafe { $intrinsic(self.0, other.0) }););
+        }
+    )*};
+}
+#[allow(unused_imports, reason = "the same")]
+use intrinsic_operators;

@@ -6,22 +6,11 @@
 #![allow(unsafe_code)]
 
 use super::scalar::Baseline;
-use super::{Vector, inlined};
+use super::{Vector, inlined, intrinsic_operators};
 use crate::Mask;
 use core::arch::aarch64::*;
 use core::mem::transmute;
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
-
-/// Binary operators that are one intrinsic each.
-macro_rules! operators {
-    ($name:ident: $($operator:ident::$method:ident = $intrinsic:ident),*) => {$(
-        impl $operator for $name {
-            type Output = Self;
-            // SAFETY: the build has NEON.
-            inlined!(fn $method(self, other: Self) -> Self = Self(unsafe { $intrinsic(self.0, other.0) }););
-        }
-    )*};
-}
 
 macro_rules! register {
     (
@@ -40,8 +29,8 @@ macro_rules! register {
         #[derive(Clone, Copy)]
         pub struct $mask($bits);
 
-        operators!($name: Add::add = $add, Sub::sub = $sub, Mul::mul = $mul, Div::div = $div);
-        operators!($mask: BitAnd::bitand = $and, BitOr::bitor = $or);
+        intrinsic_operators!($name: Add::add = $add, Sub::sub = $sub, Mul::mul = $mul, Div::div = $div);
+        intrinsic_operators!($mask: BitAnd::bitand = $and, BitOr::bitor = $or);
 
         // SAFETY, for all that follows: the build has NEON. Each `transmute` is between types of 16
         // bytes, of which all bit patterns are valid, and no reference gets a stricter alignment.

@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::scalar::Baseline;
-use super::{InstructionSet, Instructions, Lanes, Vector, inlined};
+use super::{InstructionSet, Instructions, Lanes, Vector, inlined, intrinsic_operators};
 use crate::Mask;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -63,17 +63,6 @@ instructions!(
     with "avx2", "fma", "avx512f", "avx512dq", "avx512vl", "avx512bw"
 );
 
-/// Binary operators that are one intrinsic each.
-macro_rules! operators {
-    ($name:ident: $($operator:ident::$method:ident = $intrinsic:ident),*) => {$(
-        impl $operator for $name {
-            type Output = Self;
-            // SAFETY: detected.
-            inlined!(fn $method(self, other: Self) -> Self = Self(unsafe { $intrinsic(self.0, other.0) }););
-        }
-    )*};
-}
-
 macro_rules! register {
     (
         $name:ident($register:ty) = [$float:ty; $lanes:literal] on $set:ident,
@@ -89,7 +78,7 @@ macro_rules! register {
         #[repr(transparent)]
         pub struct $name($register);
 
-        operators!($name: Add::add = $add, Sub::sub = $sub, Mul::mul = $mul, Div::div = $div);
+        intrinsic_operators!($name: Add::add = $add, Sub::sub = $sub, Mul::mul = $mul, Div::div = $div);
 
         #[allow(clippy::missing_transmute_annotations, reason = "the intrinsics give the types")]
         impl Vector for $name {
@@ -170,7 +159,7 @@ macro_rules! wide_mask {
         #[derive(Clone, Copy)]
         pub struct $name($register);
 
-        operators!($name: BitAnd::bitand = $and, BitOr::bitor = $or);
+        intrinsic_operators!($name: BitAnd::bitand = $and, BitOr::bitor = $or);
 
         impl Not for $name {
             type Output = Self;
