@@ -1,6 +1,6 @@
 """Prints the time of each host's swarm over that of the same swarm in Rust: speed.py BUILD_FOLDER
 
-The two take turns on one thread, and the least CPU time of each counts. Their results must be equal.
+They take turns on one thread, and the least CPU time of each counts. Their results must be equal.
 """
 
 import os
