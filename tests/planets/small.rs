@@ -144,3 +144,20 @@ fn a_checkpoint_resumes_bit_for_bit_and_a_damaged_one_is_refused() {
         assert!(error.to_string().contains("damaged"), "{error}");
     }
 }
+
+/// Later releases must go on reading this form.
+#[test]
+fn a_stored_system_opens() {
+    let text = r#"{"centre": {"x": [0, 0, 1], "v": [0, 0, 0]}, "star": 3, "planets": [
+        {"place": 1, "mass": 1, "orbit": {"x": [4, 0, 0], "v": [0, 1, 0]}},
+        {"place": 0, "mass": 0, "orbit": {"x": [0, 9, 0], "v": [1, 0, 0]}}]}"#;
+    let expected = vec![
+        [3.0, -1.0, 0.0, 1.0, 0.0, -0.25, 0.0],
+        [0.0, 0.0, 9.0, 1.0, 1.0, 0.0, 0.0],
+        [1.0, 3.0, 0.0, 1.0, 0.0, 0.75, 0.0],
+    ];
+    assert_eq!(
+        serde_json::from_str::<SmallSystem<f64, 2>>(text).unwrap().bodies(),
+        bodies(expected)
+    );
+}
