@@ -97,6 +97,26 @@ fn a_violent_instability_has_its_exponent_and_does_not_overflow() {
 }
 
 #[test]
+fn an_instability_that_starts_late_is_sampled_often_enough() {
+    // A pendulum rests at x = 0, which turns from the bottom into the top at t = 1,000.
+    fn drift([x, v, t]: &mut [f64; 3], h: f64) {
+        (*x, *t) = (*x + h * *v, *t + h);
+    }
+    fn kick([x, v, t]: &mut [f64; 3], h: f64) {
+        *v += h * math::sin(*x) * if *t < 1e3 { -1.0 } else { 1.0 };
+    }
+    #[processed_method(strang, flows = [drift, kick], ensemble)]
+    fn step(y: &mut [f64; 3], h: f64);
+
+    // From then on Y = λ (t² − t₀²)/t.
+    let (exponent, start, end) = (2.0 * 0.5_f64.asinh(), 1e3_f64, 1e4_f64);
+    let mean =
+        exponent * (0.5 * (end * end - start * start) - start * start * (end / start).ln()) / end;
+    let megno = step::bind_ensemble().megno(&[[0.0; 3]], 1.0, 10_000)[0];
+    assert!((megno / mean - 1.0).abs() < 0.02, "{megno}, not {mean}");
+}
+
+#[test]
 fn an_orbit_on_an_invariant_line_is_disturbed_off_that_line() {
     // The straight orbit along y is unstable at this energy (Churchill, Pecelli and Rod 1980).
     let megno =

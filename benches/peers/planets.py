@@ -1,4 +1,4 @@
-"""REBOUND and TTVFast on stability maps, transit times and drag. None of their code is used here."""
+"""REBOUND and TTVFast on maps, transit times and drag. None of their code is used here."""
 
 import ctypes
 import subprocess

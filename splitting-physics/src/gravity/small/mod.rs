@@ -148,6 +148,7 @@ impl<T: Real> Planet<T> {
 }
 
 #[splitting::flows]
+#[allow(clippy::needless_range_loop, reason = "an index into several arrays, which always inlines")]
 impl<T: Real, const N: usize> SmallSystem<T, N> {
     /// The first flow: each planet follows its conic.
     pub fn kepler(&mut self, h: T) {

@@ -109,10 +109,11 @@ pub fn advance<T: Real>(orbits: &mut [Orbit<T>], motion: &dyn Fn(usize) -> (T, T
     for (first, orbits) in (0..).step_by(WIDTH).zip(orbits.chunks_mut(WIDTH)) {
         // Spare lanes repeat the last orbit.
         let (mut block, mut motions) = (Block::of(&[Orbit::ZERO]), [[0.0; WIDTH]; 2]);
-        for lane in 0..WIDTH {
+        let [times, masses] = &mut motions;
+        for (lane, slots) in times.iter_mut().zip(masses).enumerate() {
             let place = lane.min(orbits.len() - 1);
             let (time, mu) = motion(first + place);
-            (motions[0][lane], motions[1][lane]) = (time.nearest_f64(), mu.nearest_f64());
+            (*slots.0, *slots.1) = (time.nearest_f64(), mu.nearest_f64());
             block.set(lane, orbits[place].nearest());
         }
         on_lanes(Orbits(&mut block, &motions));
