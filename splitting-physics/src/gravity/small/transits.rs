@@ -8,6 +8,7 @@
 //! fifth order in the step. It does not add up, because the run itself is not changed.
 
 use super::super::clock::Interval;
+use super::super::pair::inverse_cube;
 use super::super::unresolved::{is_near, passage};
 use super::single::{Forces, advance, drift, enclosed, modified_kick, preprocess};
 use super::{Body, Error, Orbit, SmallSystem};
@@ -37,9 +38,9 @@ const MAX_ANGLE: f64 = 0.8;
 /// It takes hours.
 const MAX_STEPS: f64 = 1e10;
 
-/// Newton's method converges quadratically, so after a change of this many radians the time is right
-/// to rounding.
-const CONVERGED: f64 = 1e-7;
+/// Newton's method converges quadratically, so after a change of this share of a step the error is
+/// below 10⁻⁸ of one.
+const CONVERGED: f64 = 1e-4;
 
 /// The start is within a step of the root, so this is several times what is needed.
 const MAX_ITERATIONS: usize = 20;
@@ -130,13 +131,11 @@ fn search<T: Real, const N: usize>(
             ([2, 3].map(|drift| &starts[at(drift)]), (latest - 2) as f64 * h);
         for planet in (0..N).filter(|_| latest >= 2) {
             let Some(delay) = before.transit_before(after, planet, h, observer) else { continue };
-            let (rest, orbit) =
-                interpolate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay / h)
-                    .nearest_transit(system.star + system.planets[planet].mass, observer);
-            let (time, index) = (T::from_f64(middle + delay) + rest, after.indices[planet]);
-            if rest.nearest_f64().is_nan() || rest.nearest_f64().abs() > h.abs() {
+            let index = after.indices[planet];
+            let Some((delay, orbit)) = locate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay, observer) else {
                 return Err(Error::StepTooLong { bodies: [0, index], time: middle });
-            }
+            };
+            let time = T::from_f64(middle) + delay;
             if (0.0..=1.0).contains(&(time.nearest_f64() / span)) {
                 transits[index - 1].push(Transit { time, orbit });
             }
@@ -215,21 +214,46 @@ impl<const N: usize> Reading<N> {
         if !(before < 0.0 && after >= 0.0 && depth() > 0.0) {
             return None;
         }
-        let (mu, guess, mut orbit) =
-            (self.star + end.mass, h * after / (before - after), end.orbit());
-        advance(from_mut(&mut orbit), &|_| (guess, mu));
-        Some((0.5 * h + guess + orbit.newton_step(mu, observer)).clamp(-h.abs(), h.abs()))
+        let (mu, linear, mut orbit) = (self.star + end.mass, h * after / (before - after), end.orbit());
+        advance(from_mut(&mut orbit), &|_| (linear, mu));
+        // The conic improves that guess, unless a heavy companion shakes the star.
+        let change = orbit.newton_step(orbit.pull(mu), observer);
+        Some(0.5 * h + linear + if change.abs() < 0.5 * h.abs() { change } else { 0.0 })
     }
 }
 
-/// The physical orbit of a planet about the star, `share` of a step after the middle of the middle drift.
+/// The time of a transit after the middle of the middle drift, and the orbit then, by Newton's method
+/// from `delay`. It is `None` if there is none within a step.
+fn locate<T: Real, const N: usize>(
+    system: &SmallSystem<T, N>,
+    ends: [&[Orbit<T>; N]; DRIFTS],
+    planet: usize,
+    h: f64,
+    mut delay: f64,
+    observer: [f64; 3],
+) -> Option<(T, Orbit<T>)> {
+    for _ in 0..MAX_ITERATIONS {
+        let (Orbit { x, v }, acceleration) = interpolate(system, ends, planet, h, delay / h);
+        let change = Orbit { x, v }.newton_step(acceleration, observer);
+        // Only the last change carries derivatives. They are those of the root, whatever led to it.
+        if change.nearest_f64().abs() <= CONVERGED * h.abs() {
+            let orbit = Orbit { x: plus(x, scaled(change, v)), v: plus(v, scaled(change, acceleration)) };
+            return Some((T::from_f64(delay) + change, orbit));
+        }
+        delay = (delay + change.nearest_f64()).clamp(-h.abs(), h.abs());
+    }
+    None
+}
+
+/// The physical orbit of a planet about the star, `share` of a step after the middle of the middle
+/// drift. The acceleration beside it is that of the conics.
 fn interpolate<T: Real, const N: usize>(
     system: &SmallSystem<T, N>,
     ends: [&[Orbit<T>; N]; DRIFTS],
     planet: usize,
     h: f64,
     share: f64,
-) -> Orbit<T> {
+) -> (Orbit<T>, [T; 3]) {
     let time = |drift: usize| T::from_f64((share + 1.5 - drift as f64) * h);
     let (enclosed, mut sum) = (enclosed(system), Orbit::ZERO.splat());
     let mut add = |weight: T, orbit: &Orbit<T>| {
@@ -239,12 +263,16 @@ fn interpolate<T: Real, const N: usize>(
     let mut own: [_; DRIFTS] = from_fn(|drift| ends[drift][planet]);
     advance(&mut own, &|drift| (time(drift), enclosed[planet]));
     own.iter().zip(weights(share)).for_each(|(orbit, weight)| add(T::from_f64(weight), orbit));
+    let mut acceleration = own[DRIFTS / 2].pull(enclosed[planet]);
 
-    // The inner planets only displace the star, by so little that one conic serves.
+    // The inner planets only displace the star, for which one conic serves.
     let inner = &mut { *ends[DRIFTS / 2] }[..planet];
     advance(inner, &|inner| (time(DRIFTS / 2), enclosed[inner]));
-    inner.iter().zip(&system.planets).for_each(|(orbit, planet)| add(planet.share, orbit));
-    sum
+    for ((orbit, inner), mu) in inner.iter().zip(&system.planets).zip(enclosed) {
+        add(inner.share, orbit);
+        add_scaled(&mut acceleration, inner.share, orbit.pull(mu));
+    }
+    (sum, acceleration)
 }
 
 /// The mean from s − ½ to s + ½ of each of Lagrange's polynomials on the points −2 to 2.
@@ -264,33 +292,18 @@ impl<T: Real> Orbit<T> {
         dot(self.x, self.v) - dot(self.x, splat(observer)) * dot(self.v, splat(observer))
     }
 
-    /// The time to where that is zero, by one step of Newton's method on the conic about the mass `mu`.
+    /// The time to where that is zero, by one step of Newton's method.
     #[inline(always)]
-    fn newton_step(&self, mu: T, observer: [f64; 3]) -> T {
+    fn newton_step(&self, acceleration: [T; 3], observer: [f64; 3]) -> T {
         let Self { x, v } = *self;
-        let (depth, approach, square) =
-            (dot(x, splat(observer)), dot(v, splat(observer)), dot(x, x));
-        let pull = mu * (square - depth * depth) / (square * square.sqrt());
-        self.receding(observer) / (pull + approach * approach - dot(v, v))
+        let slope = Self { x: v, v }.receding(observer) + Self { x, v: acceleration }.receding(observer);
+        -self.receding(observer) / slope
     }
 
-    /// The time to the transit that is near on this conic, and the orbit then. It is NaN if none is near.
-    fn nearest_transit(mut self, mu: T, observer: [f64; 3]) -> (T, Self) {
-        let mut time = 0.0;
-        for _ in 0..MAX_ITERATIONS {
-            let (change, Orbit { x, v }) = (self.newton_step(mu, observer), self.nearest());
-            // Only the last change carries derivatives. They are those of the root, whatever led to it.
-            if change.nearest_f64().abs() * norm(v) <= CONVERGED * norm(x) {
-                let pull = -mu / (dot(self.x, self.x) * norm(self.x));
-                let start = self;
-                add_scaled(&mut self.x, change, start.v);
-                add_scaled(&mut self.v, change * pull, start.x);
-                return (T::from_f64(time) + change, self);
-            }
-            advance(from_mut(&mut self), &|_| (T::from_f64(change.nearest_f64()), mu));
-            time += change.nearest_f64();
-        }
-        (T::from_f64(f64::NAN), self)
+    /// The acceleration on the conic about the mass `mu`.
+    #[inline(always)]
+    fn pull(&self, mu: T) -> [T; 3] {
+        scaled(-mu * inverse_cube(dot(self.x, self.x)), self.x)
     }
 }
 
