@@ -3,7 +3,7 @@
 use splitting::{TuneError, Tuner, Tuning, processed_method};
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
 use splitting_lab::black_hole::{self, FLOWS};
-use splitting_lab::{distance, lorentz, sweep};
+use splitting_lab::{distance, dop853, lorentz, sweep};
 
 /// The shared crate's own copy of a flow, which is optimised even in a test build.
 fn part<const N: usize>(y: &mut [f64; 6], h: f64, alpha: f64) {
@@ -94,25 +94,45 @@ fn the_choice_for_the_lorentz_problem_is_nearly_the_cheapest() {
     }
 }
 
+const BLACK_HOLE_COSTS: [f64; 5] = [6.0, 1.0, 8.0, 2.0, 3.0];
+
+/// The search of all 120 orders is long, so it covers one passage of the pericentre. That is where
+/// the error of an orbit is made.
 #[test]
 fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
-    let (start, tolerance) = (black_hole::start(18.0), 1e-6);
-    let tuning = Tuner::new(black_hole::SPAN, tolerance)
-        .costs(&[6.0, 1.0, 8.0, 2.0, 3.0])
-        .run(orbit::bind(), &start)
-        .unwrap();
+    let (span, tolerance) = (600.0, 1e-6);
+    let unsplit = |y, span| dop853::solve(black_hole::derivative, y, span, dop853::TIGHTEST);
+    let [r, theta, p_r, p_theta] = unsplit(black_hole::start(18.0), span / 2.0);
+    // With its momenta reversed, the particle falls back and leaves again.
+    let start = [r, theta, -p_r, -p_theta];
+    let exact = unsplit(start, span);
+    let tuning =
+        Tuner::new(span, tolerance).costs(&BLACK_HOLE_COSTS).run(orbit::bind(), &start).unwrap();
+    assert_eq!((tuning.orders_tried, tuning.sampled), (120, false));
     assert_nearly_cheapest(
         &tuning,
         &["flow::<0>", "flow::<1>", "flow::<2>", "flow::<3>", "flow::<4>"],
         tolerance,
         |schedule, order, steps| {
             let mut y = start;
-            schedule.integrate(black_hole::SPAN / steps as f64, steps, |call, h| {
+            schedule.integrate(span / steps as f64, steps, |call, h| {
                 FLOWS[order[call.flow]](&mut y, h)
             });
-            distance(&y, &black_hole::EXACT)
+            distance(&y, &exact)
         },
     );
+}
+
+#[test]
+fn the_choice_for_the_black_hole_meets_the_tolerance_at_the_papers_final_time() {
+    let (mut y, tolerance) = (black_hole::start(18.0), 1e-6);
+    let tuner = Tuner::new(black_hole::SPAN, tolerance).costs(&BLACK_HOLE_COSTS).orders(1);
+    let tuning = tuner.run(orbit::bind(), &y).unwrap();
+    let best = tuning.best();
+    Schedule::new(&sweep::method(best.method), &[FlowKind::Exact; 5], Preprocessor::Adjoint)
+        .unwrap()
+        .integrate(best.h, best.steps, |call, h| FLOWS[call.flow](&mut y, h));
+    assert!(distance(&y, &black_hole::EXACT) <= 1.001 * tolerance, "{tuning}");
 }
 
 #[test]

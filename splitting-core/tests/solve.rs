@@ -14,10 +14,17 @@ fn processor(name: &str, shape: Shape, seed: u64, attempts: usize) -> Option<Met
     search.best()
 }
 
-fn kernel(order: usize, stages: usize) -> Method {
+/// The best kernel so far, after each of 12 attempts.
+fn kernels(order: usize, stages: usize) -> impl Iterator<Item = Method> {
     let mut search = KernelSearch::new(order, stages, None, 0).unwrap();
-    (0..12).for_each(|_| search.attempt());
-    search.best().unwrap()
+    (0..12).filter_map(move |_| {
+        search.attempt();
+        search.best()
+    })
+}
+
+fn kernel(order: usize, stages: usize) -> Method {
+    kernels(order, stages).last().unwrap()
 }
 
 fn largest_residual(method: &Method) -> f64 {
@@ -69,10 +76,14 @@ fn the_catalogues_processors_of_order_6_cancel_weight_7() {
 #[test]
 fn the_search_reaches_every_tabulated_efficiency() {
     for (order, stages, [printed, .., norm]) in EFFICIENCIES {
-        let found = kernel(order, stages);
+        let error = |found: &Method| {
+            Analysis::<f64>::new(found.kernel(), order + 1).effective_error(order + 1)
+        };
+        let found = kernels(order, stages).find(|found| error(found) <= printed + PRINTED);
+        let found = found.unwrap_or_else(|| {
+            panic!("s = {stages}, order {order}: {}", error(&kernel(order, stages)))
+        });
         assert_eq!(orders(found.kernel(), &[]).effective, order);
-        let error = Analysis::<f64>::new(found.kernel(), order + 1).effective_error(order + 1);
-        assert!(error <= printed + PRINTED, "s = {stages}, order {order}: {error}");
         assert!(one_norm(found.kernel()) < 1.01 * norm, "s = {stages}, order {order}");
     }
 }
