@@ -69,13 +69,16 @@ fn a_limit_that_is_crossed_only_between_two_kicks_removes_the_particle() {
     let outer = Limits { outer: 1.499_999, ..Limits::default() };
     assert!(removals(&comets(0.5, 2.0), outer, 0.3, 3.0).iter().all(|found| found.len() == 100));
 
-    // A Hill sphere of radius 0.001, which is crossed at a speed of 2.
-    let mut oncoming = on_conic(0.0, 1.0, 0.0, 2.1);
-    oncoming.v = oncoming.v.map(|v| -v);
-    let hill = Limits { hill_radii: 1.0, ..Limits::default() };
-    for found in removals(&[SUN, on_conic(3e-9, 1.0, 0.0, 0.0), oncoming], hill, 0.3, 3.0) {
-        assert_eq!(found[0].cause, Cause::Planet(1));
-        assert_abs_diff_eq!(found[0].time, 1.0495, epsilon = 2e-3);
+    // A Hill sphere of radius 0.001, which is crossed at a speed of 2. The first three are at its very
+    // centre at a kick.
+    for angle in [2.1, 2.1 + 1e-12, 2.1 + 1e-9, 2.11] {
+        let mut oncoming = on_conic(0.0, 1.0, 0.0, angle);
+        oncoming.v = oncoming.v.map(|v| -v);
+        let hill = Limits { hill_radii: 1.0, ..Limits::default() };
+        for found in removals(&[SUN, on_conic(3e-9, 1.0, 0.0, 0.0), oncoming], hill, 0.3, 3.0) {
+            assert_eq!(found[0].cause, Cause::Planet(1));
+            assert_abs_diff_eq!(found[0].time, 0.5 * (angle - 0.001), epsilon = 2e-3);
+        }
     }
 }
 

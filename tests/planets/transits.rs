@@ -144,9 +144,20 @@ fn a_lone_planet_transits_once_in_each_period_from_the_time_that_it_was_given() 
 fn a_planet_about_a_binary_has_the_conjunctions_of_ias15_even_where_the_star_turns_round() {
     let system = SmallSystem::<f64, 2>::new(&bodies(stored("circumbinary", "start"))).unwrap();
     let [_, found] = system.transits(0.01, 23.0, [1.0, 0.3, 0.0]).unwrap();
-    let exact = [3.424_305_32, 7.170_664_27, 11.067_298_39, 14.851_880_36, 18.672_352_64, 19.541_193_92, 22.537_669_22];
+    let exact = [
+        3.424_305_32,
+        7.170_664_27,
+        11.067_298_39,
+        14.851_880_36,
+        18.672_352_64,
+        19.541_193_92,
+        22.537_669_22,
+    ];
     assert_eq!(found.len(), exact.len());
-    assert!(found.iter().zip(exact).all(|(ours, time)| (ours.time - time).abs() < 1e-5), "{found:?}");
+    assert!(
+        found.iter().zip(exact).all(|(ours, time)| (ours.time - time).abs() < 1e-5),
+        "{found:?}"
+    );
 }
 
 #[test]

@@ -132,7 +132,9 @@ fn search<T: Real, const N: usize>(
         for planet in (0..N).filter(|_| latest >= 2) {
             let Some(delay) = before.transit_before(after, planet, h, observer) else { continue };
             let index = after.indices[planet];
-            let Some((delay, orbit)) = locate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay, observer) else {
+            let Some((delay, orbit)) =
+                locate(&system, from_fn(|drift| &ends[at(drift)]), planet, h, delay, observer)
+            else {
                 return Err(Error::StepTooLong { bodies: [0, index], time: middle });
             };
             let time = T::from_f64(middle) + delay;
@@ -214,7 +216,8 @@ impl<const N: usize> Reading<N> {
         if !(before < 0.0 && after >= 0.0 && depth() > 0.0) {
             return None;
         }
-        let (mu, linear, mut orbit) = (self.star + end.mass, h * after / (before - after), end.orbit());
+        let (mu, linear, mut orbit) =
+            (self.star + end.mass, h * after / (before - after), end.orbit());
         advance(from_mut(&mut orbit), &|_| (linear, mu));
         // The conic improves that guess, unless a heavy companion shakes the star.
         let change = orbit.newton_step(orbit.pull(mu), observer);
@@ -237,7 +240,8 @@ fn locate<T: Real, const N: usize>(
         let change = Orbit { x, v }.newton_step(acceleration, observer);
         // Only the last change carries derivatives. They are those of the root, whatever led to it.
         if change.nearest_f64().abs() <= CONVERGED * h.abs() {
-            let orbit = Orbit { x: plus(x, scaled(change, v)), v: plus(v, scaled(change, acceleration)) };
+            let orbit =
+                Orbit { x: plus(x, scaled(change, v)), v: plus(v, scaled(change, acceleration)) };
             return Some((T::from_f64(delay) + change, orbit));
         }
         delay = (delay + change.nearest_f64()).clamp(-h.abs(), h.abs());
@@ -296,7 +300,8 @@ impl<T: Real> Orbit<T> {
     #[inline(always)]
     fn newton_step(&self, acceleration: [T; 3], observer: [f64; 3]) -> T {
         let Self { x, v } = *self;
-        let slope = Self { x: v, v }.receding(observer) + Self { x, v: acceleration }.receding(observer);
+        let slope =
+            Self { x: v, v }.receding(observer) + Self { x, v: acceleration }.receding(observer);
         -self.receding(observer) / slope
     }
 

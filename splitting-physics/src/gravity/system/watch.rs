@@ -145,9 +145,13 @@ impl System {
         for &place in places.iter().rev() {
             let particles = &mut self.groups[group].particles;
             let (index, mut orbit) = (particles.indices[place], particles.orbit(place));
-            // Half-way through the kick, the velocity belongs to the same time as the position.
-            let perturbation = field.perturbation(orbit.x, |_, _| {});
-            add_scaled(&mut orbit.v, -0.5 * h, perturbation);
+            // Half-way through the kick, the velocity belongs to the same time as the position. But
+            // a kick from within a planet's limit can be of any size, so that one is undone.
+            let mut is_within = false;
+            let perturbation = field.perturbation(orbit.x, |planet, square| {
+                is_within |= square.sqrt() < self.limits.hill_radii * planet.hill;
+            });
+            add_scaled(&mut orbit.v, if is_within { -h } else { -0.5 * h }, perturbation);
             let body = Source {
                 index,
                 mass: 0.0,
@@ -193,7 +197,8 @@ impl System {
         let meetings = planets.filter_map(|planet| {
             let (Orbit { x, v }, reach) =
                 (planet.orbit.seen_from(orbit), self.limits.hill_radii * planet.hill);
-            let time = straight_contact(plus(x, scaled(from, v)), v, reach, to - from)?;
+            let contact = straight_contact(plus(x, scaled(from, v)), v, reach, to - from);
+            let time = contact.or((norm(x) < reach).then_some(-from))?;
             Some((time, Cause::Planet(planet.index)))
         });
         let first = exit.into_iter().chain(meetings).min_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
