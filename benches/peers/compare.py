@@ -125,7 +125,7 @@ def main(problems: list[str]) -> None:
         if targets:
             tabulate(sweeps, targets)
         for who, points in sweeps.items():
-            if len(points) == 1 and points[0][1].error > 0:
+            if len(who.efforts) == 1 and points[0][1].error > 0:
                 print(f"    the error of {who.name} is {points[0][1].error:.2g}")
         for points in sweeps.values() if problem in rust.COUNTS else ():
             for count, done in points:
