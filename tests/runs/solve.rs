@@ -60,7 +60,7 @@ fn problem(number: usize, random: &mut fastrand::Rng) -> (Force, Y, f64, Y) {
         let [a, b] = force(y[0], y[1]);
         [y[2], y[3], a, b].map(|slope| slope * span.signum())
     };
-    (force, start, span, dop853::unrolled(slope, start, span.abs(), dop853::TIGHTEST))
+    (force, start, span, dop853::solve(slope, start, span.abs(), dop853::TIGHTEST))
 }
 
 #[track_caller]
@@ -118,7 +118,7 @@ fn a_method_may_converge_faster_than_its_order() {
     let start = [1.0, 0.0, 0.0, 0.0];
     let slope = |y: &Y| [y[2], 0.0, -y[0] - 1e-3 * y[0].powi(3), 0.0];
     let found = step::bind(|x, _| [-1e-3 * x.powi(3), 0.0]).solve(&start, 50.0, 1e-9).unwrap();
-    assert_honest(&found, &dop853::unrolled(slope, start, 50.0, dop853::TIGHTEST), 1e-9);
+    assert_honest(&found, &dop853::solve(slope, start, 50.0, dop853::TIGHTEST), 1e-9);
 }
 
 #[test]

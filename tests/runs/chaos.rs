@@ -202,7 +202,7 @@ fn a_state_that_fails_or_drifts_or_overflows_gives_nan_and_spares_the_others() {
         line::bind_ensemble(|x| x * x).megno(&[[1.0, 0.0], [f64::NAN, 0.0], [3.0, 1.0]], 0.1, 900);
     assert_eq!(bits(megno), [None; 3]);
     assert!(line::bind_ensemble(pendulum).megno(&starts, 0.1, 0)[0].is_nan());
-    assert_eq!(line::bind_ensemble(pendulum).megno(&[], 0.1, 10), []);
+    assert!(line::bind_ensemble(pendulum).megno(&[], 0.1, 10).is_empty());
 }
 
 #[test]

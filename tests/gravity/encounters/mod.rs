@@ -29,7 +29,7 @@ fn close(bodies: &mut Encounter, h: f64);
 /// A start, a time, and REBOUND's end then.
 fn problem(name: &str) -> (Vec<Body>, f64, Vec<Body>) {
     let all: serde_json::Value =
-        serde_json::from_str(include_str!("../data/encounters.json")).unwrap();
+        serde_json::from_str(include_str!("../../data/encounters.json")).unwrap();
     let bodies = |key: &str| {
         let rows: Vec<[f64; 7]> = serde_json::from_value(all[name][key].clone()).unwrap();
         rows.into_iter()

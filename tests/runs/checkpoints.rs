@@ -16,7 +16,7 @@ macro_rules! integrator {
 integrator!(step: psi_8_4, flows = [drift, kick, rotate]);
 
 /// Saved by another process: 500 steps of 0.2 from time 3, then a tenth of a step. Never rewrite it.
-const VERSION_1: &str = include_str!("data/checkpoint_v1.json");
+const VERSION_1: &str = include_str!("../data/checkpoint_v1.json");
 
 fn open(json: &str) -> Result<Checkpoint<[f64; 6]>, String> {
     serde_json::from_str(json).map_err(|error| error.to_string())
@@ -35,7 +35,7 @@ fn a_file_of_version_1_continues_bit_for_bit() {
 
 /// Saved by another process: the same run, at the first time after 103 at which x falls through
 /// zero, and restarted there with vx reversed. Never rewrite it.
-const VERSION_2: &str = include_str!("data/checkpoint_v2.json");
+const VERSION_2: &str = include_str!("../data/checkpoint_v2.json");
 
 #[test]
 fn a_file_of_version_2_remembers_its_event() {

@@ -15,7 +15,7 @@ fn through_json<T: Serialize + DeserializeOwned>(value: &T) -> T {
 fn the_checkpoints_of_the_first_release_open_and_reach_its_ends() {
     fn read<T: DeserializeOwned>(state: &str, key: &str) -> T {
         let all: serde_json::Value =
-            serde_json::from_str(include_str!("../data/gravity_checkpoints_v2.json")).unwrap();
+            serde_json::from_str(include_str!("../../data/gravity_checkpoints_v2.json")).unwrap();
         serde_json::from_value(all[state][key].clone()).unwrap()
     }
     let system: System =

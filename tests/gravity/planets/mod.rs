@@ -16,7 +16,7 @@ fn step<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T);
 /// One of REBOUND's starts or answers.
 fn stored<T: DeserializeOwned>(problem: &str, key: &str) -> T {
     static ALL: LazyLock<serde_json::Value> =
-        LazyLock::new(|| serde_json::from_str(include_str!("../data/planets.json")).unwrap());
+        LazyLock::new(|| serde_json::from_str(include_str!("../../data/planets.json")).unwrap());
     serde_json::from_value(ALL[problem][key].clone()).unwrap()
 }
 

@@ -225,7 +225,7 @@ fn an_adaptive_step_takes_the_same_options_in_physical_time() {
 fn a_swarm_with_fates_in_format_2_goes_on() {
     // Saved by another process, after 10 steps of 0.2 with a wall at x = 1. Never rewrite it.
     let saved: Checkpoint<_> =
-        serde_json::from_str(include_str!("data/checkpoint_v2_fates.json")).unwrap();
+        serde_json::from_str(include_str!("../data/checkpoint_v2_fates.json")).unwrap();
     let mut run = plain::bind_ensemble().until(|y| y[0] - 1.0).resume(saved).unwrap();
     let (end, mut expected) = (run.state_at(20.0).unwrap(), [0.0, 0.5]);
     plain::integrate(&mut expected, 0.2, 100);
@@ -243,7 +243,7 @@ fn a_swarm_with_fates_in_format_2_goes_on() {
 fn a_swarm_with_options_in_format_3_goes_on() {
     let swarm = || plain::bind_ensemble().until_any(walls).every(7, work);
     // Saved by another process, after 25 steps of these six springs. Never rewrite it.
-    let saved = serde_json::from_str(include_str!("data/checkpoint_v3.json")).unwrap();
+    let saved = serde_json::from_str(include_str!("../data/checkpoint_v3.json")).unwrap();
     let mut expected = springs(6);
     swarm().integrate(&mut expected, H, 100);
     let end = swarm().resume(saved).unwrap().state_at(5.0).unwrap();
