@@ -41,15 +41,10 @@ macro_rules! methods {
 fn long_run(y: &mut [f64; 6], h: f64, alpha: f64);
 
 pub fn contenders() -> Vec<Contender> {
-    let others: [Contender; 5] = [
-        ("particle", "DOP853", "ode_solvers", |tolerance| {
-            particles(1, |y, alpha| {
-                y[0] = dop853::solve(|y| lorentz::derivative(y, alpha), y[0], SPAN, tolerance)
-            })
-        }),
+    let others: [Contender; 4] = [
         ("particle", "DOP853", "unrolled", |tolerance| {
             particles(1, |y, alpha| {
-                y[0] = dop853::unrolled(|y| lorentz::derivative(y, alpha), y[0], SPAN, tolerance)
+                y[0] = dop853::solve(|y| lorentz::derivative(y, alpha), y[0], SPAN, tolerance)
             })
         }),
         ("particle", "Boris", "by hand", |n| {
@@ -60,7 +55,7 @@ pub fn contenders() -> Vec<Contender> {
             let mut run = long_run::start(START, 0.4, ALPHA).unwrap();
             energy_drift(span, |gap| run.state_at(run.time() + gap).unwrap())
         }),
-        ("energy", "DOP853", "ode_solvers", |span| {
+        ("energy", "DOP853", "unrolled", |span| {
             let mut y = START;
             energy_drift(span, |gap| {
                 y = dop853::solve(|y| lorentz::derivative(y, ALPHA), y, gap, 1e-9);

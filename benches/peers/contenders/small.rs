@@ -87,9 +87,7 @@ macro_rules! composed {
 
 macro_rules! dop853 {
     ($problem:expr, $derivative:expr) => {
-        |tolerance| {
-            trial($problem, |y, span| *y = dop853::unrolled($derivative, *y, span, tolerance))
-        }
+        |tolerance| trial($problem, |y, span| *y = dop853::solve($derivative, *y, span, tolerance))
     };
 }
 

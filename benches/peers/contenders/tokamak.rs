@@ -70,7 +70,7 @@ fn runge_kutta([x, v]: &mut Ion, tolerance: f64, job: &Job) {
         [u, v, w, v * c - w * b, w * a - u * c, u * b - v * a]
     };
     let start = [x[0], x[1], x[2], v[0] / speed, v[1] / speed, v[2] / speed];
-    x.copy_from_slice(&dop853::unrolled(slope, start, SPAN * speed, tolerance)[..3]);
+    x.copy_from_slice(&dop853::solve(slope, start, SPAN * speed, tolerance)[..3]);
 }
 
 pub fn contenders() -> Vec<Contender> {

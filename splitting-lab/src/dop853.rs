@@ -1,6 +1,11 @@
-//! DOP853 as a fair rival: stages unrolled, zeros of the tableau left out, and nothing allocated.
+//! Dormand and Prince's method of order 8, which gives solutions that owe nothing to splitting.
 //!
-//! The coefficients and the control of the step are those of Hairer, Nørsett and Wanner.
+//! The coefficients and the control of the step are those of Hairer, Nørsett and Wanner. To make it a
+//! fair peer in the benchmarks, its stages are unrolled, the zeros of its tableau are left out, and
+//! it allocates nothing.
+
+/// The tolerance of a reference solution: the tightest that still lessens the error.
+pub const TIGHTEST: f64 = 1e-15;
 
 /// The weights of the slopes in stages 2 to 12, and then in the step.
 #[rustfmt::skip]
@@ -53,8 +58,9 @@ fn weighted<const N: usize>(weights: &[f64], slopes: &[[f64; N]; 13]) -> [f64; N
     sum
 }
 
-/// [`solve`](super::solve), for a positive span.
-pub fn unrolled<const N: usize>(
+/// The solution of y′ = `derivative(y)` after the positive time `span`. It is NaN if the solver
+/// gives up.
+pub fn solve<const N: usize>(
     derivative: impl Fn(&[f64; N]) -> [f64; N],
     mut y: [f64; N],
     span: f64,
