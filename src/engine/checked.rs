@@ -59,7 +59,8 @@ impl<M: Stepper> Engine<M> {
         self.check(inner, time)
     }
 
-    /// Moves a physical state by `fraction` of the step to `time`, in Strang steps with these `weights`.
+    /// Advances a physical state to `time`, which is `fraction` of a step away, by a composition of
+    /// Strang steps with these `weights`.
     pub fn compose(
         &mut self,
         inner: &mut Inner<M>,
@@ -72,7 +73,7 @@ impl<M: Stepper> Engine<M> {
         self.check(inner, time)
     }
 
-    /// Refuses a physical state on which an invariant has drifted.
+    /// Returns an error if an invariant of the physical state has drifted by more than its limit.
     pub fn check_invariants(&mut self, physical: &Inner<M>, time: f64) -> Outcome<(), M> {
         for (index, baseline) in self.baselines.iter().enumerate().take(M::INVARIANTS) {
             let excess = |baseline: Baseline| {

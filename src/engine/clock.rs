@@ -1,9 +1,10 @@
-//! The time of a run: a grid t₀ + n·h, computed afresh each time so that no error adds up.
+//! The time of a run. Each *grid point* t₀ + n·h is computed from n, so that rounding errors do not
+//! accumulate.
 
 use super::error::RunError;
 use crate::StepSize;
 
-/// Beyond this, an `f64` cannot count steps.
+/// Above this, an `f64` cannot represent every number of steps exactly.
 pub const MAX_STEPS: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug)]
@@ -11,32 +12,34 @@ pub struct Clock {
     pub origin: f64,
     pub h: f64,
     pub steps: u64,
-    /// At the grid's point `steps`, or between it and the next.
+    /// The current time: that of the grid point `steps`, or a time between it and the next.
     pub now: f64,
     /// If a root search has set `now`, this is the anchor from which it computed the state.
     pub anchor: Option<Anchor>,
-    /// The point of the grid at which the state is physical: the start, or that of the latest work.
+    /// The latest grid point at which the state was made physical: the start, or the latest call of
+    /// the `every` callback.
     pub physical_at: u64,
     /// The relative precision of the step's own type, but no finer than that of `f64`.
     pub rounding: f64,
 }
 
-/// A time within a step at which the state is computed to the method's accuracy. The states very
-/// near it are one Strang step away. See `events::within_step`.
+/// A time within a step at which the state is computed to the method's accuracy. States at nearby
+/// times are computed from it by one Strang step. See `events::within_step`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Anchor {
     pub time: f64,
-    /// Whether it is reached by the method itself, as an output is, or else by Strang steps.
+    /// Whether the state is computed by a short step of the method itself, as an output is.
+    /// Otherwise it is computed by a composition of Strang steps.
     pub by_method: bool,
 }
 
 /// Where a time lies on the grid.
 #[derive(Clone, Copy)]
 pub struct Place {
-    /// The last point that is not past it.
+    /// The last grid point that is not after the time.
     pub steps: u64,
-    /// The part of a step from there, which is 0 for a time on the grid.
+    /// The fraction of a step from that point to the time. It is 0 for a time on the grid.
     pub fraction: f64,
 }
 
@@ -115,7 +118,8 @@ impl Clock {
         if self.h > 0.0 { time - other } else { other - time }
     }
 
-    /// Times this close differ only by their own rounding and the step's, as 0.3 and 3 × 0.1 do.
+    /// The distance within which two times count as equal. It allows for the rounding of the times
+    /// and of the step, so that 0.3 equals 3 × 0.1.
     fn slack(&self, time: f64) -> f64 {
         let own = 2.0 * f64::EPSILON * time.abs().max(self.origin.abs());
         own.max(self.rounding * (time - self.origin).abs())
@@ -129,7 +133,8 @@ impl Clock {
     /// Finds `time` on the grid. A time within rounding of the nearest point counts as that point,
     /// in every call of a run.
     pub fn place(&self, time: f64) -> Place {
-        // Where steps are too short for a time to tell them apart, the run stays where it is.
+        // If the step is so short that several grid points have the same time, prefer the current
+        // one.
         let nearest = if time == self.at(self.steps) {
             self.steps
         } else {
@@ -151,7 +156,8 @@ impl Clock {
         if self.lead(now, time) > slack { Err(RunError::Behind { time, now }) } else { Ok(()) }
     }
 
-    /// The steps from here to the [`place`](Self::place) of a time that a user asks for.
+    /// The number of steps to the [`place`](Self::place) of `time`. It is an error if `time` is not
+    /// finite, has been passed or is too far ahead.
     pub fn steps_until<E>(&self, time: f64) -> Result<u64, RunError<E>> {
         self.check_ahead(time, self.now, self.slack(time))?;
         if (time - self.origin) / self.h > MAX_STEPS as f64 {
@@ -160,7 +166,7 @@ impl Clock {
         Ok(self.place(time).steps - self.steps)
     }
 
-    /// The steps from here to `steps` points after the present time.
+    /// The number of steps to take in order to end `steps` grid points after the current time.
     pub fn steps_ahead<E>(&self, steps: u64) -> Result<u64, RunError<E>> {
         let total = self.place(self.now).steps.saturating_add(steps);
         let time = self.at(total);

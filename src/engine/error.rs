@@ -69,8 +69,9 @@ pub enum RunError<E = Infallible> {
     },
     /// A flow panicked in an earlier call, and left the state in the middle of a step.
     Interrupted,
-    /// Events have come too close together: bounces have become too small to tell from rounding, or
-    /// there were over 4,096 events within the length of one step.
+    /// Events have come too close together. Either successive bounces have become too small to
+    /// distinguish from rounding error, or there were more than 4,096 events within the length of
+    /// one step.
     EventsPileUp {
         /// The time at which the events accumulate, and at which the run has stopped.
         time: f64,
@@ -108,7 +109,7 @@ pub enum RunError<E = Infallible> {
     OtherKindOfStep,
     /// The checkpoint was saved with another interval in `every`.
     OtherInterval {
-        /// The steps between two calls of the work in the saved run, if it had any.
+        /// The interval of the saved run in steps, or `None` if it did not have `every`.
         saved: Option<u64>,
         /// That interval in the run that was to resume it.
         expected: Option<u64>,

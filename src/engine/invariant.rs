@@ -1,4 +1,4 @@
-//! How far a conserved quantity has moved.
+//! Measuring the drift of a conserved quantity.
 
 use super::clock::Clock;
 use super::segment::Segment;
@@ -7,21 +7,23 @@ use super::stepper::{Inner, Stepper};
 /// The most invariants that one run watches.
 pub const MAX_INVARIANTS: usize = 4;
 
-/// A value is zero but for rounding if it is below this many times the noise that [`PROBES`] show.
+/// A value counts as zero if it is at most this many times its rounding noise, which is measured
+/// with [`PROBES`] tiny steps.
 const NOISE_FACTOR: f64 = 64.0;
 
 /// The number of tiny steps over which the noise is measured. A single one could show none by
 /// chance.
 const PROBES: u8 = 4;
 
-/// What the changes of an invariant are measured from. Checkpoints hold it.
+/// The reference from which the drift of an invariant is measured. It is stored in checkpoints.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Baseline {
     value: f64,
-    /// What a change is relative to. `None` for a value of zero, whose changes are absolute.
+    /// The divisor that makes a change relative. It is `None` if the value counts as zero, and
+    /// changes are then absolute.
     scale: Option<f64>,
-    /// The change that there had been before the invariant had that value.
+    /// The drift that had accumulated before `value` was measured.
     earlier: f64,
 }
 
@@ -40,7 +42,8 @@ impl Baseline {
     ) -> Self {
         let value = invariant(stepper, &state.state);
         let noise = |probe: u8| {
-            // The square of this share of a step is below rounding, and so is any method's error.
+            // The square of this fraction is of the order of the rounding error, so the method's
+            // own error in such a step is negligible.
             let (mut moved, fraction) =
                 (state.clone(), f64::from(probe) * libm::sqrt(clock.rounding));
             let segment = Segment {

@@ -1,4 +1,5 @@
-//! What runs, searches and swarms are all built on: a clock, and a state that is moved and checked.
+//! The parts that runs, event searches and swarms share: the clock, and the code that advances a
+//! state and checks the result.
 
 mod checked;
 mod clock;

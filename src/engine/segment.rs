@@ -1,4 +1,4 @@
-//! The pieces of time by which a state is moved.
+//! A description of one advance of a state: which steps it takes, and of what length.
 
 use super::clock::Clock;
 use crate::StepSize;
@@ -9,7 +9,7 @@ use crate::step_range::StepRange;
 pub struct Segment {
     pub(crate) clock: Clock,
     pub(crate) range: StepRange,
-    /// For a short step, its share of the whole one.
+    /// For a short step, its length as a fraction of the whole step.
     pub(crate) fraction: Option<f64>,
     /// The time at which it ends.
     pub(crate) time: f64,
@@ -28,8 +28,8 @@ impl Segment {
         Self { range: StepRange { to_physical: true, ..onward.range }, ..onward }
     }
 
-    /// From the physical state to a time within the step. A processor belongs to its step size, so
-    /// this is a complete step, with both processors.
+    /// One short step from the physical state at the grid point to `time`. The processors depend on
+    /// the step size, so the short step needs its own preprocessor and postprocessor.
     pub(crate) fn short(clock: Clock, time: f64) -> Self {
         let fraction = clock.place(time).fraction;
         let range = StepRange::whole((fraction > 0.0).into());

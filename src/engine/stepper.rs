@@ -10,8 +10,9 @@ use crate::step_range::{Failure, StepRange, compose};
 use core::borrow::BorrowMut;
 use core::marker::PhantomData;
 
-/// A state during the integration. It is physical at the start, and afterwards is between two
-/// kernels. If the step is adaptive, its `Pace` holds its physical time.
+/// A state during the integration. It is *physical* at the start, which means that it approximates
+/// the solution. After a step it is *between kernels*, and needs the postprocessor to become
+/// physical again. If the step is adaptive, its `Pace` holds its physical time.
 pub type Inner<M> = Paced<<M as Stepper>::State, <M as Stepper>::Step>;
 
 pub trait Sealed {}
@@ -36,15 +37,18 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     const SWARM: bool = false;
 
-    /// Whether the clock counts a fictitious time, and the pace the physical one.
+    /// Whether the step is adaptive. The clock then counts a fictitious time, and the state's
+    /// `Pace` holds the physical time.
     #[doc(hidden)]
     const ADAPTIVE: bool = false;
 
-    /// Whether each state counts adaptive steps of its own. The clock then has a time and no steps.
+    /// Whether each state takes its own number of adaptive steps. The run's clock then holds only a
+    /// time, and counts no steps.
     #[doc(hidden)]
     const OWN_STEPS: bool = false;
 
-    /// Whether steps call the user's work, so that none may be taken on a copy.
+    /// Whether steps call the user's `every` callback. Its side effects must not be repeated, so
+    /// such steps cannot be tried on a copy.
     #[doc(hidden)]
     const HAS_WORK: bool = false;
 
@@ -71,13 +75,14 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     fn description(&self) -> &'static Description;
 
-    /// The steps between two calls of the user's work.
+    /// The number of steps between two calls of the `every` callback, if there is one.
     #[doc(hidden)]
     fn interval(&self) -> Option<u64> {
         None
     }
 
-    /// Moves the state through `segment`, whose own step is `h`.
+    /// Advances the state through `segment`. `h` is the segment's step, already scaled if it is a
+    /// short one.
     #[doc(hidden)]
     fn advance(
         &mut self,
@@ -108,7 +113,8 @@ pub trait Stepper: Sealed {
     #[doc(hidden)]
     fn begin(&mut self, _inner: &mut Inner<Self>, _h: Self::Step, _time: f64) {}
 
-    /// A copy of some states of a swarm, or of the whole of any other.
+    /// Copies the states of a swarm that have the given indices. A state that is not a swarm is
+    /// copied whole.
     #[doc(hidden)]
     fn select(state: &Self::State, _places: &[usize]) -> Self::State {
         state.clone()
@@ -121,8 +127,8 @@ pub trait Stepper: Sealed {
     }
 }
 
-/// One state with the kind of step `K`. It is owned as `S`: the state's own type, or a `Vec` or `Box`
-/// of an unsized one.
+/// The stepper of a single state. `K` selects a constant or an adaptive step. `S` is the type that
+/// owns the state: the state's own type, or a `Vec` or `Box` if that is unsized.
 pub struct Single<I, S, K>(I, PhantomData<fn(S, K) -> S>);
 
 impl<I: Scheme, S: BorrowMut<I::State>, K: Stepping<I::Step>> Single<I, S, K> {

@@ -1,4 +1,4 @@
-//! A run as plain data.
+//! Saving a run as plain data, and resuming it.
 
 use super::{Physical, Run};
 use crate::engine::{Baseline, Clock, MAX_INVARIANTS, Name, Outcome, RunError, Stepper};
@@ -39,8 +39,8 @@ use core::fmt;
 /// | `interval`, `own_steps` | The options `every` and `adaptive` | 3 |
 ///
 /// Checkpoints of versions 1 and 2 can still be read, and later releases will read all three.
-/// Version 1 does not record its number type, so it is refused for another one only if that would
-/// lose bits.
+/// Version 1 does not record the number type. So reading it with a different number type is an
+/// error only if that would lose precision.
 #[derive(Clone)]
 pub struct Checkpoint<S, H = f64> {
     pub(super) method: Name,
@@ -58,8 +58,9 @@ pub struct Checkpoint<S, H = f64> {
     pub(super) torn: bool,
 }
 
-/// The flows' names, hashed in their order and regardless of it. Flows may be renamed between
-/// saving and resuming, but the same names in another order are a mistake.
+/// Two hashes of the flows' names: one depends on their order, and the other does not. Together
+/// they detect the same names in a different order, which is a mistake, and still allow flows to be
+/// renamed between saving and resuming.
 #[derive(Clone, Copy)]
 pub(super) struct FlowHashes {
     pub ordered: u64,
@@ -104,7 +105,8 @@ impl<M: Stepper> Run<M> {
 
     /// Replaces the run's state and time by those of `saved`. The run keeps its extra parameters.
     ///
-    /// Use it to roll a run back. If `saved` is refused, the run is unchanged.
+    /// Use it to roll a run back. If `saved` is not compatible with this run, it returns an error
+    /// and the run is unchanged.
     pub fn restore(&mut self, saved: Checkpoint<M::State, M::Step>) -> Outcome<(), M> {
         saved.verify(&self.engine.stepper)?;
         self.take_cache();

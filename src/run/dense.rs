@@ -1,4 +1,4 @@
-//! Output between steps from a polynomial through the points of the grid around it.
+//! Dense output: states between steps, by polynomial interpolation of the surrounding grid points.
 
 use super::polynomial::{self, BATCH, NODES};
 use super::{Run, until_error};
@@ -8,21 +8,23 @@ use crate::pace::Paced;
 use std::collections::VecDeque;
 use std::vec::Vec;
 
-/// The nodes before the step that is interpolated.
+/// The number of nodes before the start of the step that is interpolated.
 const BEHIND: u64 = NODES as u64 / 2 - 1;
 
-/// Outputs further apart than this many steps are cheaper one by one.
+/// If outputs are more than this many steps apart, a short step to each is cheaper than
+/// interpolation.
 const SPARSE: u64 = 2;
 
 const SAME_COUNT: &str = "`Interpolate::numbers` visits as many numbers each time";
 
 impl<M: Stepper<State: Interpolate>> Run<M> {
-    /// Returns the same as [`outputs`](Self::outputs), by interpolation. This is much faster if
+    /// Like [`outputs`](Self::outputs), but interpolates between the steps. This is much faster if
     /// there are about as many outputs as steps, or more.
     ///
-    /// Each number of an interpolated state is within about `tolerance` of what `outputs` gives, so
-    /// pass the error that the run has anyway. Where the polynomial is not that accurate, the state
-    /// takes the short step of `outputs` instead. In a swarm this is decided for each state.
+    /// Each number of an interpolated state is within about `tolerance` of what `outputs` gives. A
+    /// good choice is the error of the integration itself. Where the estimated interpolation error
+    /// is larger, the state is computed with a short step, as in `outputs`. In a swarm this is
+    /// decided for each state separately.
     ///
     /// It integrates eight steps ahead, and keeps about 40 copies of the state. For an adaptive run
     /// it is no faster than `outputs`.
@@ -60,14 +62,16 @@ struct Dense<'a, M: Stepper, T> {
     times: T,
     tolerance: f64,
     upcoming: VecDeque<f64>,
-    /// The run's own point of the grid, and those after it.
+    /// The run's current grid point, followed by the later ones that have been computed.
     ahead: VecDeque<Node<Inner<M>>>,
-    /// The physical numbers at the latest points, up to the last of `ahead`.
+    /// The numbers of the physical state at each of the latest grid points, up to the last of
+    /// `ahead`.
     numbers: VecDeque<Vec<f64>>,
-    /// The numbers of the next outputs, the last first. `pending` of them are still to come.
+    /// The interpolated numbers of the next outputs, in reverse order of time. The first `pending`
+    /// entries have not been returned yet.
     values: [Vec<f64>; BATCH],
     pending: usize,
-    /// How far each of those numbers may be off.
+    /// An estimate of the interpolation error of each number.
     errors: Vec<f64>,
     /// The states of a swarm whose interpolation error is above the tolerance, if there are any.
     poor: Option<Vec<usize>>,
@@ -107,7 +111,8 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         self.pending = 0;
     }
 
-    /// Moves the run to a point of the grid, and tells whether that could be read.
+    /// Advances the run to the grid point `steps`. Returns `false` if the physical state there
+    /// could not be computed.
     fn move_to(&mut self, steps: u64) -> bool {
         let last = steps + NODES as u64 / 2;
         // A failure in a later step is not reported yet. The outputs before it then take short
@@ -194,7 +199,7 @@ impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
         });
     }
 
-    /// Gives the states whose numbers are not good enough a short step instead.
+    /// Recomputes with a short step each state whose interpolation error exceeds the tolerance.
     fn replace_poor(&mut self, state: &mut M::State, time: f64) -> Outcome<(), M> {
         let Some(poor) = &self.poor else { return Ok(()) };
         let (Paced { state: all, pace }, engine) = (&self.ahead[0].physical, &mut self.run.engine);

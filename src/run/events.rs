@@ -7,8 +7,9 @@ use crate::events::{
 };
 
 impl<M: Stepper> Run<M> {
-    /// Moves to the next time at which `function` reaches zero, and stops there. If there is none
-    /// by `until`, it stops at `until` and returns `None`.
+    /// Advances the run to the next *event*, which is a time at which `function` reaches zero in
+    /// the given `direction`. If there is no event by the time `until`, the run stops there and the
+    /// result is `None`.
     ///
     /// A zero at the start of the search is not an event. An event is not reported a second time if
     /// a [`restart`](Self::restart) reverses the motion there, as at a bounce.
@@ -78,7 +79,8 @@ impl<M: Stepper> Run<M> {
         } else {
             self.clock.steps_until(until)?;
         }
-        // A checkpoint of format 1 may stand on the next point of the grid without having taken its step.
+        // A checkpoint of format 1 may have the time of the next grid point, although the step to
+        // that point has not been taken.
         self.take_steps(self.clock.place(self.clock.now).steps - self.clock.steps)?;
         self.check_movable()?;
 
@@ -108,7 +110,8 @@ impl<M: Stepper> Run<M> {
     }
 }
 
-/// Moves to the next event, or else to `until`. An adaptive run's time is the state's own plus `offset`.
+/// Advances to the next event, or to `until` if there is none. The time of an adaptive run is the
+/// state's own time plus `offset`.
 fn next_event<M: Stepper, const N: usize>(
     mut search: Search<M, impl FnMut(&M::State) -> [f64; N], N>,
     until: f64,

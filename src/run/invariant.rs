@@ -8,20 +8,20 @@ use crate::scheme::Description;
 use crate::step_range::Failure;
 
 impl<M: Stepper> Run<M> {
-    /// Watches a conserved quantity, and gives [`RunError::Drift`] if it changes by more than
-    /// `limit` times its present value.
+    /// Monitors a conserved quantity. The run returns [`RunError::Drift`] if the quantity changes
+    /// by more than `limit` times the value that it has at this call.
     ///
-    /// If that value is zero, or zero but for rounding, `limit` is an absolute change.
+    /// If that value is zero to within rounding error, `limit` applies to the absolute change.
     ///
-    /// The run tests every physical state that it returns, and also the state at the end of each
-    /// call and every 256 steps, or less often if the processor is costly. If a test fails, it goes
-    /// back to find the first step that is over the limit, and stops at the one before. Watching
-    /// does not change the trajectory.
+    /// The run checks every physical state that it returns. It also checks the state at the end of
+    /// each call and every 256 steps, or less often if the postprocessor is expensive. If a check
+    /// fails, it repeats the steps to find the first that exceeds the limit, and stops just before
+    /// that step. The checks do not change the trajectory.
     ///
-    /// A jump that a [`restart`](Self::restart) makes does not count. A checkpoint remembers the
-    /// initial values, so watch the same quantities in the same order after resuming. A run can
-    /// watch up to four quantities. If `limit` is negative or NaN, each call that moves the run
-    /// gives `RunError::InvalidTolerance`.
+    /// A change that is made in a [`restart`](Self::restart) does not count as drift. A checkpoint
+    /// stores the initial values, so watch the same quantities in the same order after resuming. A
+    /// run can watch up to four quantities. If `limit` is negative or NaN, each call that advances
+    /// the run returns `RunError::InvalidTolerance`.
     ///
     /// ```
     /// # fn drift([x, v]: &mut [f64; 2], h: f64) { *x += h * *v }
@@ -97,7 +97,9 @@ impl<M: Stepper> Run<M> {
         })
     }
 
-    /// Discounts the jumps from the values `before` a restart. The run stands at the new physical state.
+    /// Adjusts the baselines after a restart, so that the change that it made does not count as
+    /// drift. `before` holds the earlier values of the invariants, and `self.inner` must be the new
+    /// physical state.
     pub(super) fn continue_baselines(&mut self, before: [f64; MAX_INVARIANTS]) {
         for (index, before) in before.into_iter().enumerate() {
             let baseline = self.engine.baselines[index].filter(|_| index < M::INVARIANTS);

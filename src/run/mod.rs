@@ -1,5 +1,8 @@
-//! Runs. The state between two kernels is not physical, so a run keeps it private and returns
-//! postprocessed copies.
+//! [`Run`], an integration that can be advanced, read and saved.
+//!
+//! A processed method applies a preprocessor once, and then a kernel for each step. The state
+//! between two kernels is not physical, so a run keeps it private. For output, it applies the
+//! postprocessor to a copy.
 
 mod checkpoint;
 #[cfg(feature = "std")]
@@ -26,31 +29,35 @@ use core::fmt;
 
 /// An integration in progress, which `step::start`, `step::resume` and their variants return.
 ///
-/// Reading a run never changes its trajectory. However it is divided into calls, and whenever it is
-/// read, the state after n steps has the bits that `integrate` gives. Its times are always physical
-/// times, of type `f64`.
+/// Reading a run never changes its trajectory. The state after n steps is bit for bit the one that
+/// `integrate` gives, however the steps are divided among calls. All times in its methods are
+/// physical times of type `f64`, even if the step is adaptive.
 ///
 /// After an error the run is at its last good step, and can be read, saved or restarted.
 pub struct Run<M: Stepper> {
     engine: Engine<M>,
-    /// The state is physical before the first step. Afterwards it lacks the last call of a kernel,
-    /// which is merged with the first call of the next.
+    /// The state at the latest grid point. It is physical before the first step. After that it
+    /// lacks the last flow call of the kernel, which is merged with the first call of the next
+    /// kernel.
     inner: Inner<M>,
     clock: Clock,
     physical: Physical,
     reported: Reported<MAX_FUNCTIONS>,
-    /// The states that a search has computed in the current step. Without a heap they are not kept.
+    /// The states that an event search has computed in the current step. Without `std` they are not
+    /// kept between calls.
     #[cfg(feature = "std")]
     cache: Cache<M>,
-    /// This is true while flows work on `inner` itself, so it stays true if one of them panics.
+    /// Whether `inner` is in the middle of a step. It is set while the flows change `inner` in
+    /// place, so it remains set if one of them panics.
     torn: bool,
 }
 
-/// The time of an adaptive run, whose clock counts a fictitious one.
+/// The physical time of an adaptive run. The clock of such a run counts the fictitious time, in
+/// which the step is constant (see `crate::pace`).
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Physical {
-    /// What is added to the state's own time.
+    /// The run's time minus the state's own time.
     offset: f64,
     now: f64,
 }
@@ -89,7 +96,7 @@ impl<M: Stepper> Run<M> {
         Ok(self)
     }
 
-    /// Makes a state that stops being finite an error, [`RunError::NotFinite`].
+    /// Makes the run return [`RunError::NotFinite`] if the state becomes NaN or infinite.
     ///
     /// The run tests the state at the end of each call and every 256 steps. If the test fails, it
     /// goes back to find the last good step.
@@ -102,7 +109,8 @@ impl<M: Stepper> Run<M> {
         self
     }
 
-    /// Returns the index of the first state of a swarm that caused a [`RunError::NotFinite`].
+    /// In a run of a swarm, returns the index of the first state that caused a
+    /// [`RunError::NotFinite`].
     pub fn not_finite(&self) -> Option<usize> {
         self.engine.culprit.filter(|_| M::SWARM)
     }
@@ -164,8 +172,9 @@ impl<M: Stepper> Run<M> {
 
     /// Moves the run to exactly `time`.
     ///
-    /// The run takes the whole steps that do not pass `time`. The remainder is applied to each copy
-    /// that is read, so the trajectory itself keeps its constant step.
+    /// The run takes as many whole steps as it can without passing `time`. Whenever the state is
+    /// read, a copy takes one short step for the remaining time. So the trajectory itself keeps its
+    /// constant step.
     pub fn advance_to(&mut self, time: f64) -> Outcome<(), M> {
         if M::ADAPTIVE {
             return self.search(time, [], |_| []).map(drop);
@@ -200,8 +209,8 @@ impl<M: Stepper> Run<M> {
         Ok(self.read(time)?.state)
     }
 
-    /// Returns an iterator over each of `times` with the [state at that time](Self::state_at). It
-    /// ends after the first error.
+    /// Returns an iterator that yields each of `times` with the [state at that
+    /// time](Self::state_at). It ends after the first error.
     pub fn outputs(
         &mut self,
         times: impl IntoIterator<Item = f64>,
@@ -212,9 +221,10 @@ impl<M: Stepper> Run<M> {
 
     /// Lets `change` edit the physical state and the step, and continues from the current time.
     ///
-    /// Use it for a collision, an injection or a new step. It applies the postprocessor to recover
-    /// the physical state, and the preprocessor again afterwards. If the new step or time scale is
-    /// refused, the run is unchanged.
+    /// Use it to handle a collision, to add particles or to change the step size. The run applies
+    /// the postprocessor to recover the physical state, and applies the preprocessor again
+    /// afterwards. If the new step or time scale is invalid, it returns an error and the run is
+    /// unchanged.
     pub fn restart(&mut self, change: impl FnOnce(&mut M::State, &mut M::Step)) -> Outcome<(), M> {
         self.keeping_time(|run| {
             let (mut inner, mut h) = (run.read(run.clock.now)?, run.engine.h);
@@ -245,8 +255,8 @@ impl<M: Stepper> Run<M> {
         drop(core::mem::replace(&mut self.cache, _cache));
     }
 
-    /// Does `work`, which moves only the clock, and then updates the physical time of an adaptive
-    /// run.
+    /// Calls `work`, and then updates the physical time of an adaptive run, since `work` updates
+    /// only the clock.
     fn keeping_time<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T, M>) -> Outcome<T, M> {
         let before = self.clock.now;
         let done = work(self).map_err(|error| self.in_physical_time(error))?;
@@ -263,7 +273,7 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
-    /// Gives an error of an adaptive run the physical time, in place of the clock's fictitious one.
+    /// In an error of an adaptive run, replaces the clock's fictitious time by the physical time.
     fn in_physical_time(&mut self, error: RunError<M::Error>) -> RunError<M::Error> {
         let _has_an_error_already = self.read_physical_time();
         if M::ADAPTIVE { error.at(self.physical.now) } else { error }

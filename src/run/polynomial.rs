@@ -1,4 +1,4 @@
-//! Lagrange's polynomial through equally spaced nodes, between the middle two.
+//! Lagrange interpolation on equally spaced nodes, evaluated between the two middle nodes.
 
 use crate::threads::{Sharing, spread};
 use crate::vector::Detected;
@@ -15,7 +15,7 @@ pub const BATCH: usize = 4;
 /// The count of numbers that are interpolated at once, which fills an AVX-512 register.
 const WIDTH: usize = 8;
 
-/// (−1)ᵏ C(n, k) for each k.
+/// The coefficients (−1)ᵏ C(n, k) of the nth finite difference, for each k.
 const fn difference<const K: usize>(n: usize) -> [f64; K] {
     let (mut row, mut k) = ([1.0; K], 1);
     while k < K {
@@ -31,8 +31,9 @@ struct Stencil<const K: usize> {
 }
 
 impl<const K: usize> Stencil<K> {
-    /// With n = K − 2, the polynomial through n nodes is off by at most C(n, n/2)/4ⁿ times the nth
-    /// difference. That through all K is better still.
+    /// The weights of the error estimate. With n = K − 2, the error of the polynomial through n
+    /// nodes is at most C(n, n/2)/4ⁿ times the nth difference. The polynomial through all K nodes
+    /// is more accurate than that.
     const ERROR: [f64; K] = {
         let (mut row, mut k) = (difference::<K>(K - 2), 0);
         let constant = row[K / 2 - 1] / (1_u64 << (2 * K - 4)) as f64;
@@ -54,8 +55,11 @@ impl<const K: usize> Stencil<K> {
         Self { weights }
     }
 
-    /// Interpolates `W` numbers from `start`, unless one would be off by more than `limit`. It sums
-    /// the changes from the middle node, which keeps a constant exact and the round-off small.
+    /// Interpolates the `W` numbers from index `start` on, and stores their error estimates. If an
+    /// estimate exceeds `limit`, it returns `false` and stores no values.
+    ///
+    /// It interpolates the differences from the middle node, which keeps a constant exact and the
+    /// round-off small.
     #[inline(always)]
     fn block<const W: usize>(
         &self,
@@ -71,7 +75,8 @@ impl<const K: usize> Stencil<K> {
             let row = row((NODES - K) / 2 + node);
             (0..W).for_each(|lane| changes[lane] = row[lane] - middle[lane]);
         }
-        // One difference may vanish by accident, but not two neighbours. Their sum leaves a margin.
+        // One difference may vanish by accident, so the estimate is the sum of two neighbouring
+        // ones. This also leaves a safety margin.
         let early = sum(&Self::ERROR[..K - 1], &changes[..K - 1]);
         let late = sum(&Self::ERROR[..K - 1], &changes[1..]);
         let error: [f64; W] = core::array::from_fn(|lane| early[lane].abs() + late[lane].abs());
@@ -100,7 +105,8 @@ fn sum<const W: usize>(weights: &[f64], rows: &[[f64; W]]) -> [f64; W] {
 /// The nodes, the values and the errors.
 type Lists<'a> = ([&'a [f64]; NODES], [&'a mut [f64]; BATCH], &'a mut [f64]);
 
-/// For each number of the nodes, its `values` at `fractions` of the middle step, and its error.
+/// Interpolates each number of the nodes at the given `fractions` of the middle step. It writes the
+/// results to `values`, and an error estimate for each number to `errors`.
 pub fn evaluate(
     nodes: [&[f64]; NODES],
     fractions: &[f64],

@@ -1,23 +1,25 @@
-//! How a run moves and is read, and how it gets back to its last good step.
+//! Advancing and reading a run, and returning to the last good step after a failure.
 
 use super::Run;
 use crate::engine::{Clock, Engine, Inner, Outcome, RunError, Segment, Stepper};
 use crate::events::Trajectory;
 
-/// A run that can fail keeps a copy of its state at most this many steps old.
+/// A run that can fail takes its steps in blocks of this length, and keeps a copy of the state from
+/// the start of each block.
 const BLOCK: u64 = 256;
 
-/// A block in which invariants are watched is at least this many times as costly as the postprocessor
-/// that is needed to read them.
+/// Reading the invariants needs the postprocessor. If they are watched, a block is made long enough
+/// to cost at least this many times as much as the postprocessor.
 const BLOCK_PER_READING: usize = 32;
 
 impl<M: Stepper> Run<M> {
-    /// Refuses a state that a panic left in the middle of a step.
+    /// Returns an error if a panic has left the state in the middle of a step.
     pub(super) fn check_intact(&self) -> Outcome<(), M> {
         if self.torn { Err(RunError::Interrupted) } else { Ok(()) }
     }
 
-    /// Also refuses a watched swarm that was started with a NaN in it.
+    /// Checks that the run can advance, and measures any missing baselines. For a swarm with
+    /// `watch_finite`, the initial states must be finite.
     pub(super) fn check_movable(&mut self) -> Outcome<(), M> {
         self.check_intact()?;
         self.measure_baselines()?;
@@ -51,7 +53,7 @@ impl<M: Stepper> Run<M> {
         Ok(())
     }
 
-    /// Moves the run's own state, and not a copy.
+    /// Advances the run's own state in place.
     pub(super) fn move_inner(&mut self, segment: Segment) -> Outcome<(), M> {
         self.check_intact()?;
         self.take_cache();
@@ -61,9 +63,11 @@ impl<M: Stepper> Run<M> {
         advanced
     }
 
-    /// Repeats the steps of a block that failed, to find the first failure. The run moves to the
-    /// last step before it that can also be postprocessed, since the postprocessor may fail in the
-    /// same way. Unless invariants are watched, there is never more than one copy of the state.
+    /// Repeats the steps of a failed block one by one, and returns the first error.
+    ///
+    /// The run is left at the last earlier step whose state can be postprocessed, since the
+    /// postprocessor may fail in the same way as the step. Unless invariants are watched, this
+    /// needs only one copy of the state.
     fn find_last_good_step(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
         let (start, engine, mut copy) = (self.clock, &mut self.engine, self.inner.clone());
         let step = |done| {
@@ -75,7 +79,7 @@ impl<M: Stepper> Run<M> {
                     .err()?,
             ))
         };
-        // A flow that does not fail a second time leaves the run where it is.
+        // If the failure does not occur again, the run stays at the start of the block.
         let (good, error) = (0..block).find_map(step).unwrap_or((0, error));
         let culprit = engine.culprit;
         let mut repeat = |copy: &mut Inner<M>, segment| {
@@ -94,7 +98,8 @@ impl<M: Stepper> Run<M> {
         error
     }
 
-    /// The physical state at `time` on the clock, which is at most one step after the run's.
+    /// Computes the physical state at the clock time `time`, which is at most one step ahead of the
+    /// run.
     pub(super) fn read(&mut self, time: f64) -> Outcome<Inner<M>, M> {
         self.check_intact()?;
         if let Some(anchor) = self.clock.anchor.filter(|_| time == self.clock.now) {
@@ -116,7 +121,8 @@ impl<M: Stepper> Run<M> {
     }
 }
 
-/// Checks the invariants, if there are any, on a state between kernels at the clock's point of the grid.
+/// Checks the invariants, if there are any, on a postprocessed copy of `inner`, the state at the
+/// clock's grid point.
 fn watch_invariants<M: Stepper>(
     engine: &mut Engine<M>,
     inner: &Inner<M>,

@@ -1,7 +1,8 @@
 //! Counts the `f32` and the `f64` of a state as it is read. `survey` counts them as it is written.
 //!
-//! CBOR stores a float in the fewest bytes that hold it, and serde converts it to whatever type is
-//! asked for. So only the calls that pass between the two show the state's number type.
+//! CBOR stores a float in the fewest bytes that represent it exactly, and serde converts it to
+//! whatever type is requested. So the stored bytes do not show the state's number type, and it has
+//! to be found from the calls of `deserialize_f32` and `deserialize_f64`.
 
 use core::cell::Cell;
 use core::fmt;
@@ -18,7 +19,8 @@ pub struct Floats {
     pub narrowed: bool,
 }
 
-/// A wrapper of a deserializer, a visitor or their like, which counts the floats that pass through it.
+/// Wraps a deserializer, a visitor or a similar serde type, and counts the floats that are
+/// requested through it.
 pub struct Counted<'a, T> {
     inner: T,
     floats: &'a Cell<Floats>,
@@ -40,7 +42,8 @@ impl<T> Counted<'_, T> {
     }
 }
 
-/// Methods that pass their arguments on. An argument after `;` is counted in its turn.
+/// Defines methods that forward to the inner value. The argument after `;` is wrapped in `Counted`
+/// too, so that nested floats are counted.
 macro_rules! pass {
     ($($method:ident [$($generics:tt)*] ($($name:ident: $ty:ty),* $(; $part:ident: $part_type:ty)?) -> $output:ty;)*) => {$(
         fn $method<$($generics)*>(self, $($name: $ty,)* $($part: $part_type)?) -> $output {

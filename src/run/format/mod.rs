@@ -1,7 +1,8 @@
 //! The stored form of a checkpoint, version 3. [`Checkpoint`] describes it.
 //!
-//! The numbers travel as CBOR inside the user's format. So they keep their bits where that format
-//! would not: `serde_json` by default reads some floats one ulp off, and writes NaN as `null`.
+//! The numbers are stored as CBOR, in a string inside the user's format. This keeps them exact even
+//! if that format would not: by default `serde_json` reads some floats with an error of one ulp,
+//! and it writes NaN as `null`.
 
 mod floats;
 mod survey;
@@ -70,7 +71,7 @@ struct Payload<S, H> {
     inner: Read<S>,
 }
 
-/// A value, and the floats that were asked for in reading it.
+/// A value, with the counts of the `f32` and `f64` that its `Deserialize` implementation requested.
 #[derive(Serialize)]
 #[serde(transparent)]
 struct Read<T>(T, #[serde(skip)] Floats);
@@ -158,7 +159,7 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     let mut unread = bytes.as_slice();
     let payload: Payload<S, H> = ciborium::from_reader(&mut unread)
         .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
-    // An array that is too short reads without complaint, and leaves the rest behind.
+    // Reading into an array that is too short gives no error, but leaves bytes unread.
     if !unread.is_empty() {
         return Err(
             "the checkpoint holds another type of state, which has more numbers than this one"
@@ -193,8 +194,9 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     })
 }
 
-/// Compares the counts of `f32` and `f64` that were saved and read. A count that is merely smaller
-/// proves nothing, because an untagged `enum` reads floats without naming their type.
+/// Checks that the state is read with the float type that it was saved with. The types differ if
+/// one count has grown and the other has shrunk. A smaller count alone proves nothing, because an
+/// untagged `enum` reads floats without naming their type.
 fn same_precision(saved: Option<Floats>, [h, state]: [Floats; 2]) -> Result<(), String> {
     let (singles, doubles) = (h.f32 + state.f32, h.f64 + state.f64);
     let narrower = saved.is_some_and(|saved| singles > saved.f32 && doubles < saved.f64);

@@ -10,10 +10,11 @@ use serde::ser::{self, Serialize, Serializer};
 use std::format;
 use std::string::String;
 
-/// The floats of `value`, or the reason why it cannot be saved.
+/// Counts the floats in `value`, or returns the reason why it cannot be saved.
 pub fn survey(value: &impl Serialize) -> Result<Floats, String> {
     let mut survey = Survey::default();
-    // A value that fails here cannot be written either, and fails there with its cause.
+    // A serialization error is ignored here. It occurs again when the value is written, and is then
+    // reported with its cause.
     let _ = value.serialize(&mut survey);
     survey.refusal.map_or(Ok(survey.floats), Err)
 }
@@ -21,7 +22,7 @@ pub fn survey(value: &impl Serialize) -> Result<Floats, String> {
 #[derive(Default)]
 struct Survey {
     floats: Floats,
-    /// Whether the next thing to be written is all that a `Some` holds.
+    /// Whether the next value is the direct content of a `Some`.
     inside_some: bool,
     /// The innermost named field that is being written.
     field: Option<Name>,
@@ -29,7 +30,8 @@ struct Survey {
 }
 
 impl Survey {
-    /// Notes that the value spelled `value` is written as null.
+    /// Handles a value that CBOR writes as null, which is an error directly inside a `Some`.
+    /// `value` is its name for the message.
     fn null(&mut self, value: &str) -> Done {
         if !self.inside_some {
             return Ok(());
