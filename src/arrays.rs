@@ -3,18 +3,19 @@
 use crate::threads::{Divisible, Sharing, for_tuples, spread};
 use crate::vector::{self, Detected, InstructionSet, MAX_ROW_BYTES, Slices};
 
-/// Threads share out narrow rows in multiples of this number, which fills whole vector loops.
+/// Threads get narrow rows in multiples of this number, so that the vector loops have no remainder.
 const BATCH_ROWS: usize = 256;
 
 /// A wide row holds the work of many narrow ones, so a batch of them is measured in bytes. This is
 /// the size of a batch of rows with eight numbers each.
 const BATCH_BYTES: usize = BATCH_ROWS * 64;
 
-/// Arrays of one length, side by side: the columns of a host code's particles, borrowed in place.
+/// A struct of arrays: several borrowed arrays of equal length, such as the positions and the
+/// velocities of particles. A *row* consists of the elements at one index.
 ///
 /// | Arrays | A row |
 /// | --- | --- |
-/// | `&mut [T]`, `&mut Vec<T>`, `&mut [T; N]` | `T`, whose changes are kept |
+/// | `&mut [T]`, `&mut Vec<T>`, `&mut [T; N]` | `T`, which is written back to the array |
 /// | `&[T]`, `&Vec<T>`, `&[T; N]` | `&T` |
 /// | An array of these, or a tuple of up to eight, nested as you like | An array or a tuple of their rows |
 ///
@@ -33,7 +34,8 @@ pub trait Arrays {
     #[doc(hidden)]
     fn into_slices(self) -> Self::Slices;
 
-    /// The rows themselves, if they lie in one array and so need not be assembled.
+    /// Returns the rows as a slice if there is only one mutable array, so that they can be changed
+    /// in place.
     #[doc(hidden)]
     #[inline(always)]
     fn rows(_slices: &mut Self::Slices) -> Option<&mut [Self::Row]>
@@ -108,14 +110,17 @@ macro_rules! tuple {
 
 for_tuples!(tuple);
 
-/// Calls `work` on each row of `arrays`, on the widest instruction set and on threads.
+/// Calls `work` on each row of `arrays`, using threads and the widest vector instructions that the
+/// processor has.
 ///
-/// Only inlined code is compiled for those instructions, so put [`#[flows]`](macro@crate::flows) on
-/// the function that holds the closure, and on what it calls.
+/// Only code that is inlined into the loop is compiled for those instructions. So put
+/// [`#[flows]`](macro@crate::flows) on the function that contains the closure, and on the functions
+/// that the closure calls.
 ///
-/// To put [`on_lanes`](crate::on_lanes) on threads, keep the numbers in one array of blocks, and call
-/// it in `work`. Such wide rows are changed in place. A limit on the instruction set that holds for
-/// the caller also holds in `work`, on every thread.
+/// To combine [`on_lanes`](crate::on_lanes) with threads, store the numbers as one array of blocks,
+/// and call `on_lanes` on each block in `work`. If there is one array and its elements are larger
+/// than 1 KiB, they are changed in place and not copied. A limit on the instruction set that
+/// applies to the caller also applies in `work`, on every thread.
 ///
 /// ```
 /// /// The kick of a particle-in-cell code, from the field at the nodes.
@@ -134,7 +139,7 @@ for_tuples!(tuple);
 ///
 /// # Panics
 ///
-/// If the arrays differ in length. None is changed then.
+/// If the arrays differ in length. In that case no array is changed.
 #[track_caller]
 pub fn for_each<A: Arrays>(arrays: A, work: impl Fn(&mut A::Row) + Sync) {
     let (slices, set, limit) = (even(arrays), Detected::current(), InstructionSet::current());
@@ -161,7 +166,8 @@ pub fn for_each<A: Arrays>(arrays: A, work: impl Fn(&mut A::Row) + Sync) {
     spread(slices, sharing, |slices| within(limit, || piece(slices)), |(), ()| ());
 }
 
-/// Carries the caller's limit to the thread that does `work`.
+/// Runs `work` under the caller's limit on the instruction set. The limit is thread-local, so it
+/// has to be set again on each thread.
 #[inline(always)]
 fn within(limit: InstructionSet, work: impl FnOnce()) {
     #[cfg(feature = "std")]
@@ -173,9 +179,11 @@ fn within(limit: InstructionSet, work: impl FnOnce()) {
     }
 }
 
-/// Calls `work` on each row of `arrays` with each of `others`, as [`for_each`] does.
+/// Calls `work` on every pair of a row of `arrays` and an element of `others`. It uses threads and
+/// vector instructions as [`for_each`] does.
 ///
-/// Each row meets `others` in their order, so a sum over them has the bits of a plain double loop.
+/// For each row, `others` is visited in order. So a sum over `others` is bit for bit the same as in
+/// a plain double loop.
 ///
 /// ```
 /// /// Softened gravity between unit masses on a line.
@@ -194,7 +202,7 @@ fn within(limit: InstructionSet, work: impl FnOnce()) {
 ///
 /// # Panics
 ///
-/// If the arrays differ in length. None is changed then.
+/// If the arrays differ in length. In that case no array is changed.
 #[track_caller]
 pub fn for_each_pair<A: Arrays, O: Sync>(
     arrays: A,

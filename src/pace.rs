@@ -1,24 +1,27 @@
-//! A step that follows the motion: Hairer and Söderlind's reversible control (2005), as a splitting.
+//! The adaptive step: Hairer and Söderlind's reversible step control (2005), written as a
+//! splitting.
 //!
-//! With a time scale τ(y) and a step density z, which starts at 1/τ, the equation in a fictitious
-//! time s is dy/ds = f(y)/z, dt/ds = 1/z, dz/ds = −(dτ/dt)/τ. Each of the user's flows runs for h/z
-//! with z held, one of them also adds that to t, and one more flow changes z. So the step in s is
-//! constant, and the method is the same.
+//! Let τ(y) be the user's time scale, and z the step density, which starts at 1/τ. In a fictitious
+//! time s the equations are dy/ds = f(y)/z, dt/ds = 1/z and dz/ds = −(dτ/dt)/τ.
+//!
+//! Each of the user's flows runs for the time h/z with z held fixed, and one of them also adds h/z
+//! to t. One extra flow updates z. The step h in s is constant, so the splitting method itself is
+//! unchanged.
 
 use crate::{Real, State, StepSize};
 use core::fmt;
 
-/// Why a step could not follow the motion any further.
+/// The reason why an integration with an adaptive step could not continue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Breakdown {
     /// The time scale is zero or negative, or it or its derivative is not finite.
     Timescale,
-    /// The time scale grew by more within one step than the step can follow, or the physical time
-    /// did not grow steadily within a step.
+    /// The step is too long. Either the time scale grew too quickly within one step for the step
+    /// control to follow, or the physical time was not monotonic within a step.
     StepTooLong,
-    /// The steps have become too short to move the time, as in a collision.
+    /// The steps have become too short to change the time, as happens near a collision.
     Stalled,
 }
 
@@ -38,18 +41,18 @@ impl fmt::Display for Breakdown {
     }
 }
 
-/// The *pace* of an adaptive step: the variables that its control adds to a state.
+/// The variables that the adaptive step control adds to a state, together called its *pace*.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[doc(hidden)]
 pub struct Pace<H> {
-    /// 1/z.
+    /// dt/ds = 1/z.
     rate: H,
     time: H,
-    /// What the sums in `time` have rounded away.
+    /// The rounding error of `time`, for compensated summation.
     lost: H,
-    /// 0, or a breakdown as a number, which lanes can hold. The rate is then 0, so that no flow
-    /// ever sees a NaN for its time.
+    /// 0, or the code of a breakdown. It is a float so that it can be stored in vector lanes. After
+    /// a breakdown the rate is 0, so that no flow is ever called with a NaN step.
     fault: H,
 }
 
@@ -66,7 +69,7 @@ impl<H> Pace<H> {
 }
 
 impl<H: StepSize> Pace<H> {
-    /// At time 0. Any step will do to make the zeros from.
+    /// A pace at time 0. `h` is used only to make zeros of its type.
     #[inline(always)]
     pub(crate) fn new(h: H) -> Self {
         let zero = h.scaled(0.0, 0.0);
@@ -119,7 +122,7 @@ impl<H: Real> Pace<H> {
         h * self.rate
     }
 
-    /// The same, for the flow that also moves the time. The sum is Kahan's.
+    /// Like `scaled`, but also adds the duration to the time, by Kahan's compensated summation.
     #[inline(always)]
     pub fn elapse(&mut self, h: H) -> H {
         let duration = self.scaled(h);
@@ -129,14 +132,14 @@ impl<H: Real> Pace<H> {
         duration
     }
 
-    /// For flows that keep the time themselves.
+    /// Sets the time. This is for flows that keep the time in the state themselves.
     #[inline(always)]
     pub fn show(&mut self, time: H) {
         self.time = time;
     }
 }
 
-/// A state with its pace. Where the step is constant, the pace is idle.
+/// A state with its pace. With a constant step, the pace is unused.
 #[derive(Clone, Copy)]
 #[doc(hidden)]
 pub struct Paced<S, H> {

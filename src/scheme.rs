@@ -1,4 +1,4 @@
-//! The generated code as a value, which the library's own logic can drive.
+//! The interface through which the library calls the code that the attribute generates.
 
 use crate::StepSize;
 use crate::pace::Pace;
@@ -14,7 +14,8 @@ pub trait Scheme {
 
     fn description(&self) -> &'static Description;
 
-    /// With a pace, the part is that of the adaptive schedule.
+    /// Applies one part of the schedule to `state`. If `pace` is given, the part is taken from the
+    /// schedule of the adaptive step.
     fn apply_paced(
         &mut self,
         state: &mut Self::State,
@@ -49,23 +50,25 @@ pub enum Part {
     Map(usize),
     /// The adjoint of the pair at this position.
     Adjoint(usize),
-    /// Sets the pace by the time scale.
+    /// Initialises the pace from the time scale.
     Begin,
     /// The flow that changes the pace.
     Control,
-    /// Shows the pace the time that the state names.
+    /// Copies the time that the state holds into the pace, if the attribute has `time`.
     Time,
 }
 
-/// What the attribute said.
+/// The properties of the method and the flows that were given to the attribute.
 #[doc(hidden)]
 pub struct Description {
     pub method: &'static str,
     pub order: usize,
-    /// The stages of the kernel, and the maps of the processor. Two maps cost as much as a stage.
+    /// The cost of the method: the number of stages in the kernel, and of maps in the processor.
+    /// Two maps cost as much as one stage.
     pub stages: usize,
     pub processor: usize,
-    /// The share of a step by which one flow is behind the others between two kernels.
+    /// The fraction of a step by which one flow is behind the others between two kernels, because
+    /// the last call of a kernel is deferred and merged with the first call of the next.
     pub lag: f64,
     pub fingerprint: u64,
     pub flows: &'static [FlowName],

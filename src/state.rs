@@ -2,11 +2,15 @@
 
 use crate::{Compensated, Real};
 
-/// A state that is made of numbers of one type, and can be rebuilt from another.
+/// A state that consists of numbers of one type, and can be converted to the same structure with
+/// another number type.
 ///
-/// An ensemble of flows that are generic in [`Real`] needs it. One of plain `f64` flows does not.
+/// An ensemble needs this trait if its flows are generic in [`Real`]. It converts several states
+/// into one state of SIMD vectors, in which each original state occupies one position, or *lane*.
+/// Flows that are written for plain `f64` do not need it.
 ///
-/// A [`Real`], and arrays and tuples of states, are states. For your own struct, derive it:
+/// It is implemented for every [`Real`], and for arrays and tuples of states. For your own struct,
+/// derive it:
 ///
 /// ```
 /// #[derive(splitting::State)]
@@ -30,16 +34,16 @@ pub trait State: Send + Sized {
     /// The type of its numbers.
     type Number: Real;
 
-    /// The same state, made of `U`.
+    /// The same structure with numbers of type `U`.
     type With<U: Real>: State<Number = U>;
 
-    /// The state whose numbers are `convert` of these.
+    /// Builds a state of the same structure by applying `convert` to each number.
     fn convert<U: Real>(&self, convert: &mut impl FnMut(Self::Number) -> U) -> Self::With<U>;
 
-    /// A copy. Lanes need it where the state itself is not `Clone`.
+    /// Returns a copy. An ensemble uses this so that the state need not implement `Clone`.
     fn duplicate(&self) -> Self;
 
-    /// Visits each number with its counterpart in `other`.
+    /// Calls `visit` on each number together with the corresponding number of `other`.
     fn pair_with<U: Real>(
         &mut self,
         other: &mut Self::With<U>,
@@ -49,9 +53,10 @@ pub trait State: Send + Sized {
 
 /// Whether `S` holds nothing but its numbers, so that lanes can hold all that differs between states.
 ///
-/// A state of n numbers and b other bytes has the size n w + b, where w is the size of a number.
-/// That doubles with w only if b = 0. The numbers tried are so wide that a state of numbers alone
-/// needs no padding, even if it is aligned to a cache line. A still wider alignment could hide b.
+/// A state with n numbers of size w, and b other bytes, has the size n·w + b. Doubling w doubles
+/// that size only if b = 0. The two number types that are compared are so wide that a state of
+/// numbers alone needs no padding, even if it is aligned to a cache line. With a still larger
+/// alignment, padding could hide b, so the result is then `false`.
 pub(crate) const fn holds_only_numbers<S: State>() -> bool {
     type Bytes128 = Compensated<Compensated<Compensated<Compensated<f64>>>>;
     type Bytes256 = Compensated<Bytes128>;
@@ -138,8 +143,8 @@ tuple!(B 1);
 tuple!(B 1, C 2);
 tuple!(B 1, C 2, D 3);
 
-/// A field or a parameter that should be a [`State`]. If it is none, its methods are those of
-/// [`NoState`], and the compiler reports one error in place of a cascade.
+/// Wraps a field or a parameter that should implement [`State`]. If it does not, method resolution
+/// falls back to [`NoState`], and the compiler reports one error instead of many.
 #[doc(hidden)]
 pub struct Probe<R>(pub R);
 

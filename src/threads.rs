@@ -1,4 +1,4 @@
-//! Work on the pieces of a collection, on rayon's threads where that pays.
+//! Splits a collection into pieces, and processes them on rayon's threads if that is faster.
 
 /// A collection that can be cut in two.
 pub trait Divisible: Send + Sized {
@@ -27,7 +27,7 @@ impl<T: Sync> Divisible for &[T] {
     }
 }
 
-/// Collections side by side are cut at one place.
+/// Parallel collections of equal length are all split at the same index.
 impl<D: Divisible, const K: usize> Divisible for [D; K] {
     fn len(&self) -> usize {
         self.first().map_or(0, D::len)
@@ -73,19 +73,21 @@ pub(crate) use for_tuples;
 
 for_tuples!(tuple);
 
-/// How work may be shared out.
+/// How a collection may be divided among threads.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "threads"), allow(dead_code))]
 pub struct Sharing {
-    /// A piece is best a multiple of this many items.
+    /// The preferred length of a piece is a multiple of this.
     pub batch: usize,
-    /// It may be a multiple of this, if threads would otherwise stand idle.
+    /// A shorter piece may be a multiple of this, if some threads would otherwise be idle.
     pub grain: usize,
-    /// Whether all the work may take less time than waking a thread does.
+    /// Whether the whole job may take less time than waking a thread. If so, the first piece is
+    /// timed to decide whether to use threads.
     pub maybe_brief: bool,
 }
 
-/// Does `work` on pieces that together are `items`, and merges its results in their order.
+/// Splits `items` into pieces, calls `work` on each, and merges the results in the order of the
+/// pieces.
 pub fn spread<D: Divisible, R: Send>(
     items: D,
     sharing: Sharing,
@@ -106,22 +108,25 @@ mod pool {
     use core::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
     use std::time::Instant;
 
-    /// About twice what it costs to wake the pool and to wait for it.
+    /// A job that is shorter than this stays on the calling thread. It is about twice the time
+    /// needed to wake the pool and to wait for it.
     const BRIEF_SECONDS: f64 = 1e-4;
 
-    /// With this many pieces for each thread, a slow one holds up little.
+    /// The number of pieces for each thread. With this many, one slow piece delays the end only
+    /// slightly.
     const PIECES: usize = 16;
 
     type Work<'a, D, R> = &'a (dyn Fn(D) -> R + Sync);
     type Merge<'a, R> = &'a (dyn Fn(R, R) -> R + Sync);
 
-    /// The process that first asked for rayon's global pool, or 0.
+    /// The ID of the process that first used rayon's global pool here, or 0.
     static OWNER: AtomicU32 = AtomicU32::new(0);
 
-    /// The threads of that pool, or 0 until it has started.
+    /// The number of threads in that pool, or 0 until it has started.
     static GLOBAL_SIZE: AtomicUsize = AtomicUsize::new(0);
 
-    /// The threads of the caller's own pool, or else of the global one, which this starts.
+    /// The number of threads in the caller's pool. Outside any pool, this starts the global pool
+    /// and returns its size.
     pub fn size() -> usize {
         if rayon::current_thread_index().is_some() {
             return rayon::current_num_threads();
@@ -157,7 +162,7 @@ mod pool {
         if !maybe_brief {
             return on_threads(items);
         }
-        // A first piece shows what the rest will take.
+        // Time the first piece to estimate how long the rest will take.
         let ((first, rest), clock) = (items.split_at(piece.min(batch)), Instant::now());
         let (share, done) = (first.len() as f64 / rest.len() as f64, work(first));
         let brief = clock.elapsed().as_secs_f64() < share * BRIEF_SECONDS;

@@ -1,4 +1,5 @@
-//! States that take their steps together, and the schemes that can move them so.
+//! Batches of states that take their steps together on vector lanes, and the schemes that support
+//! them.
 
 use super::sequences::SequenceWork;
 use crate::pace::Paced;
@@ -10,7 +11,8 @@ use crate::{Real, StepSize};
 /// The most states in a batch.
 pub const MAX_CAPACITY: usize = 128;
 
-/// One number of the states in a batch of generic flows, lane by lane. No lane type has more lanes.
+/// The values that one number of the state has in all lanes of a batch of generic flows. No lane
+/// type has more than 64 lanes.
 pub type NumberRow = [f64; 64];
 
 /// A scheme whose flows are also compiled for batches. Users know it as an `Ensemble`.
@@ -20,13 +22,14 @@ pub trait Batched: Sync {
     type Error: Send;
     type One: Scheme<State = Self::State, Step = Self::Step, Error = Self::Error>;
 
-    /// Whether its batches are [columns](Batch::columns).
+    /// Whether its batches store their states as [columns](Batch::columns).
     const COLUMNS: bool;
 
-    /// The rows of its batches' [`numbers`](Batch::numbers), or 0 if they have none.
+    /// The number of rows that [`Batch::numbers`] writes, or 0 if its batches do not support that.
     const NUMBERS: usize = 0;
 
-    /// Whether a complete step is ordinary code, so short that it is best done in one loop.
+    /// Whether the flows are ordinary (not generic) and a complete step is so short that it is
+    /// fastest as one loop over the states, without batches.
     const ONE_PASS: bool;
 
     /// Whether generic flows get no lanes because the state holds more than numbers.
@@ -41,7 +44,7 @@ pub trait Batched: Sync {
     /// Overwrites `state` with the one in a `lane` of [`Batch::numbers`].
     fn set_numbers(_state: &mut Self::State, _rows: &[NumberRow], _lane: usize) {}
 
-    /// Lends `work` an empty batch, or none if no batch can hold such states.
+    /// Calls `work` with an empty batch, or with `None` if no batch can hold such states.
     fn with_batch(&self, set: Detected, work: Borrower<'_, Self::State, Self::Step>);
 
     /// The same for the adaptive step.
@@ -51,7 +54,8 @@ pub trait Batched: Sync {
         work: Borrower<'_, Paced<Self::State, Self::Step>, Self::Step>,
     );
 
-    /// Lends `work` Strang's method on lanes that each have a step of their own.
+    /// Calls `work` with an implementation of Strang's method in which each lane has its own step
+    /// size, or with `None` if lanes cannot hold such states.
     fn with_sequences(&self, set: Detected, work: SequenceWork<'_, Self::State>)
     where
         Self::Step: Real;
@@ -103,12 +107,16 @@ impl<E: Batched> Batched for &E {
 
 pub type Borrower<'a, S, H> = &'a mut dyn FnMut(Option<&mut dyn Batch<S, H>>);
 
-/// The hot loop is behind `advance`, and is the only code that exists once for each instruction set.
+/// Several states that are advanced together, one in each lane.
+///
+/// The inner loop is in `advance`. This trait is used as a trait object, so that the code that
+/// drives a batch is not compiled again for each instruction set.
 pub trait Batch<S, H> {
     fn layout(&self) -> Layout;
 
-    /// Takes copies of from one state to `capacity`. Spare lanes hold copies of the first, since
-    /// zeros could divide by zero or never converge.
+    /// Copies `states` into the lanes. There must be at least one, and at most `capacity`. Spare
+    /// lanes get copies of the first state, because a state of zeros could cause a division by zero
+    /// or an iteration that never converges.
     fn load(&mut self, states: &mut [S]);
 
     /// Overwrites `states` with the first lanes.
@@ -125,15 +133,17 @@ pub trait Batch<S, H> {
 
     fn set(&mut self, lane: usize, state: S);
 
-    /// The states of ordinary flows, which a loop can read without unloading them.
+    /// Returns the columns in which a batch of ordinary flows stores its states, so that a loop can
+    /// read them in place. It is `None` for generic flows.
     fn columns(&mut self) -> Option<&mut Columns<S, H>>;
 
     /// Writes the states of generic flows into `rows`. A loop over the lanes can read those with vector
     /// instructions, where [`unload`](Self::unload) moves one number at a time.
     fn numbers(&mut self, _rows: &mut [NumberRow]) {}
 
-    /// Moves every lane, or else none. Then a flow has failed or cannot run on lanes, and each
-    /// state has to be moved alone.
+    /// Advances every lane and returns `true`. If a flow fails or cannot run on lanes, it leaves
+    /// all lanes unchanged and returns `false`. The caller then has to advance each state
+    /// separately.
     #[must_use]
     fn advance(&mut self, h: H, range: StepRange) -> bool;
 }
@@ -141,11 +151,12 @@ pub trait Batch<S, H> {
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub capacity: usize,
-    /// Fewer states cost as much as the next multiple of this.
+    /// The batch computes a multiple of this many lanes, even if fewer hold a state.
     pub grain: usize,
 }
 
-/// What the flows of one stage are called on: a few ordinary states, or one made of lanes.
+/// The states on which the flows of one stage are called: up to four ordinary states, or one state
+/// whose numbers are vectors.
 #[doc(hidden)]
 pub struct Group<'a, S, const N: usize> {
     states: &'a mut [S; N],
@@ -153,7 +164,7 @@ pub struct Group<'a, S, const N: usize> {
 }
 
 impl<S, const N: usize> Group<'_, S, N> {
-    /// Does `stage` on `states`, and tells whether no flow failed.
+    /// Applies `stage` to `states`. Returns `false` if a flow failed.
     #[inline(always)]
     pub(super) fn pass<C>(
         states: &mut [S; N],
@@ -165,8 +176,8 @@ impl<S, const N: usize> Group<'_, S, N> {
         group.sound
     }
 
-    /// Calls `flow` on each state, unless one has failed. It is written without a loop, since the
-    /// compiler vectorises only the innermost one.
+    /// Calls `flow` on each state, until a call fails. The calls are unrolled because the compiler
+    /// vectorises only the innermost loop, which has to be the one around this function.
     #[inline(always)]
     pub fn each<R: Outcome>(&mut self, flow: impl Fn(&mut S) -> R) {
         macro_rules! call_on {

@@ -1,4 +1,5 @@
-//! Flows that are generic in `Real`, on a state that is made of a lane type.
+//! Batches for flows that are generic in `Real`. A batch is stored as one state whose numbers are
+//! vectors, with one lane for each original state.
 
 use super::batch::{Batch, Batched, Borrower, Group, Layout, NumberRow};
 use super::sequences::{SequenceRequest, SequenceWork};
@@ -19,17 +20,20 @@ const MAX_BYTES: usize = if cfg!(debug_assertions) { 16 << 10 } else { 96 << 10 
 /// The widest state that is packed by an unrolled transposition, whose code grows with the state.
 const MAX_TRANSPOSED_BYTES: usize = 128;
 
-/// The widest state that the flows move as a local copy, of which the compiler keeps much in registers.
-/// A wider one is moved in place, because to copy it in and out would cost as much as a step.
+/// The largest state that is copied to a local variable while the flows run, so that the compiler
+/// can keep much of it in registers. A larger one is changed in place, because copying it in and
+/// out would cost as much as a step.
 const MAX_LOCAL_BYTES: usize = 128;
 
-/// The most numbers in a state that is read through rows. The compiler unrolls no longer loops.
+/// The most numbers that a state may have for [`Batch::numbers`] to be used. The compiler does not
+/// unroll longer loops.
 const MAX_ROWS: usize = 128;
 
 /// The lane type of `S` in the instructions `I`.
 type Lanes<S, I> = <<S as State>::Number as Packed>::Lanes<I>;
 
-/// The same type as the state of lanes, under the name by which `pair_with` can copy into it.
+/// The same type as `S::With<Lanes<S, I>>`, written in the form that `pair_with` requires of its
+/// argument.
 type Backup<S, I> = <<S as State>::With<Lanes<S, I>> as State>::With<Lanes<S, I>>;
 
 /// The states of a batch while the flows act on them: one state, made of the lane type `L`.
@@ -39,7 +43,7 @@ pub struct OnLanes<S: State, L: Lanewise<S::Number>> {
 }
 
 impl<S: State, L: Lanewise<S::Number>> OnLanes<S, L> {
-    /// Does `stage` with each `N` of the coefficients. `None` if a flow failed.
+    /// Calls `stage` once for each chunk of `N` coefficients. Returns `None` if a flow failed.
     #[inline(always)]
     pub fn sweep<C: Copy, const N: usize>(
         &mut self,
@@ -86,8 +90,11 @@ impl<S, H, I> Request<'_, S, H, I> {
 }
 
 impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, I> {
-    /// Offers `apply`, which does one stage and copies parameters of `shared_bytes` into every lane.
-    /// It is called only if `I` is chosen. Otherwise the request for the next set is returned.
+    /// Supplies the flows compiled for `I`. `apply` performs one stage, and `shared_bytes` is the
+    /// size of the parameters that it copies into every lane.
+    ///
+    /// `apply` is called only if `I` is chosen. If a narrower set has to be tried, this returns the
+    /// request for that set.
     pub fn offer<C>(
         self,
         stages: &'static Stages<C>,
@@ -113,8 +120,8 @@ impl<'a, S: State<Number: Element>, H: Copy, I: Instructions> Request<'a, S, H, 
 /// for a batch with a constant step, and `paced` those for one with an adaptive step. `sequences`
 /// answers those of extrapolation.
 ///
-/// Their argument has the type of an instruction set that the processor may lack, so only a
-/// [`TrustedCaller`] can call this function, or even name it.
+/// These three closures receive the type of an instruction set that the processor may lack. So only
+/// a [`TrustedCaller`] can call this function, or even name it.
 #[doc(hidden)]
 pub fn generic<I, O, A, B, C>(
     _: impl TrustedCaller,
@@ -196,7 +203,8 @@ where
     }
 }
 
-/// [`Batched::NUMBERS`]. A row holds an `f64` or an `f32` exactly, but not a compensated sum.
+/// Computes [`Batched::NUMBERS`]. A row holds an `f64` or an `f32` exactly, but not a compensated
+/// sum.
 const fn rows<S: State>() -> usize {
     let (width, count) = (size_of::<S::Number>(), size_of::<S>() / size_of::<S::Number>());
     let is_exact = width == 4 || (width == 8 && S::Number::EPSILON == f64::EPSILON);
@@ -210,12 +218,12 @@ struct InLanes<S: State<Number: Element>, I: Instructions, C: 'static, A> {
     /// For a state that is moved in place, its copy from before that move.
     backup: Option<Backup<S, I>>,
     saved: Option<S::With<Lanes<S, I>>>,
-    /// Any state, into a copy of which the numbers of a lane are written.
+    /// One of the loaded states. A lane is extracted by writing its numbers into a copy of this.
     template: Option<S>,
     stages: &'static Stages<C>,
     apply: A,
-    /// Whether a flow has panicked on a number from the wrong lane. Each such panic prints a
-    /// message, so the lanes are not tried again.
+    /// Whether a flow has panicked after `nearest_f64` gave it the number of another lane. Each
+    /// such panic prints a message, so this batch does not try the lanes again.
     has_panicked: bool,
 }
 
@@ -378,8 +386,8 @@ where
         let Self { stages, apply, .. } = *self;
         let packed = self.packed.as_mut().expect(LOADED);
         let mut moved = false;
-        // The instructions are enabled inside the watch, because the function that catches a panic
-        // is compiled for the baseline.
+        // The instructions are enabled inside `watch_agreement`, because the function that catches
+        // a panic is compiled for the baseline instruction set.
         let watched = watch_agreement(&mut || {
             moved = I::enable(
                 #[inline(always)]

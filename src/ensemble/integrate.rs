@@ -1,5 +1,5 @@
-//! The same steps for every state of a swarm, batch by batch. Each state's outcome is the one that it
-//! would have alone.
+//! Advances every state of a swarm by the same steps, batch by batch. Each state gets the same
+//! result as if it were integrated alone.
 
 use super::batch::{Batch, Batched, Layout, MAX_CAPACITY};
 use super::lockstep::Lockstep;
@@ -11,21 +11,23 @@ use crate::step_size::expect_finite;
 use crate::threads::{Divisible, Sharing, spread};
 use crate::vector::{Detected, for_each_chunk};
 
-/// Flows that can fail take this many steps at a time. After a failure, each state of the batch
-/// takes them again alone.
+/// If flows can fail, a batch takes this many steps at a time. After a failure, each state of the
+/// batch repeats those steps separately.
 const BLOCK: u64 = 8;
 
-/// A wider state is not copied on the stack, and so is not put back after a failure.
+/// A larger state is not backed up on the stack, and so is not restored after a failure.
 const MAX_COPIED_BYTES: usize = 64 << 10;
 
-/// The most bytes in the rows of arrays, or in their states, that are on the stack together. An
-/// unoptimised build holds several copies of them.
+/// The most bytes of rows, or of the states made from them, in one chunk on the stack. An
+/// unoptimised build holds several copies of a chunk.
 const MAX_CHUNK_BYTES: usize = 128 << 10;
 
-/// Fewer steps of single states than this may take less time than waking a thread does.
+/// If the number of states times the number of steps is below this, the job may take less time than
+/// waking a thread.
 const MAYBE_BRIEF: u64 = 1 << 17;
 
-/// Of several failures, the earliest in time and then in the slice.
+/// The result of advancing a swarm. If several states fail, it holds the failure at the earliest
+/// step, and among those the first in the slice.
 type Advanced<E> = Result<(), Failure<<E as Batched>::Error>>;
 
 fn earlier<E>(a: Result<(), Failure<E>>, b: Result<(), Failure<E>>) -> Result<(), Failure<E>> {
@@ -110,8 +112,8 @@ where
     advanced
 }
 
-/// Moves every state. One that fails is left as it was. Each thread packs one batch at a time, so
-/// the swarm is never copied.
+/// Advances every state. A state on which a flow fails is left unchanged, unless it is larger than
+/// [`MAX_COPIED_BYTES`]. Each thread packs one batch at a time, so the whole swarm is never copied.
 pub fn advance<E: Batched>(
     ensemble: &E,
     set: Detected,
@@ -131,7 +133,8 @@ fn on_threads<E: Batched, D: Divisible>(
     range: StepRange,
     work: impl Fn(D) -> Advanced<E> + Sync,
 ) -> Advanced<E> {
-    // One state that fits no batch may be a long job, so none is timed before the threads start.
+    // A state that is too large for a batch may take long by itself. So without batches, the
+    // threads start at once and no piece is timed first.
     let mut sharing = Sharing { batch: 1, grain: 1, maybe_brief: false };
     ensemble.with_batch(set, &mut |batch| {
         if let Some(Layout { capacity, grain }) = batch.map(|batch| batch.layout()) {

@@ -51,8 +51,9 @@ impl<'a, S, H: Copy> Lockstep<'a, S, H> {
         self.active &= !(1 << lane);
     }
 
-    /// Moves the active states. If the batch cannot, `one` moves each of them alone. A state on which
-    /// a flow fails is given to `failed`, and retired as it was.
+    /// Advances the active states. If the batch fails, `one` advances each of them separately. If a
+    /// flow fails on a state, its lane is retired with the state unchanged, and `failed` gets the
+    /// lane and the failure.
     pub fn advance<I: Scheme<State = S, Step = H>>(
         &mut self,
         one: &mut I,

@@ -1,9 +1,10 @@
 //! Independent states, packed into vector lanes and spread over threads.
 //!
-//! A [`Batch`] holds as many states as take their steps together. `plain` makes one for ordinary
-//! flows, and `generic` for flows that are generic in `Real`. `lockstep` drives a batch in which
-//! states may fail or end, and `integrate` takes a whole swarm through some steps. `sequences` puts one
-//! state into every lane, for extrapolation.
+//! A [`Batch`] holds the states that take their steps together, one in each lane. `generic`
+//! implements it for flows that are generic in `Real`, and `plain` for *ordinary* flows, which are
+//! written for one number type. `lockstep` advances a batch in which states may fail or end, and
+//! `integrate` advances a whole swarm. For extrapolation, `sequences` integrates copies of one
+//! state with a different step in each lane.
 
 mod batch;
 mod generic;

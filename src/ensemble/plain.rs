@@ -15,7 +15,7 @@ use crate::vector::{Columns, Detected, GROUP};
 pub struct Rows<S, H>(Columns<S, H>);
 
 impl<S, H> Rows<S, H> {
-    /// Does `stage` with each `N` of the coefficients. `None` if a flow failed.
+    /// Calls `stage` once for each chunk of `N` coefficients. Returns `None` if a flow failed.
     #[inline(always)]
     pub fn sweep<C: Copy, const N: usize>(
         &mut self,
@@ -46,7 +46,7 @@ impl<S: Clone, H: Copy> PlainRequest<'_, S, H> {
         (self.work)(None);
     }
 
-    /// Offers `apply`, which does one stage.
+    /// Supplies the flows as `apply`, which performs one stage.
     pub fn offer<C>(
         self,
         stages: &'static Stages<C>,

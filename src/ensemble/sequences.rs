@@ -1,4 +1,5 @@
-//! One state in every lane, where each lane crosses the same time in its own number of Strang steps.
+//! The step sequences of extrapolation, computed in parallel. Every lane starts from the same
+//! state, and covers the same time interval with a different number of Strang steps.
 
 use crate::scheme::{Outcome, Part, Scheme};
 use crate::state::holds_only_numbers;
@@ -13,15 +14,17 @@ use core::marker::PhantomData;
 /// stack at once, and many more in an unoptimised build.
 const MAX_BYTES: usize = 1 << 10;
 
-/// For each lane, the share of the whole time that one call takes. It is 0 once the lane has finished.
+/// For each lane, the length of one call as a fraction of the whole interval. It is 0 once the lane
+/// has finished.
 pub type Shares = [f64; FEW];
 
-/// The calls of all lanes: a seam, and then an interior and a seam for each round.
+/// The calls of all lanes: an opening `Part::StrangSeam`, and then in each round a
+/// `Part::StrangInterior` and a `Part::StrangSeam`.
 #[derive(Clone, Copy)]
 pub struct Calls<'a> {
     pub opening: &'a Shares,
     pub rounds: &'a [[Shares; 2]],
-    /// After these rounds the first half of the lanes has finished, and is left out.
+    /// After this many rounds the first half of the lanes has finished, and is skipped.
     pub first_half_rounds: usize,
 }
 
@@ -33,10 +36,11 @@ pub trait Sequences<S> {
     fn advance(&mut self, start: &S, h: f64, calls: Calls, ends: &mut [S; FEW]) -> bool;
 }
 
-/// Work that gets the sequences, or none if lanes cannot hold such a state.
+/// A callback that receives the sequences, or `None` if lanes cannot hold such a state.
 pub type SequenceWork<'a, S> = &'a mut dyn FnMut(Option<&mut dyn Sequences<S>>);
 
-/// Lends `work` the sequences of ordinary flows, in loops that the compiler vectorises.
+/// Calls `work` with the sequences of ordinary flows, which run in loops that the compiler
+/// vectorises.
 pub(super) fn lend_plain<I: Scheme<State: Clone + Sized, Step: Real>>(
     one: impl Fn() -> I,
     set: Detected,
@@ -118,8 +122,11 @@ impl<S, I> SequenceRequest<'_, S, I> {
 }
 
 impl<'a, S: State, I: Instructions> SequenceRequest<'a, S, I> {
-    /// Offers `apply`, which does one piece of a Strang step and copies parameters of `shared_bytes`
-    /// into every lane. It is called only if `I` is chosen. Otherwise the next request is returned.
+    /// Supplies the flows compiled for `I`. `apply` performs one part of a Strang step, and
+    /// `shared_bytes` is the size of the parameters that it copies into every lane.
+    ///
+    /// `apply` is called only if `I` is chosen. If a narrower set has to be tried, this returns the
+    /// request for that set.
     pub fn offer<R: Outcome>(
         self,
         shared_bytes: usize,

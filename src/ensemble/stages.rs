@@ -2,8 +2,9 @@
 
 use crate::step_range::StepRange;
 
-/// Stages in a row that call the flows in one pattern: its number, and all their coefficients.
-/// Generated code has one loop for each pattern, which keeps the hot code small and the build short.
+/// Consecutive stages that call the flows in the same pattern: the index of that pattern, and the
+/// coefficients of all the calls. The generated code has one loop for each pattern, which keeps the
+/// inner loops small and the compile time short.
 pub type Stage<C> = (usize, &'static [C]);
 
 /// A run of n steps is `enter`, `kernel` n times, and `leave`. See `splitting_core::Schedule`.
@@ -11,14 +12,15 @@ pub type Stage<C> = (usize, &'static [C]);
 pub struct Stages<C: 'static> {
     pub enter: &'static [Stage<C>],
     pub kernel: &'static [Stage<C>],
-    /// The calls at the start of the first kernel that `enter` has taken over.
+    /// The number of calls at the start of the first kernel that are merged into `enter`, and so
+    /// are skipped there.
     pub entered: usize,
     pub leave: &'static [Stage<C>],
 }
 
 impl<C> Stages<C> {
-    /// Gives `apply` the stages of `range` until it returns `None`, and tells whether it never did.
-    /// It is called in one place, so that the flows are inlined once.
+    /// Calls `apply` on each stage of `range`. If it returns `None`, this stops and returns
+    /// `false`. `apply` has only one call site, so that the flows are inlined only once.
     #[inline(always)]
     pub(super) fn each(
         &self,
