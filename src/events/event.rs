@@ -1,13 +1,14 @@
 //! What a search reports.
 
-/// The direction of a crossing, as the run proceeds.
+/// The direction in which a function crosses zero. It refers to the order in which the run visits
+/// the states, even if the step is negative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Crossing {
     /// From negative to positive.
     Rising,
     /// From positive to negative.
     Falling,
-    /// Both.
+    /// In either direction.
     Either,
 }
 
@@ -27,17 +28,18 @@ impl Crossing {
     }
 }
 
-/// A crossing that a run found.
+/// A zero of an event function, as found by a run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event<S> {
-    /// When it happened.
+    /// The time of the event.
     pub time: f64,
-    /// The physical state then. The function is zero on it, or just past zero. One that only
-    /// touches zero may be short of it by rounding.
+    /// The physical state at that time. On this state the function is zero or has just crossed
+    /// zero. If the function only touches zero, its value may fall short of zero by a rounding
+    /// error.
     pub state: S,
     /// [`Crossing::Rising`] or [`Crossing::Falling`].
     pub crossing: Crossing,
-    /// Which of several functions it was, from 0.
+    /// The index of the function that reached zero, counted from 0.
     pub index: usize,
 }

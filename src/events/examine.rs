@@ -1,5 +1,8 @@
-//! The first crossing of any function within one step, on physical states: isolate each function's
-//! first crossing, solve for the earliest, and check that root.
+//! Finds the first zero crossing of any function within one step, using physical states.
+//!
+//! It brackets the first crossing of each function, solves for the earliest one, and checks that
+//! root. To save work, it uses an *estimate* where it can: the value after a single Strang step
+//! from a known state.
 
 use super::event::Crossing;
 use super::isolate::{Accuracy, Isolation};
@@ -11,37 +14,41 @@ use crate::Breakdown;
 use crate::engine::{Anchor, Outcome, RunError, Stepper};
 use core::array::from_fn;
 
-/// An estimate stands in for a value if its error is below this share of it.
+/// An estimate is used instead of an accurate value if its relative error is below this.
 const ESTIMATE_TOLERANCE: f64 = 0.125;
 
-/// Where the step's end cannot be reached, this many bisections find how far it can be followed.
+/// If the end of the step cannot be computed, this many bisections find the latest time that can.
 const BISECTIONS_BEFORE_FAILURE: usize = 20;
 
-/// A function that is this many times larger at its change of sign than at the step's ends has a pole.
+/// A change of sign counts as a pole if the function is this many times larger there than at the
+/// ends of the step.
 const POLE: f64 = 1e4;
 
-/// An adaptive state's own time may be off by this share of its step. A trial and the method differ
-/// by their errors, which are far less unless the step is too long.
+/// The tolerance on the physical time of an adaptive state, as a fraction of the step's duration.
+/// The times from a trial and from the method differ by their truncation errors, which are far
+/// smaller unless the step is too long.
 const TIME_TOLERANCE: f64 = 1e-3;
 
 /// What an examination found.
 pub struct Findings<const N: usize> {
-    /// Where each function that started at its latest zero has left it.
+    /// For each function that started at a zero, the point at which it has left that zero.
     pub departures: [Option<Point>; N],
     /// The first crossing, which may be that of the horizon.
     pub first: Option<Sample<N>>,
     /// The functions that have reached zero by then.
     pub roots: [Option<Root>; N],
-    /// The size of each function's second difference at the spacing of a whole step, or infinity.
+    /// The size of each function's second difference at the spacing of a whole step, or infinity if
+    /// it is unknown.
     pub curvatures: [f64; N],
 }
 
-/// What the middle of the step shows of each function. What is not known is infinite.
+/// The value of each function at the middle of the step, with its error and curvature. Unknown
+/// quantities are infinite.
 #[derive(Clone, Copy)]
 struct Middle<const N: usize> {
     time: f64,
     values: [f64; N],
-    /// The error of a Strang step to there. It grows as the cube of the step's length.
+    /// The error of a Strang step to the middle. It grows as the cube of that step's length.
     errors: [f64; N],
     /// A bound on the second difference of the start, the middle and the end.
     second_differences: [f64; N],
@@ -65,7 +72,7 @@ pub struct Examination<'a, 'b, M: Stepper, F, const N: usize> {
     /// The anchor of the latest accurate sample.
     latest: Anchor,
     middle: Middle<N>,
-    /// Whether estimates are used. They are not once one has had the wrong sign.
+    /// Whether estimates are used. They are switched off once one has had the wrong sign.
     estimates: bool,
 }
 
@@ -98,8 +105,11 @@ where
         self.end
     }
 
-    /// Sets the end to `time`. If that cannot be reached, as beyond a wall where there is no field,
-    /// the end is shortly before the trouble, since an event on the way there comes first.
+    /// Sets the end of the examined interval to `time`.
+    ///
+    /// The state at that time may not be computable, for example beyond a wall where the field is
+    /// undefined. Then this returns the error, and sets the end shortly before the failure, because
+    /// an event before the failure must still be reported.
     pub fn extend_to(&mut self, time: f64) -> Outcome<(), M> {
         let by_method = |time| Anchor { time, by_method: true };
         let error = match self.sample_by(time, by_method(time)) {
@@ -123,7 +133,8 @@ where
         for index in 0..N {
             (departures[index], intervals[index]) = self.isolate(index)?;
         }
-        // Solving the earliest crossing first mostly shows that the others need not be solved.
+        // Solve the crossings in their expected order. The first root usually shows that the others
+        // come later, and need not be solved.
         let mut order: [usize; N] = from_fn(|index| index);
         let expected = |index: usize| {
             intervals[index].map_or(f64::INFINITY, |interval| self.expected(interval))
@@ -141,7 +152,7 @@ where
             }
             let [near, far] = self.solve(index, interval)?;
             let (Some(_), Some(anchor)) = (near.anchor, far.anchor) else {
-                // The zero is not where an estimate has put it.
+                // One side of the root is still an estimate, so that estimate had the wrong sign.
                 self.estimates = false;
                 return self.findings();
             };
@@ -168,11 +179,14 @@ where
         })
     }
 
-    /// Where a function leaves the zero that it starts at, and the interval of its first crossing.
+    /// Returns the point at which a function leaves zero, if it starts at a zero, and an interval
+    /// that brackets its first crossing, if it has one.
     fn isolate(&mut self, index: usize) -> Outcome<(Option<Point>, Option<[Point; 2]>), M> {
         let (at, ends) = (self.at, [self.start.point(index), self.end.point(index)]);
         let band = at.reported.band(index);
-        // A second difference grows as the square of the spacing, but that of a kink never shrinks.
+        // Scale the second difference to the length of the interval. For a smooth function it grows
+        // as the square of the spacing. It is never scaled down, because it need not shrink at a
+        // kink.
         let halves = (self.end.time - self.start.time) / (self.end.time - self.middle.time);
         let curvature = self.middle.second_differences[index] * (halves * halves).max(1.0);
         let mut isolation = Isolation::new(
@@ -192,7 +206,7 @@ where
         Ok(((band > 0.0 || ends[0].value == 0.0).then_some(departure), isolation.first()?))
     }
 
-    /// How soon a straight line between the ends of an interval reaches zero.
+    /// Estimates the time from the start to the zero in an interval, by linear interpolation.
     fn expected(&self, [a, b]: [Point; 2]) -> f64 {
         self.at.clock.lead(
             a.time + quotient((b.time - a.time) * a.value, a.value - b.value),
@@ -206,7 +220,7 @@ where
         lead(b) >= 0.0 || (lead(a) > 0.0 && Crossing::Either.is_between(a.value, point.value))
     }
 
-    /// The size of a function within the step.
+    /// The larger magnitude of a function at the two ends of the examined interval.
     fn extent(&self, index: usize) -> f64 {
         self.start.reading.value(index).abs().max(self.end.reading.value(index).abs())
     }
@@ -225,7 +239,8 @@ where
         dekker.solve(guess, |time| self.sample(time).map(|sample| sample.point(index)))
     }
 
-    /// Refuses a change of sign that is no zero. A user's function may jump, but the time may not.
+    /// Returns an error if a change of sign is a pole, or is a jump of the physical time over the
+    /// horizon. A finite jump of a user's function is accepted as an event.
     fn check_root(&self, index: usize, [near, far]: [Point; 2]) -> Outcome<(), M> {
         if index == N && far.value > self.time_tolerance(self.end) {
             return Err(RunError::Breakdown {
@@ -287,8 +302,9 @@ where
         })
     }
 
-    /// Reads the middle between the step's start and the end, by a Strang step from each. Their errors
-    /// have opposite signs, so half their difference is the error of either.
+    /// Estimates the functions midway between the start of the step and `self.end`, by a Strang
+    /// step from each of the two. The two errors have opposite signs, so half the difference of the
+    /// results estimates the error of either.
     fn read_middle(&mut self) -> Option<Middle<N>> {
         let (first, clock) = (self.step_start(), self.at.clock);
         let time = middle(clock, first.time, self.end.time).filter(|_| N > 0)?;
@@ -317,7 +333,8 @@ where
         Some(Middle { time, values, errors, second_differences: from_fn(second_difference) })
     }
 
-    /// A value from one Strang step, if the error of that leaves its sign and size beyond doubt.
+    /// Estimates a value by one Strang step from the nearest anchor. Returns `None` unless its
+    /// relative error is below [`ESTIMATE_TOLERANCE`].
     fn estimate(&mut self, index: usize, time: f64) -> Option<Point> {
         let Middle { time: middle, values, errors, .. } = self.middle;
         let anchor =

@@ -1,28 +1,37 @@
-//! An interval that holds the first crossing of one function in a step, and no other, by bisection.
+//! Brackets the first zero crossing of one function in a step by bisection, so that the bracket
+//! contains no other crossing.
 //!
-//! The *curvature* of an interval is a bound on the function's second difference at that spacing. A
-//! function that curves one way stays within that of the nearer end, even if it has a kink. So an
-//! interval whose ends are further than that from zero has no crossing, and any other is halved.
+//! Here the *curvature* of an interval is a bound on the function's second difference at the
+//! spacing of the interval's length. A convex or concave function comes no closer to zero than its
+//! nearer end minus that curvature, even if it has a kink. So if both ends have the same sign and
+//! are further from zero than the curvature, there is no crossing. If the signs differ and the
+//! change is large compared with the curvature, there is exactly one. Otherwise the interval is
+//! halved.
 
 use super::event::Crossing;
 use super::reading::Point;
 use super::root::{NOISE, middle};
 use crate::engine::Clock;
 
-/// After this many halvings in one step the signs at the ends decide, so that noise cannot hold
-/// up a search. Following a tangent down to rounding takes about half of them.
+/// After this many halvings in one step, intervals are judged only by the signs at their ends, so
+/// that a noisy function cannot stall the search. Resolving a tangent to rounding error takes about
+/// half as many.
 const MAX_HALVINGS: u32 = 400;
 
-/// Estimates may halve the first intervals. Deeper ones lie so near zero that they need accurate values.
+/// Estimates are used for this many levels of bisection. At deeper levels the function is so near
+/// zero that accurate values are needed.
 const MAX_ESTIMATED_DEPTH: u32 = 3;
 
-/// A change of this many curvatures leaves no room for a turn, and so for a second crossing.
+/// If a function changes by at least this many times the curvature, it cannot turn within the
+/// interval, and so cannot cross zero twice.
 const CROSSING: f64 = 2.0;
 
-/// On the way out of zero any turn would be a crossing, so the change has to be larger.
+/// The same factor for a function that starts at zero. It is larger, because there any turn would
+/// be a crossing.
 const LEAVING: f64 = 4.0;
 
-/// Where rounding blurs more than this share of a step, a touch cannot be told from a near miss.
+/// If the rounding error of the time exceeds this fraction of a step, a function that touches zero
+/// cannot be distinguished from one that narrowly misses it.
 const MAX_BLURRED_SHARE: f64 = 0.01;
 
 /// Whether the value at a time has to be accurate, or need only have the right sign and size.
@@ -53,7 +62,7 @@ pub struct Isolation<F> {
     end: Point,
     /// The curvature between `start` and `end`.
     curvature: f64,
-    /// Whether the function is on its way out of zero at `start`.
+    /// Whether `start` is the point at which the function has just left a zero.
     is_leaving: bool,
 }
 
@@ -68,9 +77,11 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         Self { clock, direction, function, halvings: 0, start, end, curvature, is_leaving: false }
     }
 
-    /// Moves the start to where the function is more than `band` from zero, if it gets there. The
-    /// delays grow geometrically from the time's resolution, so no crossing is too soon to be seen.
-    /// With no band, the first value that is not zero sets one.
+    /// Moves the start to a point where the function is more than `band` from zero, and returns
+    /// that point, or `None` if none is found.
+    ///
+    /// The times that are tried grow geometrically from the resolution of the time, so that even a
+    /// very early crossing is seen. If `band` is 0, it is set from the first non-zero value.
     pub fn leave_zero(&mut self, mut band: f64) -> Result<Option<Point>, E> {
         let Self { clock, start, end, .. } = *self;
         if start.value.abs() > band {
@@ -141,7 +152,7 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         a.value == 0.0 || (self.is_leaving && a.time == self.start.time)
     }
 
-    /// Whether the ends tell all: there is one crossing, or none.
+    /// Whether the values at the ends show that the interval has exactly one crossing, or none.
     fn is_settled(&self, Interval { a, b, curvature, .. }: Interval) -> bool {
         let (change, distance) = ((b.value - a.value).abs(), a.value.abs().min(b.value.abs()));
         if !curvature.is_finite() {
@@ -153,8 +164,8 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         }
     }
 
-    /// Whether `b` is zero but for rounding, as the tip of a V or of a parabola is. A point just
-    /// short of a plain crossing is neither.
+    /// Whether the function touches zero at `b` to within rounding error, like the tip of a V or of
+    /// a parabola. A point just before an ordinary crossing does not count.
     fn is_touch(&self, a: Point, b: Point) -> bool {
         let (Self { start, end, .. }, blur) = (self, NOISE * self.clock.resolution(b.time));
         let (width, share) = ((b.time - a.time).abs(), blur / self.clock.h.abs());

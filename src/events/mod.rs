@@ -1,6 +1,10 @@
 //! The search for the times at which functions of the state cross zero.
 //!
-//! `docs/internals.md` explains the algorithm with an example. In the order in which they act:
+//! Most steps are *clear*: cheap, approximate values of the functions show that they contain no
+//! crossing. The search *fast-forwards* over those without computing physical states. Any other
+//! step is *doubtful*, and is *examined* on physical states.
+//!
+//! `docs/internals.md` explains the algorithm with an example. The files are:
 //!
 //! | File | Job |
 //! | --- | --- |

@@ -1,4 +1,7 @@
-//! What a search knows of where it stands. It moves only to where the true values have been read.
+//! The position of a search, and what is known there.
+//!
+//! The *true* values of the functions are those on the physical state, as opposed to the *rough*
+//! values of `trend`. The position moves only to times at which the true values have been computed.
 
 use super::reading::{Criteria, Reading};
 use super::reported::Reported;
@@ -6,11 +9,12 @@ use super::trend::Trends;
 use crate::engine::Clock;
 
 /// A fast-forward is checked against the physical state after these numbers of steps from a start,
-/// and then at each multiple of the last. The early checks measure the margins, and let a swarm drop
-/// the states that end at once. The last keeps the postprocessor's cost near 1%.
+/// and then at each multiple of the last number. The early checks measure the error of the rough
+/// values, and let a swarm drop the states that end early. The last interval keeps the cost of the
+/// postprocessor near 1%.
 const CHECKS: [u64; 3] = [16, 64, 256];
 
-/// A physical time that has stood still for this many steps will not move again.
+/// An adaptive run counts as stalled if its physical time has not advanced for this many steps.
 const MAX_STALLED: u64 = 32;
 
 /// Where a fast-forward has ended.
@@ -29,14 +33,14 @@ pub struct Position<const N: usize> {
     pub clock: Clock,
     /// The true reading at the clock's time.
     pub here: Reading<N>,
-    /// Where there are none, the next step is examined.
+    /// The trends of the functions. If this is `None`, the next step is examined.
     pub trends: Option<Trends<N>>,
     /// Every step before this point of the grid is examined.
     pub examine_until: u64,
     pub reported: Reported<N>,
-    /// How far the rough values have been from the true ones.
+    /// For each function, the measured error of the rough values that the lag does not explain.
     gaps: [f64; N],
-    /// The step at which the physical time last grew, and how far it had got.
+    /// The step at which the physical time last advanced, and the value that it reached.
     progress: (u64, f64),
 }
 
@@ -79,15 +83,16 @@ impl<const N: usize> Position<N> {
         physical_at + early.unwrap_or((age + 1).next_multiple_of(CHECKS[CHECKS.len() - 1]))
     }
 
-    /// Whether the position is at such a point.
+    /// Whether the position is at one of the grid points that `next_check` returns.
     #[cfg(feature = "std")]
     pub fn is_at_check(&self) -> bool {
         let age = self.clock.steps - self.clock.physical_at;
         CHECKS.contains(&age) || age.is_multiple_of(CHECKS[CHECKS.len() - 1])
     }
 
-    /// Moves to the end of a fast-forward if `truth`, the reading there, confirms it. Otherwise the
-    /// rough values have misled, and each of its steps has to be examined.
+    /// Moves to the end of a fast-forward if `truth`, the true reading there, confirms it.
+    /// Otherwise it returns `false`: the rough values were unreliable, and each of those steps has
+    /// to be examined.
     #[must_use]
     pub fn confirm(&mut self, cleared: &Cleared<N>, truth: Reading<N>) -> bool {
         let (criteria, Cleared { steps, trends, doubtful }) = (&self.criteria, *cleared);

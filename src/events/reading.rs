@@ -1,7 +1,8 @@
 //! The values of the functions on a state.
 //!
-//! An adaptive step cannot stop at a physical time by counting steps. So its search has one more
-//! function, after the user's: how far the state's time is beyond that *horizon*.
+//! With an adaptive step, the number of steps to a given physical time is not known in advance.
+//! That time, the *horizon*, is therefore found as an event. The search has one more function after
+//! the user's, which is the state's time minus the horizon, multiplied by the sign of the step.
 
 use super::event::Crossing;
 use crate::StepSize;
@@ -64,12 +65,13 @@ pub struct Reading<const N: usize> {
     pub values: [f64; N],
     /// The function of the horizon.
     pub beyond: f64,
-    /// The state's own time, with the sign that makes it grow. Only a true reading needs it.
+    /// The state's own time multiplied by the sign of the step, so that it always increases. It is
+    /// used only in readings of physical states.
     pub progress: f64,
 }
 
 impl<const N: usize> Reading<N> {
-    /// What stands for a state that could not be computed.
+    /// The reading of a state that could not be computed.
     pub const NAN: Self = Self { values: [f64::NAN; N], beyond: f64::NAN, progress: f64::NAN };
 
     #[inline(always)]

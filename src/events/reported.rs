@@ -1,7 +1,8 @@
-//! What a search remembers of the events that it has found.
+//! The record of reported events, which prevents an event from being reported twice.
 //!
-//! At an event the function is zero but for rounding, and a restart may turn it round. So it counts
-//! as being at that same zero until it has left a narrow *band* around it.
+//! At an event the function is zero only to within rounding error, and a restart may reverse its
+//! direction, so it could cross zero again at once. It therefore counts as being at the same zero
+//! until it has left a narrow *band* around zero.
 
 use super::event::Crossing;
 use super::reading::{Point, Reading};
@@ -10,17 +11,18 @@ use crate::engine::Clock;
 
 pub const MAX_FUNCTIONS: usize = 64;
 
-/// More events than this within the length of one step are taken to pile up without end.
+/// More events than this within the length of one step are assumed to accumulate without end.
 const MAX_PER_STEP: u32 = 4_096;
 
-/// A flight between two bounces that is shorter than this many times the time to leave the band is
-/// barely resolved, so the next one may be too small to see.
+/// A *flight* is the time between two bounces. If it is shorter than this many times the time
+/// needed to leave the band, it is barely resolved, and the next one may be too short to detect.
 const BRIEF_FLIGHT: f64 = 4_096.0;
 
 /// Bounces have become too small to see.
 pub(super) struct PileUp;
 
-/// The latest event of one function. Checkpoints hold it, so its fields keep their names.
+/// The latest event of one function. It is stored in checkpoints, so its fields must not be
+/// renamed.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct LatestEvent {
@@ -30,7 +32,8 @@ pub struct LatestEvent {
     value: f64,
     /// The half-width of the band. It is 0 once the function has left.
     band: f64,
-    /// For an event that has yet to be returned, its place in the queue of those at the same time.
+    /// `Some` if the event has not been returned yet. The value orders events that have the same
+    /// `time`.
     waiting: Option<f64>,
     restarted: bool,
     /// Whether the function left on the side that it came from.
@@ -40,7 +43,8 @@ pub struct LatestEvent {
 }
 
 impl LatestEvent {
-    /// The event as a search sees it that starts with `value`.
+    /// Updates the record for a new search that starts with the function at `value`. Returns `None`
+    /// if the record belongs to a different function.
     fn seen_from(mut self, clock: Clock, value: f64) -> Option<Self> {
         let is_now = clock.now == self.time;
         if is_now && !self.restarted && value != self.value {
@@ -76,7 +80,7 @@ pub struct Reported<const N: usize> {
 impl<const N: usize> Reported<N> {
     pub const NONE: Self = Self { latest: [None; N], recent: (0.0, 0) };
 
-    /// Takes over what `other` knows of the functions that both have.
+    /// Copies the records of the functions that both `self` and `other` have.
     pub fn update<const K: usize>(&mut self, other: &Reported<K>) {
         self.latest.iter_mut().zip(&other.latest).for_each(|(own, other)| *own = *other);
         self.recent = other.recent;
@@ -106,8 +110,11 @@ impl<const N: usize> Reported<N> {
         self.latest.get(index).and_then(Option::as_ref).map_or(0.0, |event| event.band)
     }
 
-    /// Notes that a function has left its zero at `point`. It is an error if that shows that its
-    /// bounces have become too small to see: it has sunk through zero, after a restart and a brief flight.
+    /// Records that a function has left its zero at `point`.
+    ///
+    /// It returns an error if the bounces have become too small to detect. The sign of this is
+    /// that, after a brief flight and a restart, the function has passed through zero instead of
+    /// bouncing.
     pub(super) fn leave(&mut self, index: usize, point: Point) -> Result<(), PileUp> {
         let Some(event) = &mut self.latest[index] else { return Ok(()) };
         let delay = (point.time - event.time).abs();
@@ -116,7 +123,8 @@ impl<const N: usize> Reported<N> {
         if was_brief && event.restarted && !event.bounced { Err(PileUp) } else { Ok(()) }
     }
 
-    /// Notes an event at the clock's time, where the function has `value`. It waits to be returned.
+    /// Records an event at the clock's time, where the function has `value`, and queues it to be
+    /// returned.
     pub(super) fn add(&mut self, index: usize, clock: Clock, value: f64, root: Root) {
         let before = self.latest[index].filter(|event| event.bounced);
         self.latest[index] = Some(LatestEvent {
@@ -131,7 +139,8 @@ impl<const N: usize> Reported<N> {
         });
     }
 
-    /// The first of the events that wait, with its function's index.
+    /// Removes the earliest queued event from the queue, and returns its function's index and its
+    /// direction.
     pub(super) fn take_waiting(&mut self, directions: [Crossing; N]) -> Option<(usize, Crossing)> {
         let events = self.latest.iter_mut().zip(directions).enumerate();
         let queue = events.filter_map(|(index, (event, direction))| {
@@ -143,7 +152,7 @@ impl<const N: usize> Reported<N> {
         Some((index, Crossing::of(event.rising)))
     }
 
-    /// Counts an event at the clock's time, and tells whether it is one too many.
+    /// Counts an event at the clock's time, and returns whether the count exceeds [`MAX_PER_STEP`].
     pub(super) fn is_one_too_many(&mut self, clock: Clock) -> bool {
         let (since, count) = self.recent;
         let is_near = count > 0 && (clock.now - since).abs() < clock.h.abs();

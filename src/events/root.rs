@@ -1,36 +1,41 @@
-//! The zero of a function between two points, by Dekker's method: secants, and bisection where they stall.
+//! Finds a bracketed zero by Dekker's method, which takes secant steps and falls back to bisection
+//! if they converge slowly.
 //!
-//! It runs twice. The first run is on cheap estimates, and gives the second one a time and a slope to
-//! start from. So the second needs one accurate trial, and its corrections are single Strang steps.
+//! The method runs twice. The first pass uses cheap estimates, and gives a starting time and slope
+//! to the second. The second pass then usually needs only one accurate step to that time, since
+//! each of its small corrections is a single Strang step from there.
 
 use super::reading::Point;
 use super::within_step::RADIUS;
 use crate::engine::Clock;
 
-/// A value counts as off zero when it is this many times the function's own resolution. The
-/// hundreds of flow calls in a complete step add up to about ten times that.
+/// A value counts as different from zero if it exceeds this many times the function's resolution.
+/// The rounding errors of the hundreds of flow calls in a complete step add up to about ten times
+/// that resolution.
 pub const NOISE: f64 = 64.0;
 
-/// The run on estimates ends with a correction below this share of a step. The next one would be far
-/// smaller, and so within [`RADIUS`].
+/// The first pass ends when a correction is below this fraction of a step. The next correction
+/// would be far smaller, and so within [`RADIUS`].
 const GUESS_TOLERANCE: f64 = 8.0 * RADIUS;
 
-/// Estimates that need more secants than this are of no help.
+/// The first pass is abandoned if it has not converged after this many iterations.
 const MAX_GUESSES: usize = 8;
 
-/// The two sides of a zero, as close as times can be.
+/// A zero that is bracketed to the resolution of the time. `near` is before it, and `far` is at it
+/// or after it.
 #[derive(Clone, Copy)]
 pub struct Root {
     pub near: Point,
     pub far: Point,
-    /// How far rounding may move the function here.
+    /// The size of the function's rounding noise at this zero, with a safety factor.
     pub noise: f64,
 }
 
 impl Root {
     /// `a` and `b` show the function's slope, and `extent` is its size within the step.
     pub fn new(clock: Clock, [near, far]: [Point; 2], [a, b]: [Point; 2], extent: f64) -> Self {
-        // Even where times are fine, as near t = 0, the state's rounding blurs them by some ulp of a step.
+        // Even where the time has a fine resolution, as near t = 0, the rounding of the state makes
+        // the time of the zero uncertain by a few ulps of the step.
         let blur = clock.resolution(b.time).max(16.0 * clock.rounding * clock.h.abs());
         let noise = NOISE * (slope(a, b) * blur).abs().max(near.value.abs() + far.value.abs());
         // A function that jumps has no noise to allow for.
@@ -41,7 +46,8 @@ impl Root {
         self.near.value < 0.0
     }
 
-    /// The time of the zero less `time`, finer than a time itself can be.
+    /// The time of the zero minus `time`, by linear interpolation. As a difference, it can resolve
+    /// zeros whose times round to the same `f64`.
     pub fn zero_after(&self, time: f64) -> f64 {
         let share = quotient(self.near.value, self.near.value - self.far.value);
         let share = if (0.0..=1.0).contains(&share) { share } else { 1.0 };
@@ -49,7 +55,7 @@ impl Root {
     }
 }
 
-/// The time between two others, unless they are as close as times can be.
+/// The midpoint of two times, or `None` if they are too close to be divided further.
 pub fn middle(clock: Clock, a: f64, b: f64) -> Option<f64> {
     let time = a + 0.5 * (b - a);
     ((b - a).abs() > clock.resolution(b) && time != a && time != b).then_some(time)
@@ -82,7 +88,7 @@ pub struct Dekker {
     slope: f64,
     /// The sizes of the latest two corrections.
     corrections: [f64; 2],
-    /// The least correction, in units of the time's resolution.
+    /// The smallest allowed correction, in units of the time's resolution.
     nudge: f64,
 }
 
@@ -100,7 +106,8 @@ impl Dekker {
         }
     }
 
-    /// The time of the zero of `estimate`, and the slope there.
+    /// The first pass. Returns the time of the zero of `estimate` and the slope there, or `None` if
+    /// it fails.
     pub fn guess(mut self, mut estimate: impl FnMut(f64) -> Option<f64>) -> Option<(f64, f64)> {
         for guesses in 0..MAX_GUESSES {
             let time = self.next_time()?;
@@ -113,7 +120,8 @@ impl Dekker {
         None
     }
 
-    /// The two sides of the zero of `function`.
+    /// The second pass. Returns two points that bracket the zero of `function` as tightly as
+    /// possible.
     pub fn solve<E>(
         mut self,
         guess: Option<(f64, f64)>,
@@ -134,7 +142,8 @@ impl Dekker {
         let middle = middle(clock, near.time, far.time)?;
         let mut correction =
             if latest.value == 0.0 { 0.0 } else { quotient(-latest.value, self.slope) };
-        // Secants close in from one side. A nudge, longer each time, gets to the other.
+        // Secant steps may converge from one side only. A minimum correction, which grows each time
+        // that it is used, gives a point on the other side.
         let least = self.nudge * clock.resolution(latest.time);
         let is_nudge = correction.abs() < least;
         if is_nudge {

@@ -9,7 +9,7 @@ use super::within_step::{Boxed, Trajectory, copy_into};
 use crate::Breakdown;
 use crate::engine::{Engine, Inner, Outcome, RunError, Segment, Stepper};
 
-/// Why a search has halted before the step that it was to reach. It stands at that time.
+/// The reason why a search stopped before its target. Its position is the time at which it stopped.
 pub enum Halt<E> {
     Event { index: usize, crossing: Crossing },
     Horizon,
@@ -24,8 +24,9 @@ impl<E> From<RunError<E>> for Halt<E> {
 
 type Searched<M> = Result<(), Halt<<M as Stepper>::Error>>;
 
-/// A search. All that it knows is in the trajectory and the position, so it can be dropped at any halt
-/// and made again. It takes its steps on copies, so a panic leaves those two as they were.
+/// An event search. All its state is in the trajectory and the position, so it can be dropped
+/// whenever it halts and be built again later. It takes its steps on copies, so a panic leaves
+/// those two unchanged.
 pub struct Search<'a, M: Stepper, F, const N: usize> {
     pub trajectory: Trajectory<'a, M>,
     pub functions: F,
@@ -131,8 +132,9 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
         self.catch_up(cleared, Some(state), next);
     }
 
-    /// Moves to the end of a fast-forward, if the physical state confirms it. `state` is the state there,
-    /// and `next` the one after the doubtful step, as far as they could be computed.
+    /// Moves to the end of a fast-forward, if the physical state there confirms it. `state` is the
+    /// state between kernels at that end, and `next` is the state after the doubtful step. Either
+    /// may be `None` if it was not computed.
     pub fn catch_up(
         &mut self,
         cleared: Cleared<N>,
@@ -156,7 +158,8 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
         self.trajectory.set_next(next);
     }
 
-    /// Moves to the first crossing before `time`, which is within the step or at its end, or else there.
+    /// Examines the interval up to `time`, which is within the current step or at its end. Moves to
+    /// the first crossing, or to `time` if there is none.
     fn examine_to(&mut self, time: f64) -> Outcome<(), M> {
         let mut examination = Examination::new(&mut self.trajectory, &mut self.functions, self.at);
         let reached = examination.extend_to(time);
@@ -209,8 +212,8 @@ struct ClearSteps<'a, M: Stepper, F, const N: usize> {
 }
 
 impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> ClearSteps<'_, M, F, N> {
-    /// Moves `ahead` by `step` up to the point `last`, and tells whether all those steps were clear.
-    /// `state` follows it over the clear ones.
+    /// Advances `ahead` with `step` until it reaches the grid point `last` or a step is doubtful,
+    /// and returns whether all steps were clear. `state` is left after the last clear step.
     #[inline(always)]
     fn take(
         &mut self,
@@ -219,7 +222,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> ClearSteps<'_,
         last: u64,
         step: impl Fn(&mut Engine<M>, &mut Inner<M>, u64) -> bool,
     ) -> bool {
-        // The compiler sees from this whether there is a horizon.
+        // This lets the compiler remove the code for the horizon if the step is constant.
         let criteria =
             Criteria { horizon: self.criteria.horizon.filter(|_| M::ADAPTIVE), ..self.criteria };
         while cleared.steps < last {

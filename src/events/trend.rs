@@ -1,20 +1,23 @@
 //! Whether a step may hold a crossing, judged by extrapolation from *rough* values.
 //!
-//! A rough value is that of a function on the state between kernels. It costs no flow call, and is off
-//! by O(h), mostly because one flow lags behind the others there.
+//! A rough value is the value of a function on the state between kernels, without the
+//! postprocessor. It costs no flow call, but has an error of O(h). Most of that error arises
+//! because one flow is behind the others there, by a fraction of a step that is called the *lag*.
 
 use super::event::Crossing;
 use super::reading::{Criteria, Reading};
 
-/// The lag explains an error of that share of one step's change. The margin allows for this share
-/// more, because the lagging flow alone may change a function faster than the whole motion does.
+/// The lag causes an error of about lag × Δ, where Δ is the change over one step. The margin adds
+/// this fraction of Δ, because the lagging flow alone may change a function faster than the whole
+/// motion does.
 const SPARE_SHARE: f64 = 0.125;
 
-/// The part of a measured error that the lag does not explain counts this many times, because it was
-/// measured at one point of the orbit only.
+/// The safety factor on the part of a measured error that the lag does not explain. It is needed
+/// because the error was measured at only one point of the orbit.
 const UNEXPLAINED_FACTOR: f64 = 4.0;
 
-/// For the same reason an earlier measurement still counts, with this factor for each later one.
+/// For the same reason, earlier measurements are kept. They are multiplied by this factor at each
+/// new measurement.
 const FADING: f64 = 0.9;
 
 /// The recent rough values of one function. A NaN fails every test, and so forces an examination.
@@ -30,10 +33,12 @@ pub struct Trend {
 }
 
 impl Trend {
-    /// No step is clear of an infinite margin. A NaN would serve too, but comparing one can trap.
+    /// A trend whose infinite margin makes every step doubtful. A NaN would do so too, but
+    /// comparing a NaN can raise a floating-point trap.
     const UNKNOWN: Self = Self { last: 0.0, change: 0.0, margin: f64::INFINITY, least: 0.0 };
 
-    /// At a point where the true value is known, and `gap` is the error that the lag does not explain.
+    /// Starts a trend at a point where the true value is known. `gap` is the error that the lag
+    /// does not explain.
     fn new(last: f64, change: f64, truth: f64, gap: f64, lag: f64) -> Self {
         let margin = larger((lag + SPARE_SHARE) * change.abs(), gap);
         let is_same_side = truth * 1_f64.copysign(last) > 0.0;
@@ -51,7 +56,8 @@ impl Trend {
         (next, distance - (margin + (change - self.change).abs()))
     }
 
-    /// The trend after a step, and whether that step is *far* from zero: by one more step's change.
+    /// Returns the trend after a step, and whether that step is *far* from zero, which means that
+    /// its clearance exceeds the change over the step.
     #[cfg(feature = "std")]
     #[inline(always)]
     pub fn is_far(self, rough: f64, lag: f64) -> (Self, bool) {
@@ -59,9 +65,12 @@ impl Trend {
         (next, clearance > next.change.abs())
     }
 
-    /// The trend after a step, and whether that step is *clear* of crossings in `direction`. One that
-    /// is not far is still clear if the function moves so steeply that it cannot turn, and either does
-    /// not reach zero, or moves away from it, or crosses it in the other direction.
+    /// Returns the trend after a step, and whether that step is *clear* of crossings in
+    /// `direction`.
+    ///
+    /// A step that is far from zero is clear. So is a step in which the function is too steep to
+    /// turn, provided that it does not reach zero, moves away from zero, or moves in the direction
+    /// that is not wanted.
     #[inline(always)]
     fn is_clear(self, rough: f64, lag: f64, direction: Crossing) -> (Self, bool) {
         let (next @ Self { change, margin, .. }, clearance) = self.after(rough, lag);
@@ -77,7 +86,8 @@ impl Trend {
         )
     }
 
-    /// Whether the true value is as near the rough one as the steps so far were assumed to be.
+    /// Whether the error of the rough value is small enough to justify having treated the steps so
+    /// far as clear.
     fn agrees_with(self, truth: f64) -> bool {
         (truth - self.last).abs() <= larger(self.least, self.margin + self.change.abs())
     }
@@ -91,8 +101,9 @@ pub struct Trends<const N: usize> {
 }
 
 impl<const N: usize> Trends<N> {
-    /// At a point with the reading `rough`, where the true one is known. `change` gives the change of
-    /// each function over one step. `gaps` has the errors that the lag has not explained so far.
+    /// Starts the trends at a point where both the `rough` and the true reading are known. `change`
+    /// gives the change of each function over one step. `gaps` holds the errors that the lag does
+    /// not explain, and is updated with the errors at this point.
     pub fn new(
         criteria: &Criteria<N>,
         rough: Reading<N>,
@@ -170,8 +181,8 @@ impl<const N: usize> Trends<N> {
     ) -> bool {
         (0..criteria.count()).all(|index| {
             let trend = self.of(index);
-            // A steep step that ends within the margin may hide a turn, which the lag delays until
-            // the next step. So that one has to be clear too.
+            // If a steep step ends within the margin, the function may already have turned, and the
+            // lag would hide that until the next step. So the next step has to be clear too.
             let has_not_turned = trend.last.abs() > trend.margin
                 || next.is_some_and(|next| {
                     trend.is_clear(next.value(index), criteria.lag, criteria.direction(index)).1
@@ -181,13 +192,13 @@ impl<const N: usize> Trends<N> {
     }
 }
 
-/// `b` if either is NaN. Unlike `f64::max`, it is one instruction.
+/// The maximum, or `b` if either is NaN. Unlike `f64::max`, it is one instruction.
 #[inline(always)]
 fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// `b` if either is NaN.
+/// The minimum, or `b` if either is NaN.
 #[inline(always)]
 fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }

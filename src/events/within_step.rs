@@ -1,13 +1,15 @@
 //! Physical states within the current step.
 //!
-//! An *anchor* is a state with the method's accuracy: either end of the step, or a *trial*, which is
-//! one accurate step from the start. Any other state is one Strang step from an anchor. Very near the
-//! anchor that is as accurate as the anchor, and further away it is a cheap estimate.
+//! An *anchor* is a state that has the method's accuracy. It is either an end of the step or a
+//! *trial*, which is computed by one accurate step from the start. Any other state is computed by
+//! one Strang step from an anchor. Very near the anchor the result is as accurate as the anchor,
+//! and further away it is a cheap estimate.
 
 use crate::engine::{Anchor, Clock, Engine, Inner, Outcome, Segment, Stepper};
 
-/// The share of a step within which a Strang step from an anchor counts as accurate. Its error is
-/// about (ωδ)³/12 for a frequency ω and a duration δ. That is 4e-15 at 20 steps to a period.
+/// A Strang step from an anchor counts as accurate if it is no longer than this fraction of a step.
+/// Its error is about (ωδ)³/12 for a frequency ω and a duration δ, which is 4e-15 at 20 steps per
+/// period.
 pub const RADIUS: f64 = 1.0 / 8_192.0;
 
 /// The weights of `kahan_li_17_8`. It has no processor, so a trial with it costs a third of a complete
@@ -33,7 +35,8 @@ const fn palindrome(half: [f64; 9]) -> [f64; 17] {
     whole
 }
 
-/// A search holds several states, which could be too wide for the stack.
+/// A search holds several states. With `std` they are boxed, because they could be too large for
+/// the stack.
 #[cfg(feature = "std")]
 pub type Boxed<S> = std::boxed::Box<S>;
 
@@ -72,7 +75,7 @@ pub struct Cache<M: Stepper> {
     end: Option<Boxed<Inner<M>>>,
     /// The state between kernels at the step's end.
     next: Option<Boxed<Inner<M>>>,
-    /// A search may be between two trials, and at work on a third.
+    /// Three are kept: one on each side of a root, and the one that is being computed.
     trials: Recent<M, 3>,
     /// The two estimates of the step's middle.
     middle: Recent<M, 2>,
@@ -94,7 +97,8 @@ impl<M: Stepper> Cache<M> {
 /// A time, and the anchor from which the state then is computed.
 type Key = (f64, Anchor);
 
-/// The `K` states that were used last, the latest first. One with no key is kept for its memory alone.
+/// A cache of the `K` most recently used states, the latest first. An entry without a key is kept
+/// only to reuse its allocation.
 struct Recent<M: Stepper, const K: usize>([Slot<M>; K]);
 
 type Slot<M> = (Option<Key>, Option<Boxed<Inner<M>>>);
@@ -102,7 +106,8 @@ type Slot<M> = (Option<Key>, Option<Boxed<Inner<M>>>);
 impl<M: Stepper, const K: usize> Recent<M, K> {
     const EMPTY: Self = Self([const { (None, None) }; K]);
 
-    /// Takes out the state with this key, or else as an error the oldest one.
+    /// Removes and returns the state with this key. If there is none, `Err` holds the oldest state,
+    /// whose allocation can be reused.
     fn take(&mut self, key: Key) -> Result<Boxed<Inner<M>>, Option<Boxed<Inner<M>>>> {
         let found = self.0.iter().position(|(known, _)| *known == Some(key));
         self.0[..=found.unwrap_or(K - 1)].rotate_right(1);
@@ -131,14 +136,16 @@ pub struct Trajectory<'a, M: Stepper> {
 }
 
 impl<M: Stepper> Trajectory<'_, M> {
-    /// Whether Strang steps may stand in for the method. One of order 1 or 2 with no processor is as
-    /// cheap itself, and its flows may be unable to run backwards.
+    /// Whether states within a step are computed by Strang steps. They are not if the method has
+    /// order 1 or 2 and no processor: such a method is just as cheap, and its flows may be unable
+    /// to run backwards.
     pub fn takes_strang_steps(&self) -> bool {
         let method = self.engine.stepper.description();
         M::COMPOSES && (method.order > 2 || method.processor > 0)
     }
 
-    /// The anchor of an accurate state at `time`: the nearest of `known` if that is near enough.
+    /// Chooses the anchor for an accurate state at `time`. It is the nearest of `known` if that is
+    /// within [`RADIUS`], and otherwise a new anchor at `time` itself.
     pub fn anchor_for(&self, clock: Clock, time: f64, known: &[Anchor]) -> Anchor {
         let method = self.engine.stepper.description();
         if !self.takes_strang_steps() || clock.place(time).fraction == 0.0 {
@@ -158,7 +165,8 @@ impl<M: Stepper> Trajectory<'_, M> {
         self.strang_step(clock, (time, anchor), |cache| &mut cache.nearby)
     }
 
-    /// The same at the middle of the step, which is read again after each event.
+    /// Like `state`, for the middle of the step. It has its own cache, because the middle is read
+    /// again after each event.
     pub fn middle(&mut self, clock: Clock, time: f64, anchor: Anchor) -> Outcome<&Inner<M>, M> {
         self.strang_step(clock, (time, anchor), |cache| &mut cache.middle)
     }
@@ -234,7 +242,8 @@ impl<M: Stepper> Trajectory<'_, M> {
         Ok(self.cache.next.insert(next))
     }
 
-    /// `state`, which stands at the clock's point of the grid, after the postprocessor.
+    /// Applies the postprocessor to `state`, which is at the clock's grid point, and checks the
+    /// invariants.
     pub fn processed(
         &mut self,
         mut state: Boxed<Inner<M>>,
@@ -281,7 +290,7 @@ fn copy_of<M: Stepper>(
     copy
 }
 
-/// A copy that can use the memory that the state owns already.
+/// Copies `original` into `copy`, reusing any memory that `copy` owns.
 #[inline(always)]
 pub fn copy_into<M: Stepper>(copy: &mut Inner<M>, original: &Inner<M>) {
     copy.state.clone_from(&original.state);

@@ -1,8 +1,10 @@
-//! One state's way from its start to its goal or its fate.
+//! The integration of one state during one call, which is its *course*. It ends when the state
+//! reaches the goal of the call, or earlier with a fate.
 //!
-//! A course goes through three phases, and again after each call of the work: it reads the functions
-//! at the start, primes their trends with half a step, and then moves in *rounds*. A round ends where
-//! the physical state is needed: to check the search, to call the work, or at the goal.
+//! A course has three phases, which are repeated after each call of the work (the `every`
+//! callback). `Start` evaluates the functions on the physical state. `Prime` takes half a step on a
+//! copy to initialise their trends. `Move` advances the state in *rounds*. A round ends where the
+//! physical state is needed: to confirm the search, to call the work, or at the goal.
 
 use super::fate::Fate;
 use super::rules::{RulesFor, Tick};
@@ -15,11 +17,12 @@ use core::mem::swap;
 use std::boxed::Box;
 use std::vec::Vec;
 
-/// The share of a step over which the first change of the functions is measured. With the first whole
-/// step it shows their curvature, and no flow sees a state more than one step ahead.
+/// The fraction of a step over which the initial change of the functions is measured. Together with
+/// the first whole step it gives their curvature, and no flow sees a state more than one step
+/// ahead.
 pub const PROBE: f64 = 0.5;
 
-/// Where the states of one call are to go.
+/// The point at which a call ends for the states that do not stop earlier.
 #[derive(Clone, Copy)]
 pub struct Goal {
     /// A point of the grid.
@@ -28,11 +31,12 @@ pub struct Goal {
     pub time: f64,
     /// Whether a state that gets there is made physical, or stays between kernels to go on later.
     pub physical: bool,
-    /// Whether the work is called on the way. It is not on the copies that a run's output is read from.
+    /// Whether the work is called on the way. It is `false` for the copies from which a run
+    /// computes its output.
     pub works: bool,
 }
 
-/// What a state remembers of its time and of the work. Checkpoints hold it.
+/// The bookkeeping for one state's time, work and invariant. It is stored in checkpoints.
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Record {
@@ -41,14 +45,14 @@ pub struct Record {
     carried: f64,
     /// For an adaptive step, the state's own time when it was last physical.
     since: f64,
-    /// What turns that own time into the physical one. It is set at the start of a run, whose
-    /// goal is then the present time.
+    /// The physical time minus the state's own time. If it is `None`, it is set in the first phase.
+    /// That happens at the start of a run, when the goal is the current time.
     pub offset: Option<f64>,
     /// The baseline of the invariant, and its latest value that was within the limit.
     pub watch: Option<(Baseline, f64)>,
 }
 
-/// A state with all that is kept of it between calls.
+/// A state together with the data that is kept for it between calls.
 pub struct Member<M: Stepper> {
     pub inner: Box<Inner<M>>,
     pub clock: Clock,
@@ -59,7 +63,7 @@ pub struct Member<M: Stepper> {
 }
 
 impl<M: Stepper> Member<M> {
-    /// A physical state that is new, and whose own time is the physical one.
+    /// A new member in a physical state, whose own time equals the physical time.
     pub fn new(inner: Inner<M>, clock: Clock) -> Self {
         let record = Record { offset: Some(0.0), ..Record::default() };
         Self { inner: Box::new(inner), clock, record, fate: None, events: Vec::new() }
@@ -123,13 +127,13 @@ impl<M: Stepper, const N: usize> Course<M, N> {
     }
 }
 
-/// Moves courses. Some of its functions take an optional state, which lanes have computed in advance.
-/// Without it, they compute that state themselves.
+/// Advances courses. Some of its methods take an optional state that has already been computed on
+/// vector lanes. If it is `None`, they compute that state themselves.
 pub struct Driver<'a, M: Stepper, R, const N: usize> {
     pub engine: Engine<M>,
     pub rules: &'a R,
     goal: Goal,
-    /// The states of the current step of the course that is at work.
+    /// The cached states within the current step of the course that is being advanced.
     cache: Cache<M>,
 }
 
@@ -256,8 +260,9 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
         course.at.criteria.read(&mut |state| self.rules.values(state), state)
     }
 
-    /// Ends a round whose steps up to the point `steps` were all clear, and have left the course's trends.
-    /// `state` is between kernels there, and `physical` is the same state after the postprocessor.
+    /// Ends a round in which all steps up to the grid point `steps` were clear. The course's trends
+    /// must already be those at that point. `state` is the state between kernels there, and
+    /// `physical` is the same state after the postprocessor.
     pub fn end_clear_round(
         &mut self,
         course: &mut Course<M, N>,
@@ -279,7 +284,8 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
         }
     }
 
-    /// [`Search::catch_up`] with what lanes have found, and then the examination of all that is in doubt.
+    /// Calls [`Search::catch_up`] with the results from the lanes, and then examines every step
+    /// that is still doubtful.
     pub fn catch_up(
         &mut self,
         course: &mut Course<M, N>,
@@ -317,7 +323,7 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
             let physical = self.search(course).state().map(|physical| Box::new(physical.clone()));
             let mut physical = match physical {
                 Ok(physical) => physical,
-                // Only a flow that fails where it did not before gets here.
+                // This happens only if a flow fails on a state on which it succeeded before.
                 Err(error) => return course.end(|time| Fate::of_error(error, time)),
             };
             let ending: Result<usize, RunError<M::Error>> = match halt {

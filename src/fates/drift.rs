@@ -9,11 +9,12 @@ use super::rules::RulesFor;
 use crate::engine::{Baseline, Inner, Segment, Stepper};
 
 impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
-    /// Sets the baseline at the start of a course. `physical` is its state, unless that is physical itself.
+    /// Sets the baseline of the invariant at the start of a course. `physical` is the postprocessed
+    /// state, or `None` if the course's state is already physical.
     pub(super) fn start_watch(&mut self, course: &mut Course<M, N>, physical: Option<&Inner<M>>) {
         let (rules, state) = (self.rules, physical.unwrap_or(&course.member.inner));
         let Some((value, _)) = rules.invariant(&state.state) else {
-            // A run that was resumed without the watch would leave the baseline stale.
+            // If a run is resumed without the invariant, its old baseline must not be kept.
             course.member.record.watch = None;
             return;
         };
@@ -38,7 +39,8 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
         course.last_good = Some((course.member.inner.clone(), course.at.clock));
     }
 
-    /// Ends the course if the invariant has drifted on `physical`, its present state, and tells whether it has.
+    /// Checks the invariant on `physical`, the course's current state. If it is over its limit,
+    /// this ends the course at the last good step and returns `true`.
     pub(super) fn ends_by_drift(&mut self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
         let Some((mut inner, mut clock)) = course.last_good.take() else { return false };
         if self.accept_invariant(course, physical) {
@@ -46,7 +48,7 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
             return false;
         }
         let mut physical = inner.clone();
-        // It has been read there before.
+        // The postprocessor has already succeeded on this state.
         let _does_not_fail = self.engine.advance(&mut physical, Segment::processed(clock, 0));
         while clock.steps < course.at.clock.steps {
             let stepped = self.engine.advance(&mut inner, Segment::onward(clock, 1));

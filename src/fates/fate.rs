@@ -4,23 +4,25 @@ use crate::Breakdown;
 use crate::engine::RunError;
 use core::convert::Infallible;
 
-/// How one state ended. The state is left physical, as it was at `time`.
+/// How the integration of one state ended. The state is left as the physical state at `time`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Fate<E = Infallible> {
-    /// It reached the end.
+    /// The state reached the end of the integration.
     #[non_exhaustive]
     Finished {
         /// The time of the end.
         time: f64,
     },
-    /// A stopping function rose through zero, or was not below it at the start or after the work.
+    /// A stopping function rose through zero. This is also the fate if the function was already
+    /// zero or positive at the start, or after a call of the [`every`](crate::Options::every)
+    /// callback.
     #[non_exhaustive]
     Stopped {
-        /// When it did.
+        /// The time at which the state stopped.
         time: f64,
-        /// Which of the functions of `until_any` it was, from 0.
+        /// The index of that function among those of `until_any`, counted from 0.
         #[cfg_attr(feature = "serde", serde(default))]
         index: usize,
     },
@@ -38,10 +40,10 @@ pub enum Fate<E = Infallible> {
         /// The time of the last good step.
         time: f64,
     },
-    /// An adaptive step could not follow the motion any further.
+    /// The adaptive step could not continue.
     #[non_exhaustive]
     Breakdown {
-        /// Why not.
+        /// The reason.
         cause: Breakdown,
         /// The time of the last good step.
         time: f64,
@@ -55,7 +57,7 @@ pub enum Fate<E = Infallible> {
 }
 
 impl<E> Fate<E> {
-    /// The time at which the state was left.
+    /// Returns the time at which the integration of the state ended.
     pub fn time(&self) -> f64 {
         let (Self::Finished { time }
         | Self::Stopped { time, .. }

@@ -1,8 +1,9 @@
-//! The courses of many states, with their clear steps on vector lanes.
+//! Advances many courses together, taking their clear steps on vector lanes.
 //!
-//! The states that still move are packed into full batches anew for each round. A batch takes one step
-//! at a time, and all its lanes are judged at once. A state whose step is doubtful is copied out for the
-//! ordinary search to examine. That never changes its trajectory, so its lane goes on unless it has ended.
+//! Before each round, the states that are still moving are packed into full batches. A batch takes
+//! one step at a time, and the trends of all its lanes are tested at once. If a state's step is
+//! doubtful, the state is copied out and the ordinary search examines that step. An examination
+//! never changes the trajectory, so the lane continues unless the state has ended.
 
 use super::course::{Course, Driver, PROBE, Phase};
 use super::packing::{One, Packing, RulesOf};
@@ -19,11 +20,12 @@ use core::ops::Range;
 use std::boxed::Box;
 use std::vec::Vec;
 
-/// So few states are faster one by one.
+/// A group of at most this many states is faster without lanes.
 const FEW: usize = 2;
 
-/// An examination needs the state before the doubtful step. A batch is saved at intervals of this many
-/// steps, because a copy at each would cost more than taking a few steps of one state again.
+/// The number of steps between saved copies of a batch. An examination needs the state before the
+/// doubtful step, which is recomputed from the latest copy. That is cheaper than copying the whole
+/// batch at every step.
 const SAVE_INTERVAL: u64 = 4;
 
 const POSTPROCESS: StepRange = StepRange { from_physical: false, steps: 0, to_physical: true };
@@ -41,7 +43,7 @@ struct Round<'a, S, H> {
 }
 
 impl<S, H> Round<'_, S, H> {
-    /// `steps` steps from the `first` of the round on.
+    /// The range of `steps` steps that begins `first` steps into the round.
     fn range(&self, first: u64, steps: u64) -> StepRange {
         StepRange { from_physical: self.from_physical && first == 0, steps, to_physical: false }
     }
@@ -56,7 +58,7 @@ pub struct Lanes<'a, E: Batched, K: Packing<E>, R, const N: usize> {
     scheme: K::Scheme,
     table: Box<Table<N>>,
     set: Detected,
-    /// The states of a batch, on their way into it or out of it.
+    /// A buffer for loading and unloading a batch.
     states: Vec<K::Lane>,
     rows: Vec<NumberRow>,
 }
@@ -117,8 +119,9 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
         K::unpack(&mut self.scheme, lane, self.driver.engine.h)
     }
 
-    /// The state in a lane, unless a flow has failed on it or its adaptive step has broken down. The
-    /// driver then repeats the work itself, and so meets the trouble.
+    /// Returns the state in a lane, or `None` if a flow has failed on it or its adaptive step has
+    /// broken down. The driver then repeats the computation without lanes, and handles the error
+    /// there.
     fn result(
         &mut self,
         lanes: &mut Lockstep<K::Lane, E::Step>,
@@ -172,7 +175,7 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                 if round.length(lane) == round.done {
                     arrivals.push(lane);
                     states.push(round.lanes.batch.get(lane));
-                    // Its column of the table will go on changing.
+                    // Copy the trends out, because later steps overwrite this lane of the table.
                     group[lane].at.trends = Some(self.table.trends(lane));
                     self.retire(&mut round, lane);
                 }
@@ -199,7 +202,8 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
         self.table.active[lane] = 0;
     }
 
-    /// Moves the batch, and has the search take over each state that fails or whose step is doubtful.
+    /// Advances the batch, and passes each state that fails or has a doubtful step to the ordinary
+    /// search.
     #[inline(always)]
     fn advance(&mut self, round: &mut Round<K::Lane, E::Step>, group: Group<E, K, N>, steps: u64) {
         if Self::HAS_FUNCTIONS && round.done.is_multiple_of(SAVE_INTERVAL) {
@@ -239,7 +243,7 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                 continue;
             }
             let steps = round.spans[lane].start + round.done;
-            // A course that has examined the step before is there already.
+            // If the course examined the previous step, it already holds the state before this one.
             let state = (course.at.clock.steps < steps)
                 .then(|| self.state_before_step(round, lane))
                 .flatten();
@@ -272,7 +276,8 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
         Some(self.unpack(state))
     }
 
-    /// Reads all lanes, updates their trends, and tells whether the step was far from every zero.
+    /// Evaluates the functions in all lanes and updates their trends. Returns whether the step was
+    /// far from zero for every function in every active lane.
     #[inline(always)]
     fn read_and_judge(
         &mut self,

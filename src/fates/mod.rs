@@ -1,19 +1,22 @@
-//! States that each go their own way: they may stop, fail, be worked on, or count steps of their own.
+//! Integration in which each state is treated individually. A state may stop at an event, fail, be
+//! changed by a periodic callback, or take its own number of adaptive steps. How it ends is its
+//! *fate*.
 //!
-//! Each state has the event search that a run of it would have. Vector lanes only speed up the
-//! fast-forward of that search, and never change a decision. `docs/internals.md` has an example.
+//! Each state uses the same event search as a run of that state alone. Vector lanes only speed up
+//! the fast-forward of that search, and never change a decision. `docs/internals.md` has an
+//! example.
 //!
 //! | File | Job |
 //! | --- | --- |
 //! | `fate` | How a state ended |
-//! | `rules` | The user's stopping functions, periodic work and invariant |
-//! | `course` | One state's way from its start to its goal or its fate |
+//! | `rules` | The user's stopping functions, periodic callback (the *work*) and invariant |
+//! | `course` | The integration of one state during one call (its *course*) |
 //! | `drift` | The fate of a state whose invariant has drifted |
 //! | `lanes` | The courses of many states, with their clear steps on vector lanes |
 //! | `packing` | How a state gets into a lane and back, for either kind of step |
 //! | `table` | The trends of all lanes, updated in one vector loop |
 //! | `swarm` | A whole swarm, in chunks and on threads |
-//! | `tracked` | The same inside a run |
+//! | `tracked` | States with fates inside a run |
 
 mod course;
 mod drift;

@@ -14,7 +14,7 @@ use core::marker::PhantomData;
 /// The stepper of one state of the ensemble `E`.
 pub type One<E, K> = Single<<E as Batched>::One, Owned<<E as Batched>::State, E>, K>;
 
-/// A state of the ensemble `E`, as a type that is `Clone`.
+/// Wraps a state of the ensemble `E`, and implements `Clone` for it with `Batched::duplicate`.
 pub struct Owned<S, E>(pub S, PhantomData<fn(E)>);
 
 impl<S, E> Owned<S, E> {
@@ -52,7 +52,7 @@ impl<E: Batched, R, const N: usize> RulesOf<E, N> for R where
 {
 }
 
-/// A kind of step, as the batches of `E` see it.
+/// How states are stored in the batches of `E`, for a constant or an adaptive step.
 pub trait Packing<E: Batched>: Stepping<E::Step> + Sized {
     /// What a lane holds.
     type Lane;

@@ -5,17 +5,18 @@ use core::borrow::BorrowMut;
 use core::cell::RefCell;
 use core::marker::PhantomData;
 
-/// What the work of [`every`](crate::Options::every) is told about its call.
+/// The argument that describes each call to the callback of [`every`](crate::Options::every).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tick {
-    /// The state's place in the swarm.
+    /// The index of the state in the swarm.
     pub index: usize,
     /// The number of earlier calls for this state.
     pub count: u64,
     /// The physical time.
     pub time: f64,
-    /// The time since the last call, or since the start. It is negative if the step is.
+    /// The time since the previous call, or since the start for the first call. It is negative if
+    /// the step is negative.
     pub elapsed: f64,
 }
 
@@ -47,7 +48,8 @@ impl<S: ?Sized, F: Fn(&S) -> [f64; N], const N: usize> Functions<S, N> for Until
     }
 }
 
-/// Work on a state `S`, at intervals.
+/// The *work*: the callback of the option `every`, which may change a state `S` at regular
+/// intervals.
 pub trait Work<S: ?Sized> {
     const EXISTS: bool = true;
 

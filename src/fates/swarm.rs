@@ -9,8 +9,9 @@ use crate::threads::{Divisible, Sharing, spread};
 use crate::vector::{Detected, Slices, read_row, write_row};
 use std::vec::Vec;
 
-/// The most states that a thread follows at a time. It is enough to fill batches with the few that go
-/// on when most have stopped. Each takes about 500 bytes beside its own.
+/// The most states that a thread integrates at a time. It is large enough that batches can still be
+/// filled after most states have stopped. Each state needs about 500 bytes in addition to its own
+/// size.
 const MAX_CHUNK: usize = 2_048;
 
 /// The most bytes in the copies of those states.
@@ -83,8 +84,9 @@ pub struct Swarm<'a, E: Batched, R> {
 }
 
 impl<E: Batched, R> Swarm<'_, E, R> {
-    /// Takes the members that `load` finds in `items` to their goal or their fate. Returns what `store`
-    /// makes of them then, in their order.
+    /// Calls `load` for each index of `items`, and advances each member that it returns to the goal
+    /// or to its fate. Then calls `store` on each member, and returns the results in the order of
+    /// `items`.
     pub fn follow<K: Packing<E>, D: Divisible, T: Send, const N: usize>(
         &self,
         items: D,

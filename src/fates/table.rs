@@ -20,7 +20,8 @@ pub struct Table<const N: usize> {
     /// For an adaptive step, the two parts of each state's own time then, and the horizon's function.
     pub time: [Column; 2],
     pub beyond: Column,
-    /// 1 for each lane whose values count, and else 0. A flag as wide as a number needs no packing.
+    /// 1 for each active lane, and 0 for the others. A flag has the width of an `f64`, so that the
+    /// vector loop need not convert it.
     pub active: Flags,
     /// The trends of each function and of the horizon, before and after that step.
     before: Vec<TrendColumns>,
@@ -74,8 +75,8 @@ impl<const N: usize> Table<N> {
             .for_each(|(index, columns)| columns.set(lane, trends.of(index)));
     }
 
-    /// Gives the trends of the first `lanes` their new values, and tells whether the step was far from
-    /// every zero in each lane that is active.
+    /// Updates the trends of the first `lanes` lanes with the latest values. Returns whether the
+    /// step was far from zero for every function in every active lane.
     #[inline]
     pub fn update(&mut self, set: Detected, lanes: usize, has_horizon: bool, lag: f64) -> bool {
         debug_assert!(lanes.is_multiple_of(GRAIN));
@@ -124,7 +125,7 @@ impl TrendColumns {
         lanes: usize,
         lag: f64,
     ) -> bool {
-        // As parameters, the columns are known not to overlap.
+        // Passing the columns as separate parameters tells the compiler that they do not overlap.
         #[inline(always)]
         fn update(
             after: &mut TrendColumns,

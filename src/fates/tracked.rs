@@ -21,13 +21,14 @@ use std::boxed::Box;
 use std::string::String;
 use std::vec::Vec;
 
-/// One state in a run with [`Options`](crate::Options).
+/// A state together with its fate, in a run that was started with [`Options`](crate::Options).
 #[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tracked<S> {
-    /// The state at the time that was asked for, or at the time of its fate.
+    /// The state at the requested time, or at the time of its fate if it has ended.
     pub state: S,
-    /// `None` while it moves. A flow's error is kept as its `Debug` text, which a checkpoint can hold.
+    /// How the state ended, or `None` if it has not ended. A flow's error is stored as its `Debug`
+    /// text, so that a checkpoint can hold it.
     pub fate: Option<Fate<String>>,
     #[cfg_attr(feature = "serde", serde(default))]
     record: Record,
@@ -37,7 +38,7 @@ pub struct Tracked<S> {
 }
 
 impl<S> From<S> for Tracked<S> {
-    /// A state that moves, to add to the swarm in a restart.
+    /// Wraps a state that has not ended. Use it to add a state to the swarm in a restart.
     fn from(state: S) -> Self {
         Self { state, fate: None, record: Record::default(), own: None }
     }
@@ -66,7 +67,8 @@ pub struct Call<H> {
 }
 
 impl<S: Clone> Tracked<S> {
-    /// The state as a member of a call, unless it has ended. `own` gives the copy its owner.
+    /// Copies the state into a member for this call, or returns `None` if it has ended. `own`
+    /// converts the copy to the stepper's state type.
     fn load<K: Stepping<M::Step>, M: Stepper>(
         &self,
         call: &Call<M::Step>,
@@ -154,7 +156,7 @@ where
     }
 }
 
-/// It keeps the instruction set that was current at its start.
+/// The [`Subject`] for a swarm. It keeps the instruction set that was current when it was created.
 pub struct SwarmTracked<E, K, R, const N: usize>(E, R, Detected, PhantomData<fn(K)>);
 
 impl<E, K, R, const N: usize> SwarmTracked<E, K, R, N> {
@@ -198,7 +200,8 @@ where
     }
 }
 
-/// The stepper of tracked states. Their trouble is their fate, so it never fails.
+/// The stepper of tracked states. It never returns an error, because a failure is recorded as the
+/// fate of that state.
 pub struct Tracking<T>(pub(crate) T);
 
 impl<T> Sealed for Tracking<T> {}
@@ -235,7 +238,8 @@ impl<T: Subject> Stepper for Tracking<T> {
         segment: Segment,
     ) -> Result<(), Failure<Infallible>> {
         let Segment { clock, range, fraction, time } = segment;
-        // A short step is the first of a grid of its own. An adaptive step's clock tells no time.
+        // A short step is taken as the first step of a new grid. With an adaptive step the clock
+        // counts only fictitious time, so its origin is 0.
         let clock = match fraction {
             _ if T::ADAPTIVE => Clock::new::<()>(0.0, h),
             Some(_) => Clock::new(clock.at(clock.steps), h),
