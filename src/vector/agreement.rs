@@ -1,7 +1,8 @@
 //! What happens when a flow calls `nearest_f64` on lanes that hold different numbers.
 //!
-//! The flow gets the number of the first lane and goes on, and all that it computes is discarded.
-//! With that wrong number it may panic, and such a panic is discarded too.
+//! The flow gets the number in the first lane and continues, but its results are discarded, and the
+//! caller repeats the work for each state separately. The wrong number may make the flow panic, and
+//! such a panic is discarded too.
 //!
 //! Unwinding out of `nearest_f64` at once would avoid the panic and its message. But it would poison
 //! any lock that the flow holds, as in `log.lock().unwrap().push(x.nearest_f64())`, and the flow
@@ -16,7 +17,8 @@ std::thread_local! {
 /// The work panicked after it had taken one number from lanes that differ.
 pub struct DiscardedPanic;
 
-/// Runs `work`, which can ask whether the [`lanes_have_agreed`]. A panic is passed on only if they had.
+/// Runs `work`, which may call [`lanes_have_agreed`]. If `work` panics after the lanes have
+/// disagreed, the panic is caught and returned as an error. Any other panic is propagated.
 pub fn watch_agreement(work: &mut dyn FnMut()) -> Result<(), DiscardedPanic> {
     #[cfg(feature = "std")]
     {

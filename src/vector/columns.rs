@@ -10,36 +10,40 @@ use super::Detected;
 use core::marker::PhantomData;
 use core::mem::{MaybeUninit, needs_drop, take};
 
-/// The values that one turn of the loop works on, each from its own page. Their chains of dependent
-/// operations overlap, as those of the four vectors in a lane type do.
+/// The number of values that one iteration of the loop works on, each from a different page. Their
+/// operations are independent, so the processor can overlap them, as it does for the four vectors
+/// of a lane type.
 ///
 /// For ARM, LLVM 21 leaves a loop scalar if its vectors would not all fit the registers. Two
 /// particles in three dimensions do fit, and four do not.
 pub const GROUP: usize = if cfg!(target_arch = "aarch64") { 2 } else { PAGES };
 
-/// Each page is a parameter of the function that holds the loop, which has four.
+/// The values are divided among this many *pages*. Each page is passed as a separate parameter of
+/// `enable_on`, which takes four.
 const PAGES: usize = 4;
 
 /// The rows of a page.
 const ROWS: usize = 32;
 
-/// The loop makes a multiple of this many turns, and so needs no scalar remainder.
+/// The number of iterations is a multiple of this, so the loop needs no scalar remainder.
 const TURNS: usize = 8;
 
-/// The compiler follows a page's address through 100 uses to see that no table overlaps it, and
-/// each word takes three. A wider value would not fit the registers either.
+/// The most words in a value. To prove that no table overlaps a page, the compiler follows at most
+/// 100 uses of the page's address, and each word needs three. A larger value would not fit in the
+/// registers either.
 const MAX_WORDS: usize = 32;
 
 /// Copies of values whose arithmetic is mostly in `Number`.
 pub struct Columns<S, Number> {
     pages: [Page<S, Number>; PAGES],
-    /// The rows of each page that hold a value. It is 0 while one is moved out, so that none is
-    /// used twice after a panic.
+    /// The number of rows in each page that hold a value. It is 0 while a value is moved out, so
+    /// that no value can be used twice after a panic.
     turns: usize,
     set: Detected,
 }
 
-/// Only the size and the alignment of the array count: word w of row r is its word `ROWS` w + r.
+/// Storage for `ROWS` values, transposed: word w of row r is at the word index `ROWS`·w + r. The
+/// array provides only the size and the alignment, and its elements are not values of `S`.
 #[repr(C, align(64))]
 pub(super) struct Page<S, Number>([MaybeUninit<S>; ROWS], PhantomData<Number>);
 
@@ -130,7 +134,7 @@ impl<S, Number> Columns<S, Number> {
         self.turns = turns;
     }
 
-    /// Fills the rows of `numbers` with what `work` makes of each value, place by place.
+    /// Calls `work` on each value, and stores result n for the value at index i in `numbers[n][i]`.
     #[cfg(feature = "std")]
     #[inline(always)]
     pub fn map<const N: usize>(
@@ -154,7 +158,8 @@ impl<S, Number> Columns<S, Number> {
                         unsafe { page.write(row, value) };
                         (0..N).for_each(|column| results[column][row] = result[column]);
                     }
-                    // A page that is not full is overwritten by the next.
+                    // If this page is not full, the results of the next page overwrite the unused
+                    // entries.
                     for (numbers, results) in numbers.iter_mut().zip(&results) {
                         numbers[index * turns..][..ROWS].copy_from_slice(results);
                     }
@@ -164,7 +169,7 @@ impl<S, Number> Columns<S, Number> {
         self.turns = turns;
     }
 
-    /// Lends out the value at a place.
+    /// Calls `work` on the value at index `place`.
     pub fn with<R>(&mut self, place: usize, work: impl FnOnce(&mut S) -> R) -> R {
         let turns = take(&mut self.turns);
         let (page, row) = (&mut self.pages[place / turns], place % turns);
@@ -202,8 +207,8 @@ impl<S, Number> Columns<S, Number> {
         (self.turns, other.turns) = (turns, turns);
     }
 
-    /// For each of `rounds`, calls `work` on every group of values. It ends after a round in which
-    /// `work` returned `false`, and tells whether there was none. The groups may then have had different
+    /// For each of `rounds`, calls `work` on every group of values. If a call returns `false`, this
+    /// stops after that round and returns `false`. The groups may then have completed different
     /// numbers of rounds.
     #[inline(always)]
     pub fn sweep<C: Copy>(
@@ -216,7 +221,8 @@ impl<S, Number> Columns<S, Number> {
             ($($page:ident: $value:ident),*) => {{
                 for &round in rounds {
                     let mut sound = true;
-                    // That is `turns`, in a form that shows the compiler its bounds.
+                    // The upper bound equals `turns`. This form shows the compiler that it is at
+                    // most `ROWS` and a multiple of `TURNS`.
                     for row in 0..turns.min(ROWS) / TURNS * TURNS {
                         // SAFETY: the rows are filled. Their values are moved out, and back in.
                         unsafe {

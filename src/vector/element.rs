@@ -4,7 +4,8 @@ use super::lanes::Lanes;
 use super::{Instructions, Vector, inlined};
 use crate::{Compensated, Real};
 
-/// A number that an ensemble packs into lanes: `f64` or `f32`, plain or [`Compensated`].
+/// A number type that an ensemble can store in the lanes of a SIMD vector: `f64` or `f32`, plain or
+/// [`Compensated`].
 #[diagnostic::on_unimplemented(
     message = "an ensemble cannot pack `{Self}` into vector lanes",
     note = "lanes hold `f64` or `f32`; in generic code, add the bound `splitting::Element`",

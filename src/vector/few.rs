@@ -1,4 +1,5 @@
-//! Eight values of any type as columns, for one small system that is computed in eight ways at once.
+//! Eight values of any type, stored as columns. Extrapolation uses them to integrate one small
+//! system with eight step sizes at once.
 
 #![allow(unsafe_code)]
 
@@ -43,8 +44,8 @@ impl<S: Clone, Number> FewRows<'_, S, Number> {
         )
     }
 
-    /// Calls `work` on each value, or on those of the second half, with its two `numbers`. It tells
-    /// whether `work` always returned `true`.
+    /// Calls `work` on each value with its two `numbers`, skipping the first half of the values
+    /// unless `with_first_half` is set. Returns whether every call returned `true`.
     #[inline(always)]
     pub fn each(
         &mut self,
@@ -54,8 +55,9 @@ impl<S: Clone, Number> FewRows<'_, S, Number> {
     ) -> bool {
         let [first, second] = [numbers[0].as_ptr(), numbers[1].as_ptr()];
         let (count, mut sound) = (core::mem::take(&mut self.count), true);
-        // That is `count`, in a form that needs no scalar remainder. The compiler does not vectorise a
-        // loop that it knows to have fewer than 16 turns.
+        // The upper bound equals `count`. This form shows the compiler that no scalar remainder
+        // loop is needed. It allows 16 iterations, because the compiler does not vectorise a loop
+        // that it knows to be shorter.
         for row in if with_first_half { 0 } else { HALF }..count.min(2 * FEW) / FEW * FEW {
             // SAFETY: the row is below `FEW`, and filled. Its value is moved out, and back in.
             let (mut value, numbers) =

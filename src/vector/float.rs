@@ -1,7 +1,8 @@
 //! The formats `f64` and `f32`, and the constants of their functions.
 //!
-//! The polynomials are Chebyshev fits, lowest power first. A "split" constant is a sum whose
-//! leading terms are so short that their products with the integers in range are exact.
+//! The polynomials are Chebyshev fits, with the lowest power first. A "split" constant is stored as
+//! a sum of several floats. Its leading terms have so few significant bits that their products with
+//! the integers of the argument reduction are exact.
 
 use super::Vector;
 
@@ -16,10 +17,12 @@ pub trait Float: Vector<Float = Self, Mask = bool> {
 
     /// π/2, split for angles up to `MAX_ACCURATE_ANGLE`.
     const HALF_PI: [f64; 4];
-    /// Up to here the reduction of an angle loses nothing. Beyond, its first product is rounded.
+    /// Up to this angle, argument reduction loses no accuracy. For larger angles its first product
+    /// is rounded.
     const MAX_ACCURATE_ANGLE: f64;
-    /// The reduction counts quarter turns in the significand, which holds 2^(`FRACTION_BITS` − 1) of
-    /// them. Angles of this size are half a radian apart.
+    /// The largest angle that can be reduced. The reduction counts quarter turns in the
+    /// significand, which can hold 2^(`FRACTION_BITS` − 1) of them. Neighbouring floats of this
+    /// size are half a radian apart.
     const MAX_ANGLE: f64;
     /// (sin x − x)/x³, in x², for |x| ≤ π/4.
     const SIN: &[f64];

@@ -3,9 +3,10 @@
 use super::{Packet, Vector};
 use core::fmt;
 
-/// The instructions that an ensemble runs on.
+/// The set of vector instructions that an ensemble runs on.
 ///
-/// All give the same bits, except that the sign and the payload of a NaN may differ.
+/// All sets give bit for bit the same results, except that the sign and the payload of a NaN may
+/// differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum InstructionSet {
@@ -31,7 +32,7 @@ impl fmt::Display for InstructionSet {
 #[doc(hidden)]
 pub trait Instructions: 'static {
     const SET: InstructionSet;
-    /// The next in the chain. The baseline is its own.
+    /// The next narrower set. For the baseline it is the baseline itself.
     type Narrower: Instructions;
     type F64: Vector<Float = f64>;
     type F32: Vector<Float = f32>;
@@ -43,7 +44,8 @@ pub trait Instructions: 'static {
     /// Whether the processor has this set and the narrower ones.
     fn detect() -> bool;
 
-    /// Runs `work` compiled for this set. That reaches only the code that is inlined into it.
+    /// Runs `work` with this set's instructions enabled. They apply only to code that is inlined
+    /// into `work`.
     fn enable<R>(work: impl FnOnce() -> R) -> R;
 
     /// Like `enable`, in a function that has each of `parts` as a separate parameter. That tells the

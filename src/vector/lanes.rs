@@ -130,8 +130,8 @@ impl<V: Vector, const K: usize> fmt::Debug for Lanes<V, K> {
 }
 
 impl<V: Vector, const K: usize> Lanes<V, K> {
-    /// The number that all lanes hold. If they differ, no answer is right: it reports that, and
-    /// returns the first.
+    /// Returns the number that all lanes hold. If they differ, it reports that to `agreement` and
+    /// returns the number in the first lane.
     pub(super) fn common(&self) -> f64 {
         let bits = |index| self.lane(index).widen().to_bits();
         if (1..Self::LANES).any(|index| bits(index) != bits(0)) {

@@ -1,8 +1,9 @@
-//! The vector code. It knows nothing of integrators.
+//! SIMD vectors and the loops that use them. This module does not depend on the integrators.
 //!
-//! Code gets onto vector lanes in two ways. Code that is generic in [`Real`] is given a
-//! lane type (`lanes`, over the registers of `x86` or `neon`). Ordinary code is put in a loop over
-//! `columns`, which the compiler vectorises. `sets` chooses the instructions for both.
+//! A *lane* is one element of a vector. Code is vectorised in one of two ways. Code that is generic
+//! in [`Real`] is called with a *lane type*, a number type that holds several lanes (`lanes`, built
+//! on the registers of `x86` or `neon`). Ordinary code is put in a loop over `columns`, which the
+//! compiler vectorises. `sets` chooses the instruction set for both.
 //!
 //! One number is a vector of one lane here. So `f64`, `f32` and every lane type run the same
 //! `functions`: the same operations in the same order, none of them fused. The results have the
@@ -48,7 +49,7 @@ pub use slices::Slices;
 use crate::{Mask, Real};
 use core::ops::{Add, Div, Mul, Sub};
 
-/// What the hardware does to each lane in one instruction.
+/// A SIMD vector, with the operations that the hardware applies to all lanes at once.
 pub trait Vector:
     Copy
     + Send
@@ -82,19 +83,21 @@ pub trait Vector:
     fn is_equal(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
 
-    /// The largest integer that is not above it. A set that has the instruction gives the same bits.
+    /// Rounds down to an integer. Instruction sets that can do so directly override this, with
+    /// identical results.
     #[inline(always)]
     fn floor(self) -> Self {
         functions::floor(self)
     }
 }
 
-/// A [`Real`] that holds neighbouring numbers of an array, one in each lane. [`on_lanes`] picks it.
+/// A SIMD vector that implements [`Real`], and holds consecutive numbers of an array, one in each
+/// lane. [`on_lanes`] chooses the concrete type.
 pub trait Packet: Real + Sealed {
-    /// The numbers that it holds. It divides 32, and for [`LaneWork::FEW`] it is 8.
+    /// The number of lanes. It is a divisor of 32, and is 8 if [`LaneWork::FEW`] is `true`.
     const LANES: usize;
 
-    /// The first `LANES` of `numbers`. It panics if there are fewer.
+    /// Loads the first `LANES` elements of `numbers`. It panics if there are fewer.
     fn load(numbers: &[f64]) -> Self;
 
     /// Overwrites the first `LANES` of `numbers`. It panics if there are fewer.

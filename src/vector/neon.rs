@@ -1,7 +1,7 @@
 //! The registers of NEON, which every 64-bit ARM processor has.
 //!
-//! They are the baseline's vectors there. Whether plain numbers would be packed into them changes
-//! from one version of the compiler to the next.
+//! On ARM they are the vectors of the baseline instruction set. They are used explicitly, because
+//! whether the compiler vectorises plain numbers there varies between its versions.
 
 #![allow(unsafe_code)]
 

@@ -21,20 +21,23 @@ impl<V: Vector<Float = f64>, const K: usize> Packet for Lanes<V, K> {
     }
 }
 
-/// Work for [`on_lanes`]. It is a trait, since a closure cannot be generic.
+/// A computation for [`on_lanes`]. It is a trait because it has to be generic in the [`Packet`]
+/// type, which a closure cannot be.
 pub trait LaneWork {
-    /// Whether the arrays have only a dozen numbers or so. A packet then has 8 lanes.
+    /// Set this to `true` if the arrays have only about a dozen numbers. A packet then has 8 lanes
+    /// on every instruction set.
     const FEW: bool = false;
 
-    /// Does the work. Only what is inlined into it gets the wide instructions.
+    /// Does the computation. Only code that is inlined into this method is compiled for the chosen
+    /// instruction set.
     fn run<P: Packet>(self);
 }
 
-/// Runs `work` with the packet of the widest instruction set, on this thread.
+/// Runs `work` on this thread, with the [`Packet`] type of the widest available instruction set.
 ///
-/// It is [`for_each`](crate::for_each) for a loop that the compiler cannot vectorise, such as one
-/// with an iteration in it. Each lane has the bits that `f64` gives, except for the sign and the
-/// payload of a NaN.
+/// Use it instead of [`for_each`](crate::for_each) for a loop that the compiler cannot vectorise,
+/// such as one whose body iterates until it converges. Each lane gives bit for bit the same result
+/// as `f64`, except for the sign and the payload of a NaN.
 ///
 /// ```
 /// use splitting::{LaneWork, Mask, Packet, on_lanes};

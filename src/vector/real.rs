@@ -1,7 +1,8 @@
 //! [`Real`](crate::Real) for `f64`, `f32` and the lane types.
 //!
-//! A lane's result never depends on its neighbours: a short cut for the whole vector gives the bits
-//! of the general path, and a lane out of range goes to `libm` alone.
+//! The result in one lane never depends on the other lanes. A fast path for the whole vector gives
+//! the same bits as the general path, and the result of `libm` is used only in the lanes that are
+//! out of range.
 
 use super::blend::Blocks;
 use super::functions::{self, constant};

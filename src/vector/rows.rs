@@ -9,12 +9,14 @@
 use super::Slices;
 use core::ops::Range;
 
-/// The rows in a block that is used once. So few stay in registers.
+/// The number of rows in a block of `for_each_row`. It is small enough for the block to stay in
+/// registers.
 const SHORT: usize = 16;
-/// The rows in a block that many sweeps share.
+/// The number of rows in a block of `for_each_pair`, which passes over each block many times.
 const LONG: usize = 64;
 
-/// A block of wider rows than this could fill the stack, so they go one by one.
+/// Rows larger than this are processed one at a time, because a block of them could overflow the
+/// stack.
 pub const MAX_ROW_BYTES: usize = 1024;
 
 /// Calls `work` on each row.
@@ -46,8 +48,8 @@ pub fn for_each_row<S: Slices>(mut slices: S, work: impl Fn(&mut S::Row)) {
     blocks::<S, 1>(&mut slices, rest, &work);
 }
 
-/// Calls `work` on each row with each of `others`. The inner loop is over the rows, so it has no sum
-/// whose order vector lanes would change.
+/// Calls `work` on each row with each of `others`. The inner loop is over the rows, so vectorising
+/// it does not reorder a sum over `others`.
 #[inline(always)]
 pub fn for_each_pair<S: Slices, O>(slices: S, others: &[O], work: impl Fn(&mut S::Row, &O)) {
     #[inline(always)]
@@ -80,8 +82,8 @@ pub fn for_each_pair<S: Slices, O>(slices: S, others: &[O], work: impl Fn(&mut S
     }
 }
 
-/// Replaces the rows, `N` at a time, by what `work` makes of them. It also gets their number, which
-/// is less at the end: the last row then fills the array.
+/// Replaces each chunk of `N` rows by the result of `work`, which also gets the number of valid
+/// rows. If the last chunk is shorter, it is padded with copies of its last row.
 pub fn for_each_chunk<S: Slices, const N: usize>(
     mut slices: S,
     mut work: impl FnMut([S::Row; N], usize) -> [S::Row; N],

@@ -16,8 +16,8 @@ mod vectors {
     pub type Half = super::Lanes<f64>;
 }
 
-/// The set that every processor has. Except on ARM, its vectors are plain numbers, which the
-/// compiler packs.
+/// The instruction set that every processor of the target has. On 64-bit ARM its vectors are NEON
+/// registers. Elsewhere they are plain numbers, and vectorisation is left to the compiler.
 pub enum Baseline {}
 
 impl Instructions for Baseline {

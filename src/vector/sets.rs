@@ -5,9 +5,10 @@
 //!
 //! # Safety
 //!
-//! The type of a set is enough to run its instructions: `Real::from_f64` takes no argument that
-//! could prove that they exist. A token would not help, since inference can copy a type out of
-//! code that never runs. So code outside this crate gets such a type in two ways only:
+//! Any code that has the type of a set can run its instructions, because `Real::from_f64` takes no
+//! argument that could prove that the processor supports them. Requiring a token to obtain the type
+//! would not help, since type inference can take a type from code that never runs. So code outside
+//! this crate gets such a type in only two ways:
 //!
 //! - As the type argument of a generic function, such as a flow, that is called after the choice.
 //! - From a function that asks for a [`TrustedCaller`], which safe code cannot supply.
@@ -29,7 +30,7 @@ std::thread_local! {
 }
 
 impl InstructionSet {
-    /// The set that an ensemble started on this thread would use.
+    /// Returns the instruction set that an ensemble started on this thread would use.
     pub fn current() -> Self {
         let widest = Self::widest_from::<Widest>();
         #[cfg(feature = "std")]
@@ -37,14 +38,14 @@ impl InstructionSet {
         widest
     }
 
-    /// The sets that this processor has, the narrowest first.
+    /// Returns the instruction sets that this processor supports, from the narrowest to the widest.
     pub fn available() -> impl Iterator<Item = Self> {
         let widest = Self::widest_from::<Widest>();
         [Self::Baseline, Self::Avx2, Self::Avx512].into_iter().filter(move |&set| set <= widest)
     }
 
-    /// Runs `work`. The ensembles that it starts on this thread use no wider set than this, nor
-    /// than a limit that already holds.
+    /// Runs `work` with this instruction set as an upper limit for the ensembles that it starts on
+    /// this thread. If a narrower limit is already in force, that limit still applies.
     #[cfg(feature = "std")]
     pub fn limit<R>(self, work: impl FnOnce() -> R) -> R {
         struct Restore(InstructionSet);
@@ -68,8 +69,8 @@ impl InstructionSet {
 ///
 /// # Safety
 ///
-/// The code that holds a value of this type does nothing with the type of a set, or with its lane
-/// types, except inside the closure that it offers for that set.
+/// Code that holds a value of this type must not use the type of a set, or its lane types, except
+/// inside the closure that it passes to `offer` for that set.
 #[allow(unsafe_code)]
 #[doc(hidden)]
 pub unsafe trait TrustedCaller: Sized {}

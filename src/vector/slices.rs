@@ -1,11 +1,12 @@
-//! Slices side by side, whose rows a loop can read without checks.
+//! Parallel slices, whose rows a loop can read without bounds checks.
 
 #![allow(unsafe_code)]
 
 use crate::threads::Divisible;
 use core::mem::MaybeUninit;
 
-/// Slices side by side. The methods that take an index are inlined into loops, with no check.
+/// Parallel slices, in which a *row* consists of the elements at one index. The methods that take
+/// an index are inlined into loops, and do not check the bounds of the slices.
 ///
 /// # Safety
 ///
@@ -26,7 +27,7 @@ pub unsafe trait Slices: Divisible {
     /// The index is inside every slice.
     unsafe fn read(&self, index: usize) -> Self::Row;
 
-    /// Row `index` of a block that stands for the rows from `start` on.
+    /// Returns row `index` of `block`, which is a working copy of the rows from `start` on.
     ///
     /// # Safety
     ///
@@ -48,7 +49,7 @@ pub unsafe trait Slices: Divisible {
     unsafe fn commit<const N: usize>(&mut self, start: usize, count: usize, block: &Self::Block<N>);
 }
 
-/// No vector in it straddles two cache lines.
+/// Aligns a block to a cache line, so that no vector load or store spans two lines.
 #[repr(align(64))]
 pub struct Aligned<T>(T);
 
@@ -125,7 +126,7 @@ unsafe impl<'a, T: Sync> Slices for &'a [T] {
     unsafe fn commit<const N: usize>(&mut self, _: usize, _: usize, _: &()) {}
 }
 
-// SAFETY: it asks each of its parts.
+// SAFETY: `is_even` checks every part.
 unsafe impl<S: Slices, const K: usize> Slices for [S; K] {
     type Row = [S::Row; K];
     type Block<const N: usize> = [S::Block<N>; K];
@@ -184,7 +185,7 @@ unsafe impl<S: Slices, const K: usize> Slices for [S; K] {
 
 macro_rules! tuple {
     ($($part:ident $index:tt),*) => {
-        // SAFETY: it asks each of its parts.
+        // SAFETY: `is_even` checks every part.
         unsafe impl<$($part: Slices),*> Slices for ($($part),*) {
             type Row = ($($part::Row),*);
             type Block<const N: usize> = ($($part::Block<N>),*);

@@ -1,7 +1,8 @@
 //! AVX2 and AVX-512, and their registers.
 //!
-//! An intrinsic is sound only on a processor that has it. `sets` explains why no safe code can use
-//! these types before their set was detected. Every `unsafe` block marked "detected" rests on that.
+//! Calling an intrinsic is sound only on a processor that supports it. `sets` explains why safe
+//! code cannot use these types before their instruction set has been detected. Every `unsafe` block
+//! marked "detected" relies on that argument.
 
 #![allow(unsafe_code)]
 

@@ -29,7 +29,8 @@ pub fn blend<V: Vector, const J: usize, const K: usize, const N: usize, const M:
     }
     let mut results = MaybeUninit::<[[V; N]; M]>::uninit();
     let numbers = results.as_mut_ptr().cast::<V::Float>();
-    // The step is hidden to keep this a loop. Unrolled, it would overflow the cache of instructions.
+    // The increment is hidden from the compiler so that it does not unroll the loop, which would
+    // overflow the instruction cache.
     let (mut group, step) = (0, black_box(true));
     while group < V::LANES / 4 {
         let first = 4 * group;
@@ -79,7 +80,7 @@ fn locate<V: Vector, const J: usize, const K: usize, const N: usize>(
     (inside, unsafe { transmute::<__m128i, [i32; 4]>(starts) })
 }
 
-/// Spoils those of four lanes whose bit in `inside` is 0.
+/// Sets the results to NaN in each of four lanes whose bit in `inside` is 0.
 ///
 /// # Safety
 ///
@@ -94,7 +95,8 @@ unsafe fn set_outside_to_nan<F: Float>(numbers: *mut F, inside: i32, lanes: usiz
     }
 }
 
-/// The sums of one lane. A row is taken in fours, then a pair, then a single entry.
+/// The sums of one lane. Each row is read four entries at a time, and any remainder as a pair and a
+/// single entry.
 ///
 /// # Safety
 ///

@@ -28,7 +28,8 @@ impl<'a, const J: usize, const K: usize, const N: usize> Blocks<'a, J, K, N> {
         }
     }
 
-    /// Whether the block at `corner` is inside the table, and where it starts. If not, that is 0.
+    /// Returns whether the block at `corner` is inside the table, and the index at which it starts.
+    /// The index is 0 for a block outside.
     #[inline(always)]
     pub(super) fn locate(&self, corner: [f64; 3]) -> (bool, i32) {
         let [a, b, c] = self.strides;
@@ -48,8 +49,9 @@ impl<'a, const J: usize, const K: usize, const N: usize> Blocks<'a, J, K, N> {
     ) -> [[F; N]; M] {
         let (is_inside, start) =
             self.locate([corner[0].widen(), corner[1].widen(), corner[2].widen()]);
-        // The loads happen in any case, so a table that is too short is replaced. The strides stay
-        // if they can, because the compiler may know them.
+        // The loads are unconditional, so a table that is too short is replaced by one of NaNs. The
+        // strides are kept if the block fits in that table, because they may be compile-time
+        // constants.
         let [a, b, _] = self.strides;
         let keeps_strides = self.starts > 0 || Self::new(f64::NANS, self.strides).starts > 0;
         let table = if self.starts > 0 { self.table } else { f64::NANS };

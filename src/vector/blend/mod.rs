@@ -1,8 +1,9 @@
 //! Weighted sums of the rows of a table, which is the work of an interpolation on a grid.
 //!
-//! Each lane has its own place in the table. Gathering every entry across the lanes is slow. So each
-//! lane adds up its own rows, with vectors along a row, and only the sums are transposed into lanes.
-//! Every path adds the rows in the same order, in `f64`, and so gives the same bits.
+//! Each lane reads a different part of the table, and gathering every entry across the lanes is
+//! slow. So the rows of each lane are summed separately, with vectors that run along a row, and
+//! only the sums are transposed into lanes. Every implementation adds the rows in the same order,
+//! in `f64`, and so gives the same bits.
 
 #![allow(unsafe_code)]
 

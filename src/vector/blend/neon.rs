@@ -1,4 +1,5 @@
-//! The sums for one lane, two entries of a row at a time. The compiler leaves those of `blocks` scalar.
+//! The weighted sums for one lane with NEON, two entries of a row at a time. The compiler does not
+//! vectorise the portable version in `blocks`.
 
 use super::Blocks;
 use crate::vector::neon::F64x2;

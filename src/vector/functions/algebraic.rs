@@ -6,7 +6,8 @@ use super::{
 };
 use crate::vector::{Float, Vector};
 
-/// With |x| = 8ⁿa: a rough ∛a, then two steps of Halley's method.
+/// Writes |x| = 8ⁿa, approximates ∛a by a polynomial, and refines that by two steps of Halley's
+/// method.
 #[inline(always)]
 pub fn cbrt<V: Vector>(x: V) -> V {
     let (k, significand) = exponent_and_significand(abs(x));
@@ -15,7 +16,7 @@ pub fn cbrt<V: Vector>(x: V) -> V {
     let rough = polynomial(a, V::Float::CBRT);
     let cube = rough * rough * rough;
     let near = rough * (cube + (a + a)) / ((cube + cube) + a);
-    // With half its digits cut off, its square is exact.
+    // Clear the lower half of the significand, so that the square of `near` is exact.
     let cut = V::Float::FRACTION_BITS / 2 + 1;
     let near = near.shift_right(cut).shift_left(cut);
     let quotient = a / (near * near);
@@ -34,7 +35,7 @@ pub fn hypot<V: Vector>(x: V, y: V) -> V {
     let scale = V::select(huge, down, V::select(tiny, up, one));
     let (a, b) = (x * scale, y * scale);
     let length = (a * a + b * b).sqrt() * V::select(huge, up, V::select(tiny, down, one));
-    // An infinite side wins even over a NaN.
+    // The result is infinite if either argument is, even if the other is NaN.
     let infinity = constant::<V>(f64::INFINITY);
     V::select(abs(x).is_equal(infinity) | abs(y).is_equal(infinity), infinity, length)
 }

@@ -28,7 +28,7 @@ fn reduce<V: Vector>(x: V, tail: V) -> Reduced<V> {
     Reduced { k, r, rest: r * r * polynomial(r, V::Float::EXP) + lost }
 }
 
-/// 2ᵏx for x near 1. Two factors reach the exponents that one cannot hold.
+/// 2ᵏx for x near 1. If 2ᵏ may not be a normal number, it is applied as two factors.
 #[inline(always)]
 fn scaled<V: Vector>(x: V, k: V) -> V {
     if no_lane_is::<V>(constant::<V>(f64::from(V::Float::BIAS - 1)).is_less(abs(k))) {
@@ -71,7 +71,8 @@ pub fn exp_m1<V: Vector>(x: V) -> V {
     exp_m1_up_to(x, LN_2 * f64::from(V::Float::BIAS + 1) + 0.1)
 }
 
-/// eˣ − 1, with x lowered to `most`. It is summed at half its size, so that 2ᵏ itself need not be finite.
+/// eˣ − 1, with x limited to at most `most`. Half of the result is computed and then doubled,
+/// because 2ᵏ may overflow although the result does not.
 #[inline(always)]
 fn exp_m1_up_to<V: Vector>(x: V, most: f64) -> V {
     let Reduced { k, r, rest } = reduce(clamp(x, -SATURATED, most), constant(-0.0));
@@ -96,7 +97,8 @@ pub fn cosh<V: Vector>(x: V) -> V {
     half + constant::<V>(0.25) / half
 }
 
-/// With t = e²ˣ − 1 it is t/(t + 2), which near 1 rounds less as 1 − 2/(t + 2).
+/// tanh |x| = t/(t + 2), where t = exp(2|x|) − 1. Near 1, the equivalent form 1 − 2/(t + 2) has a
+/// smaller rounding error.
 #[inline(always)]
 pub fn tanh<V: Vector>(x: V) -> V {
     let (two, t) = (constant::<V>(2.0), exp_m1_up_to(abs(x) + abs(x), SATURATED));

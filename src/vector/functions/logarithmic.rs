@@ -9,7 +9,7 @@ use super::{
 };
 use crate::vector::{Float, Vector};
 
-/// `ln`, unless x is zero, negative, infinite or NaN.
+/// Returns `ln` if x is positive and finite, and otherwise the IEEE 754 value of ln x.
 #[inline(always)]
 fn with_edge_cases<V: Vector>(x: V, ln: V) -> V {
     let (zero, edge) = (constant::<V>(0.0), !is_positive_and_finite(x));
@@ -37,15 +37,16 @@ pub fn ln<V: Vector>(x: V) -> V {
     ln_plus(x, constant(-0.0))
 }
 
-/// If u is 1 + x less the rounding error d, this is ln u + d/u.
+/// ln(1 + x) ≈ ln u + d/u, where u is the rounded sum 1 + x and d = (1 + x) − u is its rounding
+/// error.
 #[inline(always)]
 pub fn ln_1p<V: Vector>(x: V) -> V {
     let u = x + constant(1.0);
     V::select(u.is_equal(constant(1.0)), x, ln_plus(u, (x - (u - constant(1.0))) / u))
 }
 
-/// ln x as a sum of two numbers, with the dozen further bits that a large power uses up. Both
-/// are finite for any x, and mean nothing in an edge case.
+/// ln x as a sum of two floats. This gives about a dozen extra bits, which `powf` needs for large
+/// powers. Both parts are finite for any x, but are meaningless unless x is positive and finite.
 #[inline(always)]
 fn long_ln<V: Vector>(x: V) -> (V, V) {
     let (k, significand) = exponent_and_significand(x);
@@ -81,7 +82,8 @@ pub fn powf<V: Vector>(x: V, y: V) -> V {
     let (zero, one) = (constant::<V>(0.0), constant::<V>(1.0));
     let (ln, ln_low) = long_ln(abs(x));
     let (_, exponent_low) = exact_product(y, ln);
-    // 0 × ln 0 would be invalid. x⁰ is set to 1 below, so √x will do there.
+    // 0 × ln 0 would raise an invalid-operation exception, so y = 0 is replaced by ½ here. The
+    // result for y = 0 is set to 1 below.
     let exponent = V::select(y.is_equal(zero), constant(0.5), y) * with_edge_cases(abs(x), ln);
     let size = exp_of_sum(exponent, exponent_low + y * ln_low);
 

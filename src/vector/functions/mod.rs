@@ -1,8 +1,9 @@
 //! Elementary functions on whole vectors. [`math`](crate::math) states their ranges and errors.
 //!
-//! On one number each is straight-line code with no call and no table, so that the compiler can
-//! vectorise a loop around it. Both sides of a selection are computed, so neither may overflow or
-//! be invalid where the result is finite: a host program may trap on that.
+//! For a single number, each function has no branch, call or table, so that the compiler can
+//! vectorise a loop around it. Both alternatives of a selection are computed. Neither may raise an
+//! overflow or invalid-operation exception if the result is finite, because the calling program may
+//! have enabled floating-point traps.
 
 mod algebraic;
 mod circular;
@@ -28,7 +29,8 @@ const fn two_to(n: i32) -> f64 {
     f64::from_bits(((n + 1023) as u64) << 52)
 }
 
-/// 2ᵖ, where the floats are the integers: adding it rounds, and leaves the integer in the low bits.
+/// 2ᵖ, where p is `FRACTION_BITS`. Floats of this size are 1 apart, so adding it to a smaller
+/// positive number rounds that number to an integer, which is left in the low bits.
 #[inline(always)]
 fn integer_scale<V: Vector>() -> f64 {
     two_to(V::Float::FRACTION_BITS as i32)
@@ -48,8 +50,9 @@ fn power_of_two<V: Vector>(k: V) -> V {
     (k + constant(1.5 * integer_scale::<V>() + bias)).shift_left(V::Float::FRACTION_BITS)
 }
 
-/// Whether lanes can skip the work for a rare case. One number does not ask: a branch around
-/// whole formulas would make the compiler vectorise both sides.
+/// Whether no lane is in a rare case, so that the code for that case can be skipped. It is always
+/// `false` for a single number, because a branch around whole formulas would make the compiler
+/// vectorise both of its sides.
 #[inline(always)]
 fn no_lane_is<V: Vector>(rare: V::Mask) -> bool {
     V::LANES > 1 && !rare.any()
@@ -71,7 +74,7 @@ pub fn abs<V: Vector>(x: V) -> V {
     x.xor(sign_bit(x))
 }
 
-/// A NaN stays.
+/// Limits `x` to the range from `low` to `high`. A NaN is returned unchanged.
 #[inline(always)]
 fn clamp<V: Vector>(x: V, low: f64, high: f64) -> V {
     let (low, high) = (constant::<V>(low), constant::<V>(high));
