@@ -37,7 +37,7 @@ fn swarms(set: InstructionSet, h: f64, alpha: f64) {
     let plain = on(&particles, |swarm| any_angle::ensemble(swarm, h, STEPS, alpha));
     row(&format!("{set}: plain f64, over generic flows"), &lanes, &plain);
     row(
-        &format!("{set}: the same with sin_cos_near_zero, over generic flows"),
+        &format!("{set}: the same with sinc_cos_of_square, over generic flows"),
         &lanes,
         &on(&particles, |swarm| small_angle::ensemble(swarm, h, STEPS, alpha)),
     );

@@ -10,6 +10,7 @@
 //! | [`tan`] | 4.5 | ±10⁶ | ±4,000 |
 //! | The same, for larger angles | see below | ±3.5·10¹⁵ | ±6.5·10⁶ |
 //! | [`sin_cos_near_zero`] | 1.5 | ±0.78 | ±0.78 |
+//! | [`sinc_cos_of_square`] | 1.5 | 0 to 0.78² | 0 to 0.78² |
 //! | [`sqrt`], [`floor`] | 0.5, 0 | all | all |
 //! | [`cbrt`] | 1 | all | all |
 //! | [`exp`], [`exp_m1`], [`ln`], [`ln_1p`], [`powf`], [`hypot`] | 1.5 | all | all |
@@ -131,6 +132,22 @@ pub fn sin_cos<F: Float>(x: F) -> (F, F) {
 pub fn sin_cos_near_zero<F: Float>(x: F) -> (F, F) {
     let (sin, cos) = functions::sin_cos_near_zero(F::into_same(x));
     (F::from_same(sin), F::from_same(cos))
+}
+
+/// (sin x)/x and cos x, from the square of x. Both are NaN unless 0 ≤ x² ≤ 0.78².
+///
+/// A turn about a vector **w** by the angle ‖**w**‖ needs only these two, so it needs no square root
+/// and no division, and **w** = 0 is no special case.
+///
+/// ```
+/// let (sinc, cos) = splitting::math::sinc_cos_of_square(0.25_f64);
+/// assert!((0.5 * sinc - 0.5_f64.sin()).abs() < 1e-15 && (cos - 0.5_f64.cos()).abs() < 1e-15);
+/// ```
+#[inline(always)]
+#[must_use]
+pub fn sinc_cos_of_square<F: Float>(square: F) -> (F, F) {
+    let (sinc, cos) = functions::sinc_cos_of_square(F::into_same(square));
+    (F::from_same(sinc), F::from_same(cos))
 }
 
 /// The sine.

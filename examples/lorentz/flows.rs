@@ -38,7 +38,9 @@ pub fn rotate(y: &mut [f64; 6], h: f64, _alpha: f64) {
 /// [`rotate`], faster, for stages that turn v by less than 0.78.
 #[flows]
 pub fn rotate_a_little(y: &mut [f64; 6], h: f64, _alpha: f64) {
-    turn(y, math::sin_cos_near_zero(h * radius(y)));
+    // The square of the angle is known before the root is, so both can be worked on at once.
+    let (sinc, cos) = math::sinc_cos_of_square(h * h * (y[0] * y[0] + y[1] * y[1]));
+    turn(y, (h * radius(y) * sinc, cos));
 }
 
 /// Turns v about e_z.

@@ -9,6 +9,7 @@ enum Domain {
     All,
     Angles,
     SmallAngles,
+    SmallSquares,
     Powers,
 }
 
@@ -76,6 +77,8 @@ functions! {
     tan within 4.5 on Angles: |x, _y| math::tan(x), sin(x) / x.cos(), x.tan();
     small_sin within 1.5 on SmallAngles: |x, _y| math::sin_cos_near_zero(x).0, sin(x), x.sin();
     small_cos within 1.5 on SmallAngles: |x, _y| math::sin_cos_near_zero(x).1, x.cos(), x.cos();
+    sinc_of_square within 1.5 on SmallSquares: |x, _y| math::sinc_cos_of_square(x).0, sin(x.sqrt()) / x.sqrt(), if x == 0.0 { 1.0 } else { x.sqrt().sin() / x.sqrt() };
+    cos_of_square within 1.5 on SmallSquares: |x, _y| math::sinc_cos_of_square(x).1, x.sqrt().cos(), x.sqrt().cos();
     atan2 within 2.0 on All: |y, x| math::atan2(y, x), atan2(y, x), y.atan2(x);
     exp within 1.5 on All: |x, _y| math::exp(x), x.exp(), x.exp();
     exp_m1 within 1.5 on All: |x, _y| math::exp_m1(x), x.exp_m1(), x.exp_m1();
@@ -173,6 +176,7 @@ fn assert_bounds<F: math::Float + splitting::Real>(format: &Format) {
         let range = match domain {
             Domain::Angles => format.large_angles,
             Domain::SmallAngles => F::from_f64(0.78).nearest_f64(),
+            Domain::SmallSquares => F::from_f64(0.78 * 0.78).nearest_f64(),
             _ => f64::INFINITY,
         };
         for ([x, y], ours) in pairs.iter().map(|pair| pair.map(F::nearest_f64)).zip(scalars) {

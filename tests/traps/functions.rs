@@ -26,6 +26,7 @@ macro_rules! cases {
             }
             cases!(@each pairs, |x, y|
                 math::sin(x), math::cos(x), math::tan(x), math::sin_cos_near_zero(x).0,
+                math::sinc_cos_of_square(x).0,
                 math::atan2(y, x), math::exp(x), math::exp_m1(x), math::ln(x),
                 math::powf(x, y), math::sqrt(x), math::cbrt(x), math::hypot(x, y), math::sinh(x),
                 math::cosh(x), math::tanh(x), math::floor(x), math::lookup::<_, 2>(&[y; 4], x)[0],

@@ -2,11 +2,11 @@
 //! against the analytic field.
 
 use super::{Contender, OURS, Trial, largest, timed};
-use splitting::processed_method;
-use splitting_lab::fast_ions::{Ion, Job, drift, turn};
+use splitting::{Real, flows, processed_method};
+use splitting_lab::fast_ions::{Ion, Job};
 use splitting_lab::solovev::{self, ORBITS};
 use splitting_lab::{distance, dop853};
-use splitting_physics::plasma::boris;
+use splitting_physics::plasma::{boris, rotate_generic};
 use std::sync::LazyLock;
 
 const SPAN: f64 = 2e-5;
@@ -44,15 +44,29 @@ fn orbits(copies: usize, of_centres: bool, work: impl FnOnce(&mut [Ion], &Job)) 
     (seconds, largest((0..4).map(error)))
 }
 
-#[inline(always)]
-fn boris_turn([x, v]: &mut Ion, h: f64, job: &Job) {
-    boris(v, h, job.charge_over_mass, [0.0; 3], job.field.magnetic(*x));
+// Most of the time goes into looking up the field. Generic flows load whole rows of its table, which
+// is over twice as fast as the single loads of plain flows, so both sides use them.
+
+#[flows]
+fn drift<T: Real>([x, v]: &mut [[T; 3]; 2], h: T, _: &Job) {
+    *x = [x[0] + h * v[0], x[1] + h * v[1], x[2] + h * v[2]];
+}
+
+#[flows]
+fn turn<T: Real>([x, v]: &mut [[T; 3]; 2], h: T, job: &Job) {
+    rotate_generic(v, h, T::from_f64(job.charge_over_mass), job.field.magnetic_generic(*x));
+}
+
+#[flows]
+fn boris_turn<T: Real>([x, v]: &mut [[T; 3]; 2], h: T, job: &Job) {
+    let electric = [T::from_f64(0.0); 3];
+    boris(v, h, T::from_f64(job.charge_over_mass), electric, job.field.magnetic_generic(*x));
 }
 
 macro_rules! swarms {
     ($family:expr, $name:expr, $turn:ident: $($method:ident),*) => {[$({
         #[processed_method($method, flows = [drift, $turn], ensemble)]
-        fn step(ion: &mut Ion, h: f64, job: &Job);
+        fn step<T: Real>(ion: &mut [[T; 3]; 2], h: T, job: &Job);
         let trials: [Trial; 2] = [
             |n| orbits(8, false, |ions, job| step::ensemble(ions, SPAN / n, n as u64, job)),
             |n| orbits(8, true, |ions, job| step::ensemble(ions, SPAN / n, n as u64, job)),

@@ -3,7 +3,7 @@
 #[path = "../../../examples/lorentz/flows.rs"]
 pub(super) mod example;
 
-/// In plain `f64`, with the bits of the generic flows.
+/// In plain `f64`. All but `rotate_a_little` give the bits of the generic flows.
 pub mod plain {
     pub use super::example::{drift, kick, rotate, rotate_a_little};
     pub(super) use super::example::{radius, turn};

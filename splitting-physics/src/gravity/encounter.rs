@@ -5,7 +5,7 @@
 
 use super::body::{force_function, kinetic_energy, validate};
 use super::{Body, Error};
-use crate::vectors::{add_scaled, dot, minus};
+use crate::vectors::{add_scaled, dot, minus, scaled};
 use splitting::Coordinates;
 
 /// The bodies whose accelerations are kept on the stack.
@@ -56,7 +56,7 @@ impl Encounter {
         if strength > 0.0 { Ok(encounter) } else { Err(Error::TooFewMasses) }
     }
 
-    /// The positions and the time move.
+    /// Moves the positions, and advances the time.
     #[inline(never)]
     pub fn drift(&mut self, h: f64) {
         self.time += match self.bodies.len() {
@@ -65,7 +65,7 @@ impl Encounter {
         };
     }
 
-    /// The velocities change.
+    /// Changes the velocities.
     #[inline(never)]
     pub fn kick(&mut self, h: f64) {
         match self.bodies.len() {
@@ -92,26 +92,33 @@ impl Encounter {
     }
 }
 
-/// Returns the time that it took.
+// Each flow waits for the one before it, so the speed is set by the longest chain of dependent
+// operations. The sums and products below are grouped to keep that chain short.
+
+/// Returns the physical time that the drift took.
 #[inline(always)]
 fn drift(bodies: &mut [Body], h: f64, binding: f64) -> f64 {
-    let duration = h / (kinetic_energy(bodies) + binding);
+    // This is 2(K + B).
+    let twice =
+        bodies.iter().fold(2.0 * binding, |sum, body| sum + dot(scaled(body.mass, body.v), body.v));
+    let duration = 2.0 * h / twice;
     bodies.iter_mut().for_each(|body| add_scaled(&mut body.x, duration, body.v));
     duration
 }
 
 #[inline(always)]
 fn kick(bodies: &mut [Body], h: f64, pulls: &mut [[f64; 3]]) {
-    let mut strength = 0.0;
+    // The compiler may drop an addition of −0, but not one of +0.
+    let mut strength = -0.0;
     for i in 1..bodies.len() {
         for j in 0..i {
             let (a, b) = (bodies[i].mass, bodies[j].mass);
             let line = minus(bodies[j].x, bodies[i].x);
             // Two test particles may be in one place.
-            let square = dot(line, line) + 1e-150;
+            let square = (line[0] * line[0] + line[1] * line[1]) + (line[2] * line[2] + 1e-150);
             let inverse_square = square.recip();
             let inverse = square.sqrt() * inverse_square;
-            strength += a * b * inverse;
+            strength += a * b * inverse_square * square.sqrt();
             add_scaled(&mut pulls[i], b * inverse_square * inverse, line);
             add_scaled(&mut pulls[j], -a * inverse_square * inverse, line);
         }

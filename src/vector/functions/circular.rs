@@ -5,10 +5,13 @@ use crate::Mask;
 use crate::vector::{Float, Vector};
 use core::f64::consts::FRAC_2_PI;
 
-/// Whether the nearest multiple of π/2 is 0, with room for rounding.
+/// π/4, less some room for rounding.
+const NEAR_ZERO: f64 = 0.78;
+
+/// Whether the nearest multiple of π/2 is 0.
 #[inline(always)]
 pub fn is_near_zero<V: Vector>(x: V) -> V::Mask {
-    abs(x).is_less_or_equal(constant(0.78))
+    abs(x).is_less_or_equal(constant(NEAR_ZERO))
 }
 
 /// For |x| ≤ π/4.
@@ -16,10 +19,24 @@ pub fn is_near_zero<V: Vector>(x: V) -> V::Mask {
 pub fn sin_cos_unreduced<V: Vector>(x: V) -> (V, V) {
     let square = x * x;
     let sin = x + x * square * polynomial(square, V::Float::SIN);
-    let cos = constant::<V>(1.0)
-        + (square * square * polynomial(square, V::Float::COS) - square * constant(0.5));
     // The sum above would turn sin(−0) into +0.
-    (sin.or(sign_bit(x)), cos)
+    (sin.or(sign_bit(x)), cos_of_square(square))
+}
+
+/// cos x from x², for |x| ≤ π/4.
+#[inline(always)]
+fn cos_of_square<V: Vector>(square: V) -> V {
+    constant::<V>(1.0)
+        + (square * square * polynomial(square, V::Float::COS) - square * constant(0.5))
+}
+
+/// sin x/x and cos x from x².
+#[inline(always)]
+pub fn sinc_cos_of_square<V: Vector>(square: V) -> (V, V) {
+    let in_range = constant::<V>(0.0).is_less_or_equal(square)
+        & square.is_less_or_equal(constant(NEAR_ZERO * NEAR_ZERO));
+    let square = V::select(in_range, square, constant(f64::NAN));
+    (constant::<V>(1.0) + square * polynomial(square, V::Float::SIN), cos_of_square(square))
 }
 
 #[inline(always)]

@@ -11,7 +11,9 @@ mod exponential;
 mod logarithmic;
 
 pub use algebraic::{cbrt, hypot};
-pub use circular::{atan2, is_near_zero, sin_cos, sin_cos_near_zero, sin_cos_unreduced, tan};
+pub use circular::{
+    atan2, is_near_zero, sin_cos, sin_cos_near_zero, sin_cos_unreduced, sinc_cos_of_square, tan,
+};
 pub use exponential::{cosh, exp, exp_m1, sinh, tanh};
 pub use logarithmic::{ln, ln_1p, powf};
 
