@@ -1,9 +1,11 @@
-//! Orbits side by side, as lanes hold them.
+//! Orbits stored as a structure of arrays, so that vector (SIMD) instructions can load them.
+//!
+//! A *packet* is one vector of numbers, and each of its *lanes* belongs to a different body.
 
 use super::Orbit;
 use splitting::Packet;
 
-/// Three numbers for each of `N` bodies, axis by axis.
+/// A three-component vector for each of `N` bodies, stored as one array for each component.
 pub type Triples<const N: usize> = [[f64; N]; 3];
 
 #[inline(always)]
@@ -28,7 +30,7 @@ pub fn set(vector: [f64; 3], [x, y, z]: &mut [impl AsMut<[f64]>; 3], at: usize) 
     [x.as_mut()[at], y.as_mut()[at], z.as_mut()[at]] = vector;
 }
 
-/// `N` orbits, on lines of the cache.
+/// `N` orbits, aligned to a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Block<const N: usize> {
@@ -37,7 +39,8 @@ pub struct Block<const N: usize> {
 }
 
 impl<const N: usize> Block<N> {
-    /// From one orbit to `N`. Spare lanes get the first, on which no iteration can stall.
+    /// Packs between 1 and `N` orbits. Unused lanes get a copy of the first orbit, so that the
+    /// iteration for Kepler's equation converges in them too.
     pub fn of(orbits: &[Orbit]) -> Self {
         let mut block = Self { x: [[0.0; N]; 3], v: [[0.0; N]; 3] };
         (0..N).for_each(|lane| block.set(lane, *orbits.get(lane).unwrap_or(&orbits[0])));
@@ -55,13 +58,13 @@ impl<const N: usize> Block<N> {
         set(orbit.v, &mut self.v, lane);
     }
 
-    /// The packet that starts at `lane`.
+    /// Loads the packet of orbits that starts at `lane`.
     #[inline(always)]
     pub fn load<P: Packet>(&self, lane: usize) -> Orbit<P> {
         Orbit { x: load(&self.x, lane), v: load(&self.v, lane) }
     }
 
-    /// Kepler's flow for the packet that starts at `lane`.
+    /// Advances the packet that starts at `lane` along its Kepler orbits for the time `h`.
     #[inline(always)]
     pub fn advance<P: Packet>(&mut self, lane: usize, h: P, mu: P) {
         let mut orbit = self.load::<P>(lane);

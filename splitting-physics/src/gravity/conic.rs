@@ -1,13 +1,13 @@
-//! What a conic shows of a body's distance between two steps.
+//! The distance of a body from the centre between two steps, as its Kepler orbit predicts it.
 
 use super::Orbit;
 use crate::vectors::{cross, dot, norm};
 use std::f64::consts::TAU;
 
-/// Halving an interval this often finds a time to rounding.
+/// This many bisections locate a time to within rounding error.
 const BISECTIONS: usize = 52;
 
-/// The least and the greatest distance. An open orbit's greatest is infinite.
+/// Returns the pericentre and apocentre distances. The apocentre of an unbound orbit is infinite.
 pub fn apsides(orbit: &Orbit, mu: f64) -> [f64; 2] {
     let spin = cross(orbit.x, orbit.v);
     let (parameter, inverse_axis) = (dot(spin, spin) / mu, inverse_axis(orbit, mu));
@@ -15,12 +15,13 @@ pub fn apsides(orbit: &Orbit, mu: f64) -> [f64; 2] {
     [parameter / (1.0 + eccentricity), (1.0 + eccentricity) * bound_axis(inverse_axis)]
 }
 
-/// 1/a, which is 0 or less for an open orbit.
+/// Returns 1/a, the inverse of the semi-major axis. It is 0 or negative for an unbound orbit.
 pub fn inverse_axis(Orbit { x, v }: &Orbit, mu: f64) -> f64 {
     2.0 / norm(*x) - dot(*v, *v) / mu
 }
 
-/// a from 1/a, or infinity for an open orbit. It divides by no zero, which a host program may trap.
+/// Converts 1/a to a, or to infinity for an unbound orbit. It never divides by zero, because the
+/// calling program may trap floating-point exceptions.
 pub fn bound_axis(inverse_axis: f64) -> f64 {
     let open = if inverse_axis > 0.0 { 0.0 } else { f64::INFINITY };
     inverse_axis.max(f64::MIN_POSITIVE).recip() + open
@@ -33,16 +34,16 @@ pub fn after(mut orbit: Orbit, h: f64, mu: f64) -> Orbit {
     orbit
 }
 
-/// Where a body leaves a range of distances.
+/// The time and the state at which a body leaves a range of distances.
 pub struct Exit {
     pub time: f64,
     pub orbit: Orbit,
-    /// Otherwise it leaves by the outer edge.
+    /// Whether the body crosses the inner limit, and not the outer one.
     pub is_inward: bool,
 }
 
-/// The first exit from the distances `[inner, outer]` within a time `h` of either sign, even if the
-/// body is back by then.
+/// Finds the first exit from the range of distances `[inner, outer]` within the time `h`, which may
+/// be negative. The exit is found even if the body is back inside the range at the end.
 pub fn first_exit(start: Orbit, mu: f64, h: f64, [inner, outer]: [f64; 2]) -> Option<Exit> {
     let is_out = |orbit: &Orbit| !(inner..=outer).contains(&norm(orbit.x));
     let exit = |time, orbit: Orbit| {
@@ -55,7 +56,7 @@ pub fn first_exit(start: Orbit, mu: f64, h: f64, [inner, outer]: [f64; 2]) -> Op
     if pericentre >= inner && apocentre <= outer {
         return None;
     }
-    // A third of a period holds at most one apsis, and after three thirds the distances repeat.
+    // A third of a period contains at most one apsis, and after a whole period the motion repeats.
     let axis = bound_axis(inverse_axis(&start, mu));
     let third = TAU / 3.0 * axis * (axis / mu).sqrt();
     let is_receding = |orbit: &Orbit| dot(orbit.x, orbit.v) * h > 0.0;

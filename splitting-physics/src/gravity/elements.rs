@@ -1,26 +1,28 @@
-//! The shape and the place of a conic.
+//! Orbital elements, and their conversion to and from a position and a velocity.
 //!
-//! The elementary functions are those of `splitting`, since the bits of the standard ones differ
-//! between targets.
+//! The elementary functions come from `splitting`, because the results of the standard library's
+//! functions differ between platforms in the last bits.
 
 use super::{Error, Orbit};
 use crate::vectors::{cross, dot, norm, plus, scaled};
 use splitting::{Real, math};
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-/// The elements of any conic. Angles are in radians.
+/// The orbital elements of an ellipse, a parabola or a hyperbola. Angles are in radians.
 ///
-/// The size is the distance of the pericentre, and the place is the true anomaly, since a parabola
-/// has those too. Where an angle is not defined, it is 0 and the next one takes its share: the node
+/// The size of the orbit is given by the pericentre distance, and the position on it by the true
+/// anomaly, because both are also defined for a parabola.
+///
+/// An angle that is undefined is set to 0, and the next angle is measured from there. So the node
 /// of an orbit in the plane z = 0 is on the x axis, and the pericentre of a circle is at the node.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Elements {
-    /// The least distance q, which is a(1 − e).
+    /// The pericentre distance q = a(1 − e).
     pub pericentre: f64,
-    /// e.
+    /// The eccentricity e.
     pub eccentricity: f64,
-    /// i, from 0 to π.
+    /// The inclination i, from 0 to π.
     pub inclination: f64,
     /// The longitude Ω of the ascending node, from 0 to 2π.
     pub node: f64,
@@ -30,11 +32,11 @@ pub struct Elements {
     pub true_anomaly: f64,
 }
 
-/// An eccentricity or a sine of the inclination below this is rounding.
+/// An eccentricity or a sine of the inclination below this value is treated as rounding error.
 const NEGLIGIBLE: f64 = 4.0 * f64::EPSILON;
 
 impl Elements {
-    /// A circle in the plane z = 0, at its point on the x axis.
+    /// Returns a circular orbit in the plane z = 0, with the body on the positive x axis.
     pub fn circular(radius: f64) -> Self {
         let zero = 0.0;
         Self {
@@ -47,12 +49,12 @@ impl Elements {
         }
     }
 
-    /// a, which is negative for a hyperbola and infinite for a parabola.
+    /// The semi-major axis a, which is negative for a hyperbola and infinite for a parabola.
     pub fn semi_major_axis(&self) -> f64 {
         self.pericentre / (1.0 - self.eccentricity)
     }
 
-    /// The period about a centre with GM = `mu`. It is infinite for an open orbit.
+    /// The orbital period about a centre with GM = `mu`. It is infinite for an unbound orbit.
     pub fn period(&self, mu: f64) -> f64 {
         if self.eccentricity >= 1.0 { f64::INFINITY } else { TAU * self.time_per_radian(mu) }
     }
@@ -78,17 +80,17 @@ impl Elements {
         }
     }
 
-    /// The mean longitude Ω + ω + M, from 0 to 2π. Resonant angles are made of it.
+    /// The mean longitude Ω + ω + M, from 0 to 2π, as it appears in resonant angles.
     pub fn mean_longitude(&self) -> f64 {
         within_a_turn(self.node + self.argument + self.mean_anomaly())
     }
 
-    /// An ellipse of the same shape, with the size that gives it `period` about a centre with GM = `mu`.
-    /// For a [`satellite`](super::Body::satellite), `mu` is the sum of the two masses.
+    /// Scales the ellipse so that it has the given `period` about a centre with GM = `mu`. For a
+    /// [`satellite`](super::Body::satellite), `mu` is the sum of the two masses.
     ///
     /// # Errors
     ///
-    /// If the orbit is open, or `period` or `mu` is not positive and finite.
+    /// If the orbit is unbound, or if `period` or `mu` is not positive and finite.
     pub fn with_period(self, period: f64, mu: f64) -> Result<Self, Error> {
         if !(self.eccentricity < 1.0 && period > 0.0 && mu > 0.0 && (period + mu).is_finite()) {
             let fault = "a period needs an eccentricity below 1, and like the mass it must be positive and finite";
@@ -98,7 +100,8 @@ impl Elements {
         Ok(Self { pericentre: axis * (1.0 - self.eccentricity), ..self })
     }
 
-    /// The same conic, at the mean longitude Ω + ω + M. That sum is used for a retrograde orbit too.
+    /// Moves the body along its orbit to the given mean longitude. The mean longitude is defined as
+    /// Ω + ω + M, even for a retrograde orbit.
     ///
     /// # Errors
     ///
@@ -107,23 +110,26 @@ impl Elements {
         self.at_mean_anomaly(longitude - self.node - self.argument)
     }
 
-    /// The same conic about a centre with GM = `mu`, at the place from which it takes `time` to pass
-    /// in front of that centre. The observer is on the positive z axis, so that is at ω + f = π/2.
+    /// Moves the body along its orbit so that it will transit after the given `time`. The centre
+    /// has GM = `mu`. The observer is on the positive z axis, so the transit is at ω + f = π/2.
     ///
     /// # Errors
     ///
-    /// If an open orbit never gets there, and as [`at_mean_anomaly`](Self::at_mean_anomaly).
+    /// If an unbound orbit never reaches that angle, and in the same cases as
+    /// [`at_mean_anomaly`](Self::at_mean_anomaly).
     pub fn transiting_after(self, time: f64, mu: f64) -> Result<Self, Error> {
         let transit = Self { true_anomaly: FRAC_PI_2 - self.argument, ..self };
         transit.orbit(mu)?;
         self.at_mean_anomaly(transit.mean_anomaly() - time / self.time_per_radian(mu))
     }
 
-    /// The same conic, at the mean anomaly M = t √(μ/|a|³) after its pericentre.
+    /// Moves the body along its orbit to the mean anomaly M = t √(μ/|a|³), where t is the time
+    /// since the pericentre passage.
     ///
     /// # Errors
     ///
-    /// For a parabola, which has no mean motion, and as [`orbit`](Self::orbit).
+    /// If the orbit is a parabola, which has no mean motion, if `mean` is not finite, or if the
+    /// eccentricity is negative or not finite.
     pub fn at_mean_anomaly(self, mean: f64) -> Result<Self, Error> {
         if self.eccentricity == 1.0 || !mean.is_finite() {
             return Err(Error::Invalid("a mean anomaly must be finite, and a parabola has none"));
@@ -135,7 +141,7 @@ impl Elements {
         Ok(Self { true_anomaly: math::atan2(orbit.x[1], orbit.x[0]), ..self })
     }
 
-    /// The position and the velocity about a centre with GM = `mu`.
+    /// Converts the elements to a position and a velocity relative to a centre with GM = `mu`.
     ///
     /// # Errors
     ///
@@ -149,7 +155,8 @@ impl Elements {
             let fault = "elements must be finite, with a positive mass and pericentre, and an eccentricity of 0 or more";
             return Err(Error::Invalid(fault));
         }
-        // 1 + e cos f, without its cancellation at the far end of a long ellipse.
+        // This is 1 + e cos f, in a form that avoids cancellation near the apocentre when e is
+        // close to 1.
         let nearness = (1.0 - e) + 2.0 * e * Real::powi(Real::cos(0.5 * true_anomaly), 2);
         if nearness <= 0.0 {
             return Err(Error::Invalid(
@@ -167,11 +174,11 @@ impl Elements {
         ))
     }
 
-    /// The elements of `orbit` about a centre with GM = `mu`.
+    /// Computes the elements of `orbit` about a centre with GM = `mu`.
     ///
     /// # Errors
     ///
-    /// If a number is not finite, `mu` is not positive, or the motion is along a line through the centre.
+    /// If a number is not finite, `mu` is not positive, or the orbit has no angular momentum.
     pub fn of(&Orbit { x, v }: &Orbit, mu: f64) -> Result<Self, Error> {
         let (spin, radius) = (cross(x, v), norm(x));
         let momentum = norm(spin);
@@ -200,9 +207,9 @@ impl Elements {
 
 /// The plane of an orbit.
 pub struct Plane<T> {
-    /// Towards the ascending node.
+    /// The unit vector towards the ascending node.
     along: [T; 3],
-    /// A quarter of a turn further on.
+    /// The unit vector in the plane that is 90° ahead of the node.
     across: [T; 3],
 }
 
@@ -215,8 +222,9 @@ impl<T: Real> Plane<T> {
         }
     }
 
-    /// The orbit with the semi-latus rectum `parameter`, at the angle from the node that has this sine
-    /// and cosine. There `nearness` is 1 + e cos f, and `e_sin` is e sin f.
+    /// Returns the position and the velocity on an orbit with the semi-latus rectum `parameter`.
+    /// `sin` and `cos` are those of the argument of latitude ω + f, `nearness` is 1 + e cos f, and
+    /// `e_sin` is e sin f.
     pub fn orbit(
         &self,
         mu: T,
@@ -235,7 +243,8 @@ impl<T: Real> Plane<T> {
     }
 }
 
-/// An angle that is below 0 by rounding is 0, and not a whole turn.
+/// Reduces an angle to the range from 0 to 2π. An angle that is negative only through rounding
+/// error becomes 0, and not 2π.
 fn within_a_turn(angle: f64) -> f64 {
     let angle = angle.rem_euclid(TAU);
     if TAU - angle < 16.0 * NEGLIGIBLE { 0.0 } else { angle }

@@ -1,8 +1,8 @@
-//! What can be wrong with the bodies that a user gives.
+//! The errors for invalid bodies, elements and arguments.
 
 use std::fmt;
 
-/// Why bodies or elements were refused. A body is named by its index, from 0.
+/// The reason why an input was rejected. Bodies are identified by their index, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
@@ -10,15 +10,16 @@ pub enum Error {
     NotFinite(usize),
     /// A body's mass is below zero.
     NegativeMass(usize),
-    /// Two bodies are in one place, and at least one has mass.
+    /// Two bodies have the same position, and at least one of them has mass.
     SamePlace(usize, usize),
-    /// There is no first body, or it has no mass.
+    /// The list of bodies is empty, or the first body has no mass.
     NoStar,
-    /// A body is at the centre of mass of those inside its orbit, so it has no orbit about them.
+    /// A body lies exactly at the centre of mass of the bodies interior to it, so its Jacobi orbit
+    /// is undefined.
     AtTheCentre(usize),
     /// An [`Encounter`](super::Encounter) has fewer than two bodies with mass.
     TooFewMasses,
-    /// A value is out of its range, as the text says.
+    /// A value is out of range. The text gives the details.
     Invalid(&'static str),
     /// A body's radius is negative, NaN or infinite.
     InvalidRadius(usize),
@@ -26,12 +27,13 @@ pub enum Error {
     HeavierThanStar(usize),
     /// A [`SmallSystem`](super::SmallSystem) was given the wrong number of bodies.
     Count {
-        /// The star and its planets.
+        /// The number of bodies that it holds, including the star.
         expected: usize,
-        /// The bodies that were given.
+        /// The number of bodies that were given.
         given: usize,
     },
-    /// The step of a search for transits could not follow two bodies. One may be the star.
+    /// In a search for transits, the step was too long to resolve the passage of two bodies. One of
+    /// them may be the star.
     StepTooLong {
         /// Their indices, the lower first.
         bodies: [usize; 2],

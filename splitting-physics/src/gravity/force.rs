@@ -1,21 +1,21 @@
-//! Forces beside Newton's, which act between the star and one body at a time.
+//! Forces in addition to Newtonian gravity, which act between the star and one body at a time.
 //!
-//! Each changes velocities only. So while it acts the positions stand still, and its equation is
-//! solved exactly or, for a user's own, by a symmetric rule.
+//! Each force changes only the velocities, with the positions held fixed. The built-in forces solve
+//! that equation exactly. A user's own force is integrated with a time-symmetric rule.
 
 use super::{Body, Orbit};
 use crate::vectors::{add_scaled, dot, minus, plus, scaled};
 use core::ops::{Bound, Range, RangeBounds};
 use splitting::{Mask, Real};
 
-/// A force that the `apply` of a state takes: [`Relativity`], [`Oblateness`], [`Drag`], [`Migration`],
-/// or your own [`Acceleration`].
+/// A force that can be passed to the method `apply` of a state: [`Relativity`], [`Oblateness`],
+/// [`Drag`], [`Migration`], or your own [`Acceleration`].
 ///
 /// ```
 /// use splitting::processed_method;
 /// use splitting_physics::gravity::{Drag, System};
 ///
-/// /// The small part of the equation. It reads the same backwards, which keeps the method's order.
+/// /// The perturbation. It is symmetric in time, which preserves the method's order.
 /// fn perturbation(system: &mut System, h: f64) {
 ///     system.apply(0.5 * h, Drag { time: 1e5 }, 2..);
 ///     system.interaction(h);
@@ -31,18 +31,18 @@ pub trait Force<T: Real = f64>: Kick<T> {}
 
 impl<T: Real, F: Kick<T>> Force<T> for F {}
 
-/// The methods of a [`Force`], which are no part of the interface.
+/// The methods behind [`Force`]. They are not part of the public interface.
 pub trait Kick<T: Real> {
-    /// Whether the star feels the opposite force. Otherwise the momentum goes to a gas or a disc.
+    /// Whether the star feels the reaction. Otherwise the momentum goes to a gas or a disc.
     const HAS_RECOIL: bool;
 
-    /// The change of the body's velocity within the time `h`.
+    /// Returns the change of the body's velocity during the time `h`.
     fn change(&self, h: T, body: &Satellite<T>) -> [T; 3];
 }
 
-/// A body as a force sees it.
+/// The quantities of one body on which a force may depend.
 pub struct Satellite<T> {
-    /// About the star.
+    /// The position and the velocity relative to the star.
     pub orbit: Orbit<T>,
     pub mass: T,
     /// The star's mass.
@@ -51,7 +51,7 @@ pub struct Satellite<T> {
 
 #[splitting::flows]
 impl<T: Real> Satellite<T> {
-    /// The change of its velocity. The star's is added to `recoil`.
+    /// Returns the change of the body's velocity, and adds that of the star to `recoil`.
     pub fn kick<F: Kick<T>>(&self, h: T, force: &F, recoil: &mut [T; 3]) -> [T; 3] {
         let change = force.change(h, self);
         if F::HAS_RECOIL {
@@ -61,7 +61,7 @@ impl<T: Real> Satellite<T> {
     }
 }
 
-/// The indices that `bodies` names, among `count` bodies that were given.
+/// Converts `bodies` to a range of indices, and checks it against the original `count` of bodies.
 #[track_caller]
 #[inline(always)]
 pub fn chosen(bodies: impl RangeBounds<usize>, count: usize) -> Range<usize> {
@@ -82,8 +82,10 @@ pub fn chosen(bodies: impl RangeBounds<usize>, count: usize) -> Range<usize> {
     start..end
 }
 
-/// For each of `bodies`, which have the `indices`, the change of velocity that `force` makes. It acts
-/// on those with a `chosen` index. The star is at the place `star`.
+/// Returns the change of velocity that `force` causes in each of `bodies`.
+///
+/// `indices` holds the original index of each body, and the force acts on those whose index is in
+/// `chosen`. `star` is the position of the star in the slice `bodies`.
 pub fn changes(
     h: f64,
     force: &impl Force,
@@ -107,11 +109,11 @@ pub fn changes(
 /// The precession of the pericentre in general relativity, from the potential −3 (GM/cr)² of Nobili
 /// and Roxburgh (1986). Its flow is exact.
 ///
-/// An orbit turns by 6πGM/(c²a(1 − e²)) in each period, as it should. The period itself is off by a
-/// few times GM/c²a, and the planet's mass must be small beside the star's.
+/// The pericentre advances by the correct angle, 6πGM/(c²a(1 − e²)) per orbit. The period has a
+/// relative error of a few times GM/c²a. The planet must be much lighter than the star.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Relativity<T = f64> {
-    /// c, in your units. [`Units`](super::Units) has it.
+    /// The speed of light c in your units, which [`Units`](super::Units) provides.
     pub speed_of_light: T,
 }
 
@@ -129,8 +131,8 @@ impl<T: Real> Kick<T> for Relativity<T> {
     }
 }
 
-/// The flattening of the central body about the z axis, with the potential GM J₂ R² (3z²/r² − 1)/2r³.
-/// Its flow is exact.
+/// The flattening of the central body about the z axis, with the potential
+/// GM J₂ R² (3z²/r² − 1)/(2r³). Its flow is exact.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Oblateness<T = f64> {
     /// J₂, which is 1.0826e-3 for the Earth.
@@ -160,7 +162,7 @@ impl<T: Real> Kick<T> for Oblateness<T> {
 /// The acceleration −v/τ, where v is the velocity relative to the star. Its flow is exact.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Drag<T = f64> {
-    /// τ. The semi-major axis of a circle shrinks as exp(−2t/τ).
+    /// The stopping time τ. The semi-major axis of a circular orbit shrinks as exp(−2t/τ).
     pub time: T,
 }
 
@@ -173,11 +175,12 @@ impl<T: Real> Kick<T> for Drag<T> {
     }
 }
 
-/// Migration in a disc, with damping of the eccentricity, as Papaloizou and Larwood (2000) model them.
-/// Its flow is exact.
+/// Migration in a disc, with damping of the eccentricity, as Papaloizou and Larwood (2000) model
+/// them. Its flow is exact.
 ///
-/// The acceleration is −v/2τₐ − 2(v·r)r/(r²τₑ). An infinite time turns its term off. The second term
-/// keeps the angular momentum, so it also shrinks the orbit, at the rate 2e²/τₑ.
+/// The acceleration is −v/(2τₐ) − 2(v·r)r/(r²τₑ). An infinite time turns its term off. The second
+/// term conserves the angular momentum, so it also reduces the semi-major axis, at the relative
+/// rate 2e²/τₑ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Migration<T = f64> {
     /// τₐ: the semi-major axis changes as exp(−t/τₐ). A negative time moves a planet outwards.
@@ -191,14 +194,14 @@ impl<T: Real> Kick<T> for Migration<T> {
     const HAS_RECOIL: bool = false;
 
     fn change(&self, h: T, &Satellite { orbit: Orbit { x, v }, .. }: &Satellite<T>) -> [T; 3] {
-        // The whole velocity decays at one rate, and its radial part at another on top of that.
+        // The whole velocity decays at the rate 1/(2τₐ), and its radial part at an additional 2/τₑ.
         let whole = exp_m1(T::from_f64(-0.5) * h / self.axis_time);
         let radial = exp_m1(T::from_f64(-2.0) * h / self.eccentricity_time);
         plus(scaled(whole, v), scaled((radial + radial * whole) * dot(x, v) / dot(x, x), x))
     }
 }
 
-/// eˣ − 1. A weak force has a tiny x, for which a short series is exact to rounding.
+/// Computes eˣ − 1. For a weak force x is tiny, and a short series is accurate to rounding error.
 #[splitting::flows]
 fn exp_m1<T: Real>(x: T) -> T {
     let number = T::from_f64;
@@ -208,18 +211,19 @@ fn exp_m1<T: Real>(x: T) -> T {
     if is_large.any() { T::select(is_large, x.exp() - number(1.0), series) } else { series }
 }
 
-/// Your own force, which may depend on the velocity. The function gets a body's [`Orbit`] about the
-/// star, and returns its acceleration. The star feels nothing in return.
+/// Your own force, which may depend on the velocity. The function receives a body's [`Orbit`]
+/// relative to the star, and returns its acceleration. The star feels no reaction.
 ///
-/// The velocity changes by the implicit midpoint rule, Δv = h a(x, v + Δv/2). That is symmetric in
-/// time, where the explicit Δv = h a(x, v) would lower any method to order 1.
+/// The velocity changes by the implicit midpoint rule, Δv = h a(x, v + Δv/2), which is symmetric in
+/// time. The explicit rule Δv = h a(x, v) would lower any method to order 1.
 ///
-/// The rule is solved by iteration, which needs |h ∂a/∂v| to be below 1. If it does not converge, the
-/// velocity becomes NaN.
+/// The rule is solved by iteration, which needs |h ∂a/∂v| to be below 1. If it does not converge,
+/// the velocity becomes NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct Acceleration<F>(pub F);
 
-/// Each iteration multiplies the error by |h ∂a/∂v|/2. With a factor of a half, this many reach rounding.
+/// Each iteration multiplies the error by |h ∂a/∂v|/2. If that factor is 1/2, this many iterations
+/// reach rounding error.
 const MAX_ITERATIONS: usize = 60;
 
 #[splitting::flows]
@@ -233,7 +237,8 @@ impl<T: Real, F: Fn(&Orbit<T>) -> [T; 3]> Kick<T> for Acceleration<F> {
         for _ in 0..MAX_ITERATIONS {
             let next = scaled(h, self.0(&Orbit { x, v: plus(v, scaled(number(0.5), change)) }));
             let correction = minus(next, change);
-            // A lane that has finished stands still, so its result does not depend on its neighbours.
+            // A lane that has converged is not updated, so its result is independent of the other
+            // lanes.
             for axis in 0..3 {
                 change[axis] = T::select(active, next[axis], change[axis]);
             }

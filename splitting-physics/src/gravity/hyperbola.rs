@@ -1,16 +1,19 @@
-//! A long step on a hyperbola, from far away towards the centre.
+//! A long step on a hyperbolic orbit, from far away towards the centre.
 //!
-//! Measured from such a start, Kepler's equation is a difference of exponentials that can be 10¹⁶
-//! times its value. Measured from the pericentre, its terms have one sign.
+//! If the anomaly is measured from such a starting point, Kepler's equation is a difference of
+//! exponentials that can be 10¹⁶ times larger than the result. This module measures it from the
+//! pericentre, so that all terms have the same sign and nothing cancels.
 
 use crate::series::stumpff;
 use crate::vectors::{add_scaled, cross, dot, minus, norm, plus, scaled};
 use splitting::{Mask, Real};
 
-/// Newton's method converges quadratically, so after a relative change this small only rounding is left.
+/// Newton's method converges quadratically, so after a relative change this small only rounding
+/// error remains.
 const CONVERGED: f64 = 1e-9;
 
-/// The start is within a factor of 2 of the root, so this is several times what is needed.
+/// The initial guess is within a factor of 2 of the root, so this limit is several times the number
+/// of iterations needed.
 const MAX_ITERATIONS: usize = 30;
 
 /// The position and the velocity after a time `h`, on a hyperbola about a centre with GM = `mu`.
@@ -21,12 +24,13 @@ pub fn advance<T: Real>([x, v]: [[T; 3]; 2], h: T, mu: T) -> [[T; 3]; 2] {
     // The square of the speed k at infinity.
     let excess = speed_squared - (mu + mu) / radius;
     let k = excess.sqrt();
-    // x and v are nearly parallel, so rounding tilts their product. It is set normal to v again.
+    // x and v are nearly parallel, so rounding tilts the angular momentum x × v. Make it
+    // perpendicular to v again.
     let mut spin = cross(x, v);
     let tilt = dot(spin, v) / speed_squared;
     add_scaled(&mut spin, -tilt, v);
 
-    // Laplace's vector points to the pericentre, and has the length μe.
+    // The Laplace–Runge–Lenz vector points to the pericentre, and has the length μe.
     let laplace = minus(cross(v, spin), scaled(mu / radius, x));
     let mu_e = norm(laplace);
     let (towards, pericentre) = (scaled(mu_e.recip(), laplace), dot(spin, spin) / (mu + mu_e));
@@ -47,8 +51,9 @@ pub fn advance<T: Real>([x, v]: [[T; 3]; 2], h: T, mu: T) -> [[T; 3]; 2] {
     ]
 }
 
-/// The root of `linear` H + μe (sinh H − H) = `mean`, where `linear` is μ(e − 1) and `mean` is not
-/// negative. The left side is convex, so Newton's method descends to the root from any upper bound.
+/// Solves `linear` H + μe (sinh H − H) = `mean` for H, where `linear` is μ(e − 1) and `mean` is not
+/// negative. The left side is convex, so Newton's method converges monotonically from any upper
+/// bound.
 fn solve<T: Real>(mean: T, linear: T, mu_e: T, mu: T) -> T {
     let bound = (T::from_f64(6.0) * mean / mu_e).cbrt().min(mean / linear);
     let mut anomaly = bound.min(asinh((mean + mu * bound) / mu_e) + T::from_f64(CONVERGED));
@@ -66,7 +71,7 @@ fn solve<T: Real>(mean: T, linear: T, mu_e: T, mu: T) -> T {
     anomaly
 }
 
-/// cosh H − 1 and sinh H − H, without cancellation at a small H.
+/// Returns cosh H − 1 and sinh H − H, without cancellation for small H.
 fn remainders<T: Real>(anomaly: T) -> (T, T) {
     let square = anomaly * anomaly;
     let (c2, c3) = stumpff(-square);

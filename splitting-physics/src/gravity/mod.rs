@@ -1,23 +1,28 @@
 //! Newtonian point masses, with G = 1.
 //!
+//! A *state* is a type that holds the bodies. It splits their equations of motion into two parts,
+//! and solves each part with a function called a *flow*. A *test particle* is a body with no mass.
+//! Choose a state from this table, and give `#[processed_method]` the arguments in the last column.
+//!
 //! | You have | State | Attribute |
 //! | --- | --- | --- |
 //! | Planets and test particles that stay apart | [`System`] | `wisdom_holman, flows = [System::kepler, System::interaction]` |
 //! | A star, and planets or comets that meet | [`Hybrid`] | `wisdom_holman, flows = [Hybrid::kepler, Hybrid::interaction]` |
 //! | Any few bodies: moons, triples, scattering, sungrazers | [`Cluster`] | `bcm_13_8, flows = [Cluster::drift, Cluster::kick], timescale = Cluster::timescale` |
 //! | Thousands of small systems, or one with derivatives | [`SmallSystem`] | `wisdom_holman, flows = [SmallSystem::kepler, SmallSystem::interaction], ensemble` |
-//! | Many softened bodies of like mass | [`Cluster`] | `rkn_11_6, flows = [Cluster::drift, Cluster::kick]` |
-//! | A few point masses of like mass that nearly collide | [`Encounter`] | `bcm_13_8, flows = [Encounter::drift, Encounter::kick], time = Encounter::time` |
+//! | Many softened bodies of similar mass | [`Cluster`] | `rkn_11_6, flows = [Cluster::drift, Cluster::kick]` |
+//! | A few point masses of similar mass that nearly collide | [`Encounter`] | `bcm_13_8, flows = [Encounter::drift, Encounter::kick], time = Encounter::time` |
 //!
-//! When in doubt, take a `Cluster` with its time scale. A `System` and a `Hybrid` have a constant
-//! step, and their `unresolved` tells you if it has failed. An `Encounter` does not suit planets: its
-//! step follows only the heavy bodies, and it reports nothing.
+//! When in doubt, use a `Cluster` with its time scale. A `System` and a `Hybrid` have a constant
+//! step, and their method `unresolved` tells you if that step was too long. An `Encounter` does not
+//! suit planets: its step adapts only to the heavy bodies, and it does not report failures.
 //!
-//! One body about a fixed centre is an [`Orbit`], whose `advance` is exact for any conic. [`Elements`]
-//! describe it, and [`Units`] has the constants. A [`Force`] adds relativity, oblateness, drag or
-//! migration. The repository's `docs/gravity.md` explains mergers, reports and the choice of a step.
+//! An [`Orbit`] is one body about a fixed centre, and its method `advance` solves the Kepler
+//! problem exactly. [`Elements`] are the orbital elements, and [`Units`] provides physical
+//! constants. A [`Force`] adds relativity, oblateness, drag or migration. The repository's
+//! `docs/gravity.md` explains mergers, failure reports and the choice of a step.
 //!
-//! With the feature `serde`, all can be in a stored checkpoint.
+//! With the feature `serde`, every state can be stored in a checkpoint.
 //!
 //! ```
 //! use splitting::processed_method;

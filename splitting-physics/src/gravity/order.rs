@@ -1,12 +1,14 @@
-//! Which bodies each one orbits, in Jacobi's coordinates.
+//! The order of the bodies in Jacobi coordinates.
 //!
-//! The perturbation is small only if each body's conic is about the masses that stay inside its orbit.
+//! Each body follows a Kepler orbit about the centre of mass of the bodies before it. The remaining
+//! perturbation is small only if those are the bodies that stay inside its orbit.
 
 use super::Body;
 use super::conic::{apsides, bound_axis, inverse_axis};
 use crate::vectors::{dot, minus, norm};
 
-/// The index of the star. That is 0, unless a heavier body rules all the others.
+/// Returns the index of the star. That is 0, unless the heaviest body attracts every other body
+/// more strongly than body 0 does. With only two bodies it is always 0.
 pub fn star(bodies: &[Body]) -> usize {
     let heavier = |best: usize, index: usize| {
         if bodies[index].mass > bodies[best].mass { index } else { best }
@@ -24,14 +26,15 @@ pub fn star(bodies: &[Body]) -> usize {
 pub struct Order {
     /// Their indices among the bodies.
     pub planets: Vec<usize>,
-    /// Their semi-major axes, lowered where need be so that they ascend.
+    /// Their semi-major axes, lowered where necessary to keep the list in ascending order.
     sizes: Vec<f64>,
-    /// The star with the first 0, 1, 2, … of them, as one body.
+    /// Entry k has the total mass and the centre of mass of the star and the first k planets.
     pub centres: Vec<Body>,
 }
 
 impl Order {
-    /// By the size of the orbits. A planet that dips inside the orbits of heavier ones comes before them.
+    /// Sorts the planets by semi-major axis. A planet whose pericentre is inside the orbits of
+    /// heavier planets is placed before them.
     pub fn new(bodies: &[Body], star: usize) -> Self {
         let mut order =
             Self { planets: Vec::new(), sizes: Vec::new(), centres: vec![bodies[star]] };
@@ -53,13 +56,13 @@ impl Order {
         order
     }
 
-    /// The number of planets that a test particle stays outside of.
+    /// Returns the number of planets whose orbits lie inside that of a test particle.
     pub fn inside(&self, particle: &Body) -> usize {
         let own = self.size(particle);
         self.inside_from(self.sizes.partition_point(|&size| size < own), particle)
     }
 
-    /// The same, if it is at most `count`.
+    /// Returns how many of the first `count` planets have orbits inside that of `body`.
     fn inside_from(&self, count: usize, body: &Body) -> usize {
         let stays_outside = |&count: &usize| {
             let (centre, within) = (&self.centres[count], &self.centres[count - 1]);
@@ -70,7 +73,7 @@ impl Order {
         (1..=count).rev().find(stays_outside).unwrap_or(0)
     }
 
-    /// The semi-major axis about the star, or for an open orbit infinity.
+    /// Returns the semi-major axis about the star, or infinity for an unbound orbit.
     fn size(&self, body: &Body) -> f64 {
         let star = &self.centres[0];
         bound_axis(inverse_axis(&body.orbit().seen_from(&star.orbit()), star.mass + body.mass))

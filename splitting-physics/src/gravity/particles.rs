@@ -1,4 +1,4 @@
-//! Test particles in blocks, which are worked on by vector lanes and threads.
+//! Test particles, stored in blocks that are processed with vector instructions and threads.
 
 use super::Orbit;
 use super::columns::Block;
@@ -7,7 +7,8 @@ use std::hint::black_box;
 
 pub const WIDTH: usize = 32;
 
-/// A block of particles, with a bit for each that the last pass over them picked out.
+/// A block of particles. `picked` has one bit for each, which is set if the last pass flagged that
+/// particle for a closer check.
 #[derive(Clone, Copy)]
 struct Row {
     orbits: Block<WIDTH>,
@@ -16,17 +17,19 @@ struct Row {
 
 #[derive(Clone)]
 pub struct Particles {
-    /// Each one's index among the state's bodies.
+    /// The index of each particle among the state's bodies.
     pub indices: Vec<usize>,
     rows: Vec<Row>,
 }
 
-/// Work on each packet of particles.
+/// An operation that is applied to all particles, one packet (SIMD vector) at a time.
 pub trait Pass: Sync {
-    /// Whether the work is one long chain of operations, as Kepler's equation is.
+    /// Whether the operation is a long chain of dependent instructions, as the solution of Kepler's
+    /// equation is.
     const IS_LONG: bool = false;
 
-    /// Works on the packet that starts at `lane`, and picks those that need a closer look.
+    /// Processes the packet that starts at `lane`, and flags the particles that need a closer
+    /// check.
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask>;
 }
 
@@ -40,7 +43,7 @@ impl Particles {
         self.rows[place / WIDTH].orbits.get(place % WIDTH)
     }
 
-    /// Each one's index and orbit.
+    /// Iterates over the index and the orbit of each particle.
     pub fn iter(&self) -> impl Iterator<Item = (usize, Orbit)> {
         self.indices.iter().enumerate().map(|(place, &index)| (index, self.orbit(place)))
     }
@@ -49,7 +52,7 @@ impl Particles {
         self.rows[place / WIDTH].orbits.set(place % WIDTH, orbit);
     }
 
-    /// Replaces each orbit by what `change` makes of it and its index.
+    /// Replaces each orbit by `change(index, orbit)`.
     pub fn change(&mut self, mut change: impl FnMut(usize, Orbit) -> Orbit) {
         for place in 0..self.indices.len() {
             self.set(place, change(self.indices[place], self.orbit(place)));
@@ -57,7 +60,7 @@ impl Particles {
         self.fill_spare_lanes();
     }
 
-    /// The last takes its place.
+    /// Removes the particle at `place`, and moves the last particle there.
     pub fn remove(&mut self, place: usize) {
         self.indices.swap_remove(place);
         let count = self.indices.len();
@@ -66,21 +69,21 @@ impl Particles {
         self.fill_spare_lanes();
     }
 
-    /// Spare lanes follow a particle that is still there, so that no iteration stalls on them.
+    /// Copies a remaining particle into the unused lanes, so that iterations converge in them too.
     pub fn fill_spare_lanes(&mut self) {
         for spare in self.indices.len()..self.rows.len() * WIDTH {
             self.set(spare, self.orbit(spare / WIDTH * WIDTH));
         }
     }
 
-    /// Moves each along its conic about the mass `mu`.
+    /// Advances each particle along its Kepler orbit about the mass `mu`.
     pub fn kepler(&mut self, h: f64, mu: f64) {
         self.pass(&Kepler { h, mu });
     }
 
     pub fn pass<W: Pass>(&mut self, pass: &W) {
-        // Eight particles at a time stay in registers. Only AVX-512 has enough of those for more, and
-        // needs more to keep busy on a long chain.
+        // The data of eight particles fit in the registers. Only AVX-512 has enough registers for
+        // more, and it needs more particles to hide the latency of a long chain of instructions.
         if W::IS_LONG && InstructionSet::current() == InstructionSet::Avx512 {
             for_each(&mut self.rows, |row| on_lanes(OnRow::<_, false>(row, pass)));
         } else {
@@ -88,7 +91,8 @@ impl Particles {
         }
     }
 
-    /// The places of those that the last pass picked, in order.
+    /// Returns the positions in this list of the particles that the last pass flagged, in ascending
+    /// order.
     pub fn picked(&self) -> Vec<usize> {
         let mut places = Vec::new();
         for (number, row) in self.rows.iter().enumerate() {
@@ -114,7 +118,8 @@ impl<W: Pass, const FEW: bool> LaneWork for OnRow<'_, W, FEW> {
         if const { !FEW && !(W::IS_LONG && P::LANES == WIDTH) } {
             unreachable!("`pass` does not choose this, so it need not be compiled");
         }
-        // The packets jump about in the row. Reading it once in order lets the cache fetch ahead.
+        // The packets access the row out of order. Reading it once in order lets the CPU prefetch
+        // it into the cache.
         let numbers = [orbits.x.as_flattened(), orbits.v.as_flattened()];
         black_box(
             numbers.map(|numbers| numbers.iter().step_by(8).fold(0, |all, x| all | x.to_bits())),
@@ -128,7 +133,7 @@ impl<W: Pass, const FEW: bool> LaneWork for OnRow<'_, W, FEW> {
     }
 }
 
-/// A bit for each lane in which `mask` holds.
+/// Converts `mask` to an integer with one bit for each lane.
 #[splitting::flows]
 pub fn bits<P: Packet>(mask: P::Mask) -> u32 {
     let mut flags = [0.0; WIDTH];

@@ -1,18 +1,19 @@
-//! Bodies that leave: the limits, and the record of who left, when and why.
+//! The limits at which bodies are removed, and the record of each removal.
 
 use super::{Body, Error};
 use splitting::Coordinates;
 
-/// Where a body is removed. The default removes only test particles that stop being finite.
+/// The distances at which a body is removed. With the default limits, a body is removed only if it
+/// is a test particle whose coordinates are no longer finite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Limits {
-    /// Closer to the star than this.
+    /// A body is removed if it comes closer to the star than this.
     pub inner: f64,
-    /// Further from the star than this.
+    /// A body is removed if it goes further from the star than this.
     pub outer: f64,
-    /// For a test particle: closer to a planet than this many of its Hill radii, r ∛(m/3M) at its
-    /// present distance r.
+    /// A test particle is removed if it comes within this many Hill radii of a planet. The Hill
+    /// radius is r ∛(m/3M), where r is the planet's current distance from the star.
     pub hill_radii: f64,
 }
 
@@ -41,34 +42,34 @@ pub enum Cause {
     Escape,
     /// It came within [`Limits::hill_radii`] of the body with this index.
     Planet(usize),
-    /// Its position stopped being finite.
+    /// Its position or velocity became NaN or infinite.
     NotFinite,
-    /// A call of `remove` took it.
+    /// It was selected in a call of `remove`.
     Chosen,
-    /// It touched the body with this index, which took its mass and its momentum.
+    /// It touched the body with this index, which absorbed its mass and its momentum.
     Merged(usize),
 }
 
-/// Who was removed, when and why.
+/// The record of one removed body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Removal {
-    /// Its index among the bodies that the state was made of.
+    /// The body's index in the original list of bodies.
     pub index: usize,
-    /// The state's time then.
+    /// The time of the removal.
     pub time: f64,
-    /// Why.
+    /// The reason for the removal.
     pub cause: Cause,
-    /// Where it was.
+    /// The body's mass, position and velocity at that time.
     pub body: Body,
-    /// The state's energy before, less its energy after: what the body carried away, or what its
-    /// merger turned into heat. So `energy()` plus the sum of these is conserved.
+    /// The energy that the system lost: what the body carried away, or what its merger turned into
+    /// heat. The state's `energy()` plus the sum of these values is conserved.
     #[cfg_attr(feature = "serde", serde(default))]
     pub energy: f64,
 }
 
-/// For each body that was given, whether it is still there. `count` of them are.
+/// Returns whether each of the original bodies is still present. `count` bodies remain.
 fn presence(count: usize, removals: &[Removal]) -> Vec<bool> {
     let mut is_there = vec![true; count + removals.len()];
     for removal in removals {
@@ -79,13 +80,13 @@ fn presence(count: usize, removals: &[Removal]) -> Vec<bool> {
     is_there
 }
 
-/// The indices of the `count` bodies that are still there, in order.
+/// Returns the original indices of the `count` remaining bodies, in ascending order.
 pub fn remaining(count: usize, removals: &[Removal]) -> Vec<usize> {
     let each = presence(count, removals).into_iter().enumerate();
     each.filter_map(|(index, is_there)| is_there.then_some(index)).collect()
 }
 
-/// Lists the positions and velocities of all bodies that were given, with zeros for those that left.
+/// Visits the positions and velocities of all original bodies, with zeros for the removed ones.
 pub fn coordinates(bodies: &[Body], removals: &[Removal], visit: &mut dyn FnMut(f64)) {
     let mut each = bodies.iter();
     for is_there in presence(bodies.len(), removals) {
@@ -94,7 +95,7 @@ pub fn coordinates(bodies: &[Body], removals: &[Removal], visit: &mut dyn FnMut(
     }
 }
 
-/// Whether the `indices` of a stored state and its removals name each body once.
+/// Checks that `indices` and `removals` of a stored state together list each body exactly once.
 #[cfg(feature = "serde")]
 pub fn fit_together(mut indices: Vec<usize>, removals: &[Removal]) -> bool {
     indices.extend(removals.iter().map(|removal| removal.index));

@@ -1,32 +1,34 @@
-//! A quick test on lanes for the bodies whose distance from the star needs a closer look.
+//! A fast, vectorised test for the bodies whose distance from the star needs an exact check.
 
 use super::Orbit;
 use super::unresolved::SHARP_PERICENTRE;
 use crate::vectors::dot;
 use splitting::{Mask, Real, math};
 
-/// Picks a body that may leave a range of distances within some time, before or after the present.
-/// It also picks one that is passing a sharp pericentre, or is not finite. It may pick too many, but
-/// not too few.
+/// Flags a body that may leave a range of distances within a given time before or after the
+/// present. It also flags a body that is not finite, or that is passing a pericentre too sharp for
+/// the step. It may flag a body needlessly, but never misses one.
 #[derive(Clone, Copy)]
 pub struct StarScreen {
     mu: f64,
     step: f64,
     extent: f64,
     inner: f64,
-    /// The squares of the distances between which a body is safe, but for its present speed.
+    /// `near` and `far` are the squared distances between which a body at rest cannot reach a limit
+    /// in that time. `picks` adds the effect of its velocity.
     near: f64,
     far: f64,
-    /// The square of a time that bounds both the `extent` and the step of a sharp pericentre.
+    /// The larger of step²/`SHARP_PERICENTRE` and 8 `extent`², so that one comparison of the speed
+    /// serves both for the pericentre and for the limits.
     time_squared: f64,
 }
 
 impl StarScreen {
-    /// For a time of `extent`, and kicks that are `step` apart.
+    /// Creates the test for times up to `extent` from the present, and kicks that are `step` apart.
     #[inline]
     pub fn new(mu: f64, [inner, outer]: [f64; 2], extent: f64, step: f64) -> Self {
-        // While a body is beyond `clear`, (r²)″ = 2v² − 2μ/r is above −2μ/`clear`. Any distance would
-        // do for `clear`, and this one makes `near` smallest.
+        // While r is above `clear`, d²(r²)/dt² = 2v² − 2μ/r is above −2μ/`clear`. That bounds how
+        // far the body can fall. Any `clear` ≥ `inner` is valid, and this choice minimises `near`.
         let fall = mu * extent * extent;
         let near = if inner > 0.0 {
             let clear =
@@ -46,7 +48,8 @@ impl StarScreen {
         let (number, Self { mu, step, extent, inner, near, far, time_squared }) =
             (T::from_f64, *self);
         let (square, speed) = (dot(x, x), dot(v, v));
-        // Most bodies travel less than 0.36 of their distance, and are well within the range.
+        // Most bodies travel less than 0.36 of their distance from the star, and are far from both
+        // limits.
         let is_slow = (number(time_squared) * speed).is_less(square);
         let is_within = square.is_greater(number(3.5 * near)) & square.is_less(number(0.5 * far));
         if (is_slow & is_within).all() {
@@ -61,10 +64,11 @@ impl StarScreen {
         if !(is_near | is_fast).any() {
             return is_far;
         }
-        // Both tests have the form a > b/r, which is squared to spare the root.
+        // Both tests have the form a > b/r, which is squared to avoid the square root.
         let exceeds =
             |a: T, b: f64| a.is_greater(number(0.0)) & (a * a * square).is_greater(number(b * b));
-        // The conic reaches `inner` if the radial speed there is real: v² + 2μ/i − 2μ/r > L²/i².
+        // The orbit reaches the distance i = `inner` if the radial speed there is real, that is, if
+        // v² + 2μ/i − 2μ/r > L²/i², where L is the angular momentum.
         let spin = square * speed - radial * radial;
         let room = number(inner * inner) * speed + number(2.0 * mu * inner) - spin;
         let reaches =

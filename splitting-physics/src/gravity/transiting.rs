@@ -1,25 +1,26 @@
-//! An orbit in the terms of a fit to transit times.
+//! The orbital elements that are used in fits to transit times.
 
 use super::elements::Plane;
 use super::{Error, Orbit};
 use splitting::Real;
 use std::f64::consts::TAU;
 
-/// An ellipse as an observer on the positive z axis describes it. Angles are in radians.
+/// The elements of an ellipse, as seen by an observer on the positive z axis. Angles are in
+/// radians.
 ///
-/// Unlike [`Elements`](super::Elements), these are made of any [`Real`] and are smooth at a circle.
-/// So dual numbers give the derivatives that a fit needs.
+/// Unlike [`Elements`](super::Elements), they can hold any [`Real`] type, and have no singularity
+/// at zero eccentricity. So with dual numbers they give the derivatives that a fit needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TransitElements<T = f64> {
     /// The period.
     pub period: T,
-    /// A time at which the planet would be in front of the star, at ω + f = π/2, if nothing disturbed it.
+    /// A time at which the planet would transit, at ω + f = π/2, on its unperturbed orbit.
     pub transit_time: T,
     /// e cos ω, where ω is the argument of the planet's pericentre.
     pub e_cos: T,
     /// e sin ω.
     pub e_sin: T,
-    /// i, which is π/2 for an orbit that is seen from its edge.
+    /// The inclination i, which is π/2 for an edge-on orbit.
     pub inclination: T,
     /// The longitude Ω of the ascending node, on the sky.
     pub node: T,
@@ -30,7 +31,8 @@ impl<T: Real> TransitElements<T> {
     ///
     /// # Errors
     ///
-    /// If a number is not finite, `mu` or the period is not positive, or the eccentricity is 1 or more.
+    /// If a number is not finite, `mu` or the period is not positive, or the eccentricity is 1 or
+    /// more.
     pub fn orbit(&self, mu: T) -> Result<Orbit<T>, Error> {
         let Self { period, transit_time, e_cos, e_sin, inclination, node } = *self;
         let (zero, one) = (T::from_f64(0.0), T::from_f64(1.0));

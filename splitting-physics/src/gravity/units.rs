@@ -4,14 +4,15 @@
 const AU: f64 = 149_597_870_700.0;
 /// The Sun's nominal GM, in m³/s² (IAU 2015).
 const SUN: f64 = 1.327_124_4e20;
-/// In m/s.
+/// The speed of light, in m/s.
 const LIGHT: f64 = 299_792_458.0;
 const DAY: f64 = 86_400.0;
 
 /// The constants that you need in one system of units.
 ///
-/// The states have no units of their own, because a [`Body`](super::Body)'s `mass` is G times its
-/// mass. Give them masses from here, and lengths and times in the same units.
+/// The states have no units of their own, because the `mass` of a [`Body`](super::Body) is G times
+/// its physical mass. Take the masses from here, and give lengths and times in the same system of
+/// units.
 ///
 /// ```
 /// use splitting_physics::gravity::{Body, Elements, Units};
@@ -43,10 +44,11 @@ impl Units {
     pub const AU_DAY: Self = Self::new(AU, DAY);
     /// Astronomical units and Julian years, of 365.25 days.
     pub const AU_YEAR: Self = Self::new(AU, 365.25 * DAY);
-    /// Astronomical units, and the time that makes the Sun's GM 1. A year is then about 2π.
+    /// Astronomical units, and the unit of time in which the Sun has GM = 1. A year is then about
+    /// 2π.
     pub const AU_SUN: Self = Self { sun: 1.0, ..Self::new(AU, 5_022_642.891_706_651) };
 
-    /// The system whose units are so many `metres` and `seconds`.
+    /// Creates the system whose unit of length is `metres` and whose unit of time is `seconds`.
     pub const fn new(metres: f64, seconds: f64) -> Self {
         let mass = seconds * seconds / (metres * metres * metres);
         Self {
