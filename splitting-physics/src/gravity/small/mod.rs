@@ -1,4 +1,4 @@
-//! A star and a few planets, as a state that fits into one vector lane.
+//! A star and a few planets, as a state of fixed size that can occupy one lane of a SIMD vector.
 
 mod single;
 #[cfg(feature = "serde")]
@@ -17,15 +17,18 @@ use core::array::from_fn;
 use core::ops::RangeBounds;
 use splitting::{Coordinates, Interpolate, Mask, Real, State};
 
-/// Up to this many planets are put in order even if they are so already.
+/// Up to this many planets, `as_given` always reorders them, without first testing whether it needs
+/// to.
 const MAX_WITHOUT_BRANCH: usize = 4;
 
-/// A star and `N` planets, made of any [`Real`]. An ensemble holds one system in each vector lane, and
-/// dual numbers carry derivatives through a run.
+/// A star and `N` planets, with numbers of any [`Real`] type. An ensemble integrates several
+/// systems at once, one in each *lane* of a SIMD vector. With dual numbers, a run also computes
+/// derivatives.
 ///
 /// Its two exact flows are [`kepler`](Self::kepler) and [`interaction`](Self::interaction), in that
-/// order. They are those of a [`System`](super::System), in Jacobi's coordinates. Each system has its
-/// own masses, and its own order of the planets. A planet may have no mass.
+/// order. They are the same as those of a [`System`](super::System), in Jacobi coordinates. The
+/// systems of an ensemble may differ in their masses and in the order of their planets. A planet
+/// may be massless.
 ///
 /// ```
 /// use splitting::{Ensemble, Real, processed_method};
@@ -45,10 +48,10 @@ const MAX_WITHOUT_BRANCH: usize = 4;
 /// # Ok::<(), splitting_physics::gravity::Error>(())
 /// ```
 ///
-/// The step is constant, so a close encounter is not followed, and the state itself does not report
-/// one. Stop a system before its planets meet, or give the ensemble
-/// `watch_invariant(SmallSystem::energy, 1e-4)`. A system that has failed does not change the bits of
-/// its neighbours.
+/// The step is constant, so a close encounter is not resolved, and this state does not report one.
+/// Stop a system before its planets meet, or give the ensemble the option
+/// `watch_invariant(SmallSystem::energy, 1e-4)`. A system that fails has no effect on the results
+/// of the others.
 #[derive(Clone, Copy, Debug, PartialEq, State)]
 pub struct SmallSystem<T, const N: usize> {
     /// The centre of mass.
@@ -61,22 +64,26 @@ pub struct SmallSystem<T, const N: usize> {
 
 #[derive(Clone, Copy, Debug, PartialEq, State)]
 struct Planet<T> {
-    /// About the centre of mass of the star and the planets inside it.
+    /// The orbit relative to the centre of mass of the star and the interior planets.
     orbit: Orbit<T>,
     mass: T,
-    /// m/η, by which it moves that centre. η is the mass of those bodies and its own.
+    /// m/η, the planet's weight in the next centre of mass. η is the mass of the star, the interior
+    /// planets and this planet.
     share: T,
-    /// Its place among the planets as they were given, from 0. It differs between lanes.
+    /// The planet's position in the user's list of planets, from 0. It may differ between lanes.
     place: T,
 }
 
 impl<T: Real, const N: usize> SmallSystem<T, N> {
-    /// The system of `bodies`. The first is the star, and the `N` planets may be in any order.
+    /// Creates the system of `bodies`. The first is the star, and the `N` planets may be in any
+    /// order.
     ///
     /// # Errors
     ///
-    /// If there are not `N` + 1 bodies, or the first has no mass, or another is the true star. If a
-    /// body is not finite, has a negative mass, or is where another is.
+    /// If there are not `N` + 1 bodies, if the first has no mass, or if a heavier body attracts all
+    /// the others more strongly than the first does. If a body is not finite, has a negative mass,
+    /// or has the same position as a massive body or as the centre of mass of the bodies interior
+    /// to it.
     pub fn new(bodies: &[Body]) -> Result<Self, Error> {
         if bodies.len() != N + 1 {
             return Err(Error::Count { expected: N + 1, given: bodies.len() });
@@ -91,8 +98,9 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         Ok(Self { centre: Body::centre_of_mass(bodies)?.orbit().splat(), ..system })
     }
 
-    /// The system of a star of the mass `star`, and planets with `masses` and `orbits` about that star.
-    /// Its centre of mass rests at the origin. Dual numbers keep their derivatives.
+    /// Creates a system from the mass of the `star`, and the planets' `masses` and `orbits`
+    /// relative to the star. The centre of mass is at rest at the origin. Dual numbers keep their
+    /// derivatives.
     ///
     /// # Errors
     ///
@@ -119,7 +127,8 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
     }
 }
 
-/// The places of the planets among `bodies[1..]`, in the order that a `System` would give them.
+/// Returns the positions of the planets in `bodies[1..]`, in the Jacobi order that a `System` would
+/// use.
 fn innermost_first<const N: usize>(bodies: &[Body]) -> Result<[usize; N], Error> {
     validate(bodies)?;
     match order::star(bodies) {
@@ -128,7 +137,7 @@ fn innermost_first<const N: usize>(bodies: &[Body]) -> Result<[usize; N], Error>
         heavier => return Err(Error::HeavierThanStar(heavier)),
     }
     let order = Order::new(bodies, 0);
-    // A planet with no mass comes after the ones that it stays outside of.
+    // A massless planet comes after the planets whose orbits lie inside its own.
     let rank = |index: usize| match order.planets.iter().position(|&planet| planet == index) {
         Some(inside) => 2 * inside + 1,
         None => 2 * order.inside(&bodies[index]),
@@ -140,7 +149,7 @@ fn innermost_first<const N: usize>(bodies: &[Body]) -> Result<[usize; N], Error>
 
 #[splitting::flows]
 impl<T: Real> Planet<T> {
-    /// Adds this planet to the `centre` of mass of the bodies inside it.
+    /// Updates `centre`, the centre of mass of the interior bodies, to include this planet.
     fn move_centre(&self, centre: &mut Orbit<T>) {
         add_scaled(&mut centre.x, self.share, self.orbit.x);
         add_scaled(&mut centre.v, self.share, self.orbit.v);
@@ -150,7 +159,7 @@ impl<T: Real> Planet<T> {
 #[splitting::flows]
 #[allow(clippy::needless_range_loop, reason = "an index into several arrays, which always inlines")]
 impl<T: Real, const N: usize> SmallSystem<T, N> {
-    /// The first flow: each planet follows its conic.
+    /// The first flow: moves each planet along its Kepler orbit.
     pub fn kepler(&mut self, h: T) {
         add_scaled(&mut self.centre.x, h, self.centre.v);
         let mut enclosed = self.star;
@@ -160,15 +169,15 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         }
     }
 
-    /// The second flow: the planets feel what their conics leave out.
+    /// The second flow: changes the velocities by the forces that the Kepler orbits do not include.
     pub fn interaction(&mut self, h: T) {
-        // A lone planet feels the star alone.
+        // The Kepler orbit of a single planet is exact, so there is no perturbation.
         let &[first, _, ..] = &self.planets[..] else { return };
-        // Adding −0 changes no number, so the compiler leaves it out.
+        // Adding −0 changes no number, unlike adding +0, so the compiler can omit the addition.
         let zero = [T::from_f64(-0.0); 3];
         let (mut x, mut centre) = ([first.orbit.x; N], scaled(first.share, first.orbit.x));
 
-        // The pull between the star and the first planet is all in Kepler's flow.
+        // The force between the star and the first planet is entirely in the Kepler flow.
         let (mut on_star, mut on_planets) = (zero, [zero; N]);
         for i in 1..N {
             let Planet { orbit, mass, share, .. } = self.planets[i];
@@ -185,7 +194,7 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
             }
             on_planets[i] = on_this;
         }
-        // Accelerations turn into Jacobi's coordinates as positions do.
+        // Accelerations transform to Jacobi coordinates in the same way as positions.
         let (mut centre, mut enclosed) = (on_star, self.star + first.mass);
         let mut relative = minus(on_planets[0], centre);
         add_scaled(&mut self.planets[0].orbit.v, h, relative);
@@ -197,12 +206,12 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         }
     }
 
-    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. The first planet that was given
-    /// is body 1, and `..` is all of them.
+    /// Applies a [`Force`] for the time `h`. `bodies` is a range of indices, in which the first
+    /// planet that you listed is body 1. `..` selects all of them.
     ///
     /// # Panics
     ///
-    /// If `bodies` is empty, or goes beyond the last one.
+    /// If the range `bodies` is empty, or extends beyond the last body.
     #[track_caller]
     pub fn apply(&mut self, h: T, force: impl Force<T>, bodies: impl RangeBounds<usize>) {
         let (zero, bodies) = ([T::from_f64(0.0); 3], chosen(bodies, N + 1));
@@ -231,7 +240,7 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         self.centre.v = plus(self.centre.v, centre);
     }
 
-    /// Each planet's position and velocity relative to the star, in the order in which they were given.
+    /// Returns each planet's position and velocity relative to the star, in the original order.
     pub fn orbits(&self) -> [Orbit<T>; N] {
         let orbits = self.about_the_star().0;
         let (mut x, mut v) = ([[self.star; 3]; N], [[self.star; 3]; N]);
@@ -253,7 +262,7 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         *self.as_given(masses).as_flattened().first_chunk().expect("there is one for each planet")
     }
 
-    /// The planets, innermost first, and the centre of mass, all seen from the star.
+    /// Returns the planets, innermost first, and the centre of mass, all relative to the star.
     fn about_the_star(&self) -> ([Orbit<T>; N], Orbit<T>) {
         let mut centre = Orbit::ZERO.splat();
         let mut orbits = [centre; N];
@@ -273,10 +282,11 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         is_in_order
     }
 
-    /// Puts some numbers of each planet from the innermost first into the order that was given.
+    /// Reorders `K` numbers for each planet from the Jacobi order to the original order.
     fn as_given<const K: usize>(&self, numbers: [[T; K]; N]) -> [[T; K]; N] {
         let mut given = numbers;
-        // With no branch, a stopping function becomes vector code. Many planets would take too long.
+        // Without a branch, the compiler can vectorise a stopping function. But the reordering
+        // takes N² operations, so for many planets it is skipped where possible.
         if N <= MAX_WITHOUT_BRANCH || !self.is_in_order() {
             for place in 0..N {
                 for i in 0..N {
@@ -288,9 +298,10 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         given
     }
 
-    /// The star and the planets in the inertial frame, in the order in which they were given.
+    /// Returns the star and the planets in the inertial frame, in the original order.
     ///
-    /// Its numbers are `f64`, so a flow on lanes takes [`orbits`](Self::orbits) instead.
+    /// The result holds `f64`, so a flow that runs on vector lanes must use
+    /// [`orbits`](Self::orbits) instead.
     pub fn bodies(&self) -> Vec<Body> {
         let star = self.centre.seen_from(&self.about_the_star().1);
         let (orbits, masses) = (self.orbits(), self.masses());
@@ -334,7 +345,7 @@ impl<T: Real, const N: usize> Coordinates for SmallSystem<T, N> {
     }
 }
 
-/// Jacobi's coordinates, and the position and velocity of the centre of mass.
+/// The Jacobi coordinates, and the position and velocity of the centre of mass.
 impl<T: Real + Interpolate, const N: usize> Interpolate for SmallSystem<T, N> {
     #[inline]
     fn numbers(&mut self, visit: &mut impl FnMut(&mut f64)) {

@@ -1,7 +1,7 @@
-//! The steps of one system alone, as the search for transits takes them.
+//! The flows for a single system, which the search for transits uses.
 //!
-//! Each flow is compiled once for each instruction set. Planets made of `f64` share vector lanes, and
-//! the derivatives of a dual number fill them by themselves.
+//! Each flow is compiled once for each instruction set. With `f64`, the planets share the lanes of
+//! a vector. With dual numbers, the derivatives of one number already fill the lanes.
 
 use super::super::columns::Block;
 use super::{Orbit, SmallSystem};
@@ -10,10 +10,10 @@ use core::any::TypeId;
 use core::array::from_fn;
 use splitting::{LaneWork, Packet, Real, State, on_lanes, processed_method};
 
-/// The lanes of a packet for [`LaneWork::FEW`].
+/// The number of lanes in a packet when [`LaneWork::FEW`] is set.
 const WIDTH: usize = 8;
 
-/// A flow of further forces.
+/// A function that applies additional forces for a given time.
 pub type Forces<'a, T, const N: usize> = &'a dyn Fn(&mut SmallSystem<T, N>, T);
 
 #[processed_method(wisdom_holman, flows = [drift, kick], unroll = false)]
@@ -32,7 +32,7 @@ pub fn preprocess<T: Real, const N: usize>(
     leapfrog::preprocess(system, h, forces);
 }
 
-/// The mass that each planet orbits, its own included.
+/// Returns the central mass of each planet's Kepler orbit, which includes the planet's own mass.
 pub fn enclosed<T: Real, const N: usize>(system: &SmallSystem<T, N>) -> [T; N] {
     let mut enclosed = system.star;
     from_fn(|i| {
@@ -57,10 +57,11 @@ fn kick<T: Real, const N: usize>(system: &mut SmallSystem<T, N>, h: T, forces: F
     forces(system, half);
 }
 
-/// The modified kick of Wisdom, Holman and Touma (1996), with the force at x + h²a/12. It removes the
-/// error of second order in the masses and in the step. It returns those displacements.
+/// Applies the modified kick of Wisdom, Holman and Touma (1996), which evaluates the force at
+/// x + h²a/12, where a is the perturbing acceleration. This removes the error term that is of
+/// second order in both the masses and the step. Returns the displacements h²a/12.
 ///
-/// They are so small that their own derivatives are left out.
+/// The displacements are so small that their derivatives are neglected.
 pub fn modified_kick<T: Real, const N: usize>(
     system: &mut SmallSystem<T, N>,
     h: f64,
@@ -97,7 +98,8 @@ impl<T: Real, const N: usize> LaneWork for Interaction<'_, T, N> {
     }
 }
 
-/// [`Orbit::advance`] for each of `orbits`. From its place, `motion` gives the time and the mass.
+/// Calls [`Orbit::advance`] on each of `orbits`. `motion(i)` returns the time and the central mass
+/// for orbit i.
 #[inline(never)]
 pub fn advance<T: Real>(orbits: &mut [Orbit<T>], motion: &dyn Fn(usize) -> (T, T)) {
     if TypeId::of::<T>() != TypeId::of::<f64>() || orbits.len() == 1 {
@@ -107,7 +109,7 @@ pub fn advance<T: Real>(orbits: &mut [Orbit<T>], motion: &dyn Fn(usize) -> (T, T
         return;
     }
     for (first, orbits) in (0..).step_by(WIDTH).zip(orbits.chunks_mut(WIDTH)) {
-        // Spare lanes repeat the last orbit.
+        // Unused lanes repeat the last orbit.
         let (mut block, mut motions) = (Block::of(&[Orbit::ZERO]), [[0.0; WIDTH]; 2]);
         let [times, masses] = &mut motions;
         for (lane, slots) in times.iter_mut().zip(masses).enumerate() {

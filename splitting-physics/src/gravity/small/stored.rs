@@ -1,4 +1,4 @@
-//! A small system in a checkpoint. Later releases read these fields.
+//! The checkpoint format of a `SmallSystem`. Later releases must be able to read these fields.
 
 use super::{Orbit, Planet, SmallSystem};
 use serde::de::Error;

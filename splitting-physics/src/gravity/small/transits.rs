@@ -1,11 +1,16 @@
 //! The times at which the planets of a small system pass in front of their star.
 //!
-//! A general search for events applies the postprocessor, of 31 steps, at least twice for each. Here
-//! the leapfrog's own conics give the physical orbit instead. Each kick changes a planet's elements
-//! by h times their true rate, so the elements in drift j are the midpoint sum of that rate. To first
-//! order in the masses, the true elements at any time are then the mean over one step, centred there,
-//! of the polynomial through those of the neighbouring drifts. With five drifts the error is of
-//! fifth order in the step. It does not add up, because the run itself is not changed.
+//! A general search for events would apply the postprocessor, which costs 31 steps, at least twice
+//! for each transit. This module recovers the physical orbit by interpolation instead.
+//!
+//! During each drift a planet follows a Kepler orbit with constant elements. Each kick changes
+//! those elements by h times their true rate of change, so the elements of successive drifts are
+//! the midpoint-rule sums of that rate. Take the polynomial through the elements of neighbouring
+//! drifts. To first order in the masses, the true elements at any time are its mean over one step
+//! centred on that time.
+//!
+//! With five drifts, the error is of fifth order in the step. It does not accumulate, because the
+//! interpolation does not change the run.
 
 use super::super::clock::Interval;
 use super::super::pair::inverse_cube;
@@ -21,50 +26,52 @@ use splitting::{Real, State};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Transit<T = f64> {
-    /// When the two are closest on the sky.
+    /// The time at which the planet and the star are closest on the sky.
     pub time: T,
-    /// The planet's position and velocity then, relative to the star. They show whether it crosses
-    /// the star's disc, and for how long.
+    /// The planet's position and velocity at that time, relative to the star. They determine
+    /// whether it crosses the star's disc, and for how long.
     pub orbit: Orbit<T>,
 }
 
-/// The drifts that are interpolated. A transit is in the middle one.
+/// The number of drifts in the interpolation. The transit is in the middle one.
 const DRIFTS: usize = 5;
 
-/// The most radians that a planet may go round the star in one step. The distance on the sky has an
-/// extremum every quarter of a turn, and no step may hold two of them.
+/// The limit on hv/r, which bounds the angle in radians through which a planet moves in one step.
+/// The distance on the sky has an extremum every quarter of an orbit, and no step may contain two.
 const MAX_ANGLE: f64 = 0.8;
 
-/// It takes hours.
+/// A search with this many steps would already take hours.
 const MAX_STEPS: f64 = 1e10;
 
-/// Newton's method converges quadratically, so after a change of this share of a step the error is
-/// below 10⁻⁸ of one.
+/// Newton's method converges quadratically, so once a correction is below this fraction of a step,
+/// the remaining error is below 10⁻⁸ of a step.
 const CONVERGED: f64 = 1e-4;
 
-/// The start is within a step of the root, so this is several times what is needed.
+/// The initial guess is within a step of the root, so this limit is several times the number of
+/// iterations needed.
 const MAX_ITERATIONS: usize = 20;
 
-/// The pairs of a planet are examined when the square of its perturbation has changed by this factor
-/// in one step, which happens on the way to any passage that the step does not resolve.
+/// A planet is checked for close encounters when the square of its perturbing acceleration has
+/// grown by this factor in one step. That happens on the approach to any unresolved passage.
 const SUDDEN_CHANGE: f64 = 2.0;
 
-/// They are examined this often in any case, for two planets that stay close.
+/// It is also checked once in this many steps, to catch two planets that stay close together.
 const PERIOD: i64 = 32;
 
 impl<T: Real, const N: usize> SmallSystem<T, N> {
-    /// The transits of each planet from time 0 to `span`, which may be negative. With dual numbers,
-    /// each time has its derivatives.
+    /// Finds the transits of each planet between time 0 and `span`, which may be negative. With
+    /// dual numbers, each transit time comes with its derivatives.
     ///
-    /// `h` is the length of a step. Start with 20 steps to the shortest period. The error falls as
-    /// h⁴, so a second call with half the step shows it. `observer` is the direction from the star to
-    /// the observer, and usually `[0.0, 0.0, 1.0]`. The time that light takes to cross the system is
-    /// left out.
+    /// `h` is the step. Start with 20 steps per shortest orbital period. The error falls as h⁴, so
+    /// a second call with half the step gives an estimate of it. `observer` is the direction from
+    /// the star to the observer, usually `[0.0, 0.0, 1.0]`. The light travel time across the system
+    /// is neglected.
     ///
     /// # Errors
     ///
-    /// If the step is too long for a planet's pericentre or for an encounter. If `h` is not positive,
-    /// `span` or `observer` is not finite, `observer` is zero, or there would be over 10¹⁰ steps.
+    /// If the step is too long for a pericentre passage or an encounter. If `h` is not positive,
+    /// `span` or `observer` is not finite, `observer` is zero, or the search would take more than
+    /// 10¹⁰ steps.
     pub fn transits(
         &self,
         h: f64,
@@ -74,8 +81,8 @@ impl<T: Real, const N: usize> SmallSystem<T, N> {
         self.transits_with(h, span, observer, |_, _| ())
     }
 
-    /// [`transits`](Self::transits) with further forces. `forces` gets the system and a time, and
-    /// calls [`apply`](Self::apply).
+    /// Like [`transits`](Self::transits), with additional forces. `forces` receives the system and
+    /// a time interval, and should call [`apply`](Self::apply) for that interval.
     ///
     /// # Errors
     ///
@@ -105,13 +112,15 @@ fn search<T: Real, const N: usize>(
     observer: [f64; 3],
     forces: Forces<T, N>,
 ) -> Result<[Vec<Transit<T>>; N], Error> {
-    // Drift j is centred on the time jh. The first that is needed is −2.
+    // Drift j is centred on the time jh. The interpolation needs the drifts from j = −2 on, so step
+    // back to there.
     preprocess(&mut system, T::from_f64(h), forces);
     for share in [-0.5, -1.0, -1.0] {
         drift(&mut system, T::from_f64(share * h), forces);
         modified_kick(&mut system, -h, forces);
     }
-    // Of the latest drifts, the orbits at their ends and the readings at their starts.
+    // Ring buffers for the latest drifts: the orbits at the end of each, and the reading at its
+    // start.
     let mut ends = [system.planets.map(|planet| planet.orbit); DRIFTS];
     let mut starts = [Reading::of(&system, h, observer); DRIFTS];
     let mut transits = from_fn(|_| Vec::new());
@@ -146,16 +155,17 @@ fn search<T: Real, const N: usize>(
     Ok(transits)
 }
 
-/// The planets at a kick, innermost first and seen from the star, in `f64`.
+/// A snapshot of the planets at a kick, in `f64`. They are innermost first, and relative to the
+/// star.
 #[derive(Clone, Copy)]
 struct Reading<const N: usize> {
     star: f64,
     planets: [Body; N],
-    /// Each one's index among the bodies.
+    /// The index of each planet among the bodies.
     indices: [usize; N],
-    /// The change within a step of half the square of the distance on the sky.
+    /// h times the rate of change of d²/2, where d is the distance from the star on the sky.
     receding: [f64; N],
-    /// The square of the acceleration in the kick, in any unit.
+    /// The square of the perturbing acceleration, in arbitrary units.
     perturbations: [f64; N],
 }
 
@@ -172,7 +182,8 @@ impl<const N: usize> Reading<N> {
         }
     }
 
-    /// Refuses a step that is too long for a planet or for a pair of them, at the start of a `drift`.
+    /// Returns an error if the step is too long for a planet or a pair of planets. This reading was
+    /// taken at the start of the drift with the number `drift`.
     fn check(&self, previous: &Self, h: f64, drift: i64) -> Result<(), Error> {
         let (step, time) = (h.abs(), (drift as f64 - 0.5) * h);
         let interval = Interval { from: -0.5 * h, to: 0.5 * h, step, follows_processor: false };
@@ -200,8 +211,8 @@ impl<const N: usize> Reading<N> {
         Ok(())
     }
 
-    /// If the planet transits in the drift from this reading to the `next`, about how long after the
-    /// middle of that drift.
+    /// If the planet transits in the drift between this reading and `next`, estimates the time of
+    /// the transit, measured from the middle of that drift.
     #[inline]
     fn transit_before(
         &self,
@@ -219,14 +230,16 @@ impl<const N: usize> Reading<N> {
         let (mu, linear, mut orbit) =
             (self.star + end.mass, h * after / (before - after), end.orbit());
         advance(from_mut(&mut orbit), &|_| (linear, mu));
-        // The conic improves that guess, unless a heavy companion shakes the star.
+        // A Newton step on the Kepler orbit improves the linear estimate. It is discarded if it is
+        // large, as when a heavy companion accelerates the star.
         let change = orbit.newton_step(orbit.pull(mu), observer);
         Some(0.5 * h + linear + if change.abs() < 0.5 * h.abs() { change } else { 0.0 })
     }
 }
 
-/// The time of a transit after the middle of the middle drift, and the orbit then, by Newton's method
-/// from `delay`. It is `None` if there is none within a step.
+/// Refines the time of a transit by Newton's method, starting from `delay`. Returns that time,
+/// measured from the middle of the central drift, and the orbit then. Returns `None` if it finds no
+/// transit within one step.
 fn locate<T: Real, const N: usize>(
     system: &SmallSystem<T, N>,
     ends: [&[Orbit<T>; N]; DRIFTS],
@@ -238,7 +251,8 @@ fn locate<T: Real, const N: usize>(
     for _ in 0..MAX_ITERATIONS {
         let (Orbit { x, v }, acceleration) = interpolate(system, ends, planet, h, delay / h);
         let change = Orbit { x, v }.newton_step(acceleration, observer);
-        // Only the last change carries derivatives. They are those of the root, whatever led to it.
+        // Only the last correction carries derivatives. These are the derivatives of the root,
+        // whichever iterations led to it.
         if change.nearest_f64().abs() <= CONVERGED * h.abs() {
             let orbit =
                 Orbit { x: plus(x, scaled(change, v)), v: plus(v, scaled(change, acceleration)) };
@@ -249,8 +263,8 @@ fn locate<T: Real, const N: usize>(
     None
 }
 
-/// The physical orbit of a planet about the star, `share` of a step after the middle of the middle
-/// drift. The acceleration beside it is that of the conics.
+/// Returns the physical orbit of a planet relative to the star, at the time `share` × `h` after the
+/// middle of the central drift. It also returns the acceleration, in the Kepler approximation.
 fn interpolate<T: Real, const N: usize>(
     system: &SmallSystem<T, N>,
     ends: [&[Orbit<T>; N]; DRIFTS],
@@ -269,7 +283,8 @@ fn interpolate<T: Real, const N: usize>(
     own.iter().zip(weights(share)).for_each(|(orbit, weight)| add(T::from_f64(weight), orbit));
     let mut acceleration = own[DRIFTS / 2].pull(enclosed[planet]);
 
-    // The inner planets only displace the star, for which one conic serves.
+    // The interior planets only displace the star, so their Kepler orbits in the central drift are
+    // accurate enough.
     let inner = &mut { *ends[DRIFTS / 2] }[..planet];
     advance(inner, &|inner| (time(DRIFTS / 2), enclosed[inner]));
     for ((orbit, inner), mu) in inner.iter().zip(&system.planets).zip(enclosed) {
@@ -279,7 +294,7 @@ fn interpolate<T: Real, const N: usize>(
     (sum, acceleration)
 }
 
-/// The mean from s − ½ to s + ½ of each of Lagrange's polynomials on the points −2 to 2.
+/// Returns the mean, from s − ½ to s + ½, of each Lagrange basis polynomial on the nodes −2 to 2.
 fn weights(s: f64) -> [f64; DRIFTS] {
     // The means of s², s³ and s⁴.
     let (second, third) = (s * s + 1.0 / 12.0, s * (s * s + 0.25));
@@ -290,13 +305,13 @@ fn weights(s: f64) -> [f64; DRIFTS] {
 }
 
 impl<T: Real> Orbit<T> {
-    /// The rate of change of half the square of the distance on the sky.
+    /// Returns the rate of change of d²/2, where d is the distance from the star on the sky.
     #[inline(always)]
     fn receding(&self, observer: [f64; 3]) -> T {
         dot(self.x, self.v) - dot(self.x, splat(observer)) * dot(self.v, splat(observer))
     }
 
-    /// The time to where that is zero, by one step of Newton's method.
+    /// Estimates the time until `receding` is zero, by one step of Newton's method.
     #[inline(always)]
     fn newton_step(&self, acceleration: [T; 3], observer: [f64; 3]) -> T {
         let Self { x, v } = *self;
@@ -305,14 +320,15 @@ impl<T: Real> Orbit<T> {
         -self.receding(observer) / slope
     }
 
-    /// The acceleration on the conic about the mass `mu`.
+    /// Returns the Keplerian acceleration towards the mass `mu`.
     #[inline(always)]
     fn pull(&self, mu: T) -> [T; 3] {
         scaled(-mu * inverse_cube(dot(self.x, self.x)), self.x)
     }
 }
 
-/// A wrong weight would only add a small error to each time.
+/// The weights are tested directly, because a wrong one would add only a small error to each
+/// transit time.
 #[cfg(test)]
 mod tests {
     #[test]

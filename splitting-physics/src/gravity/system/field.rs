@@ -1,4 +1,5 @@
-//! The kick of test particles that orbit one centre: that of the star and the planets inside them.
+//! The kick of a group of test particles. All of them orbit the same *centre*: the centre of mass
+//! of the star and the planets interior to them.
 
 use super::super::Orbit;
 use super::super::clock::Interval;
@@ -10,7 +11,7 @@ use super::super::unresolved::RESOLVED_TRAVEL;
 use crate::vectors::{add_scaled, dot, minus, plus, scaled, splat};
 use splitting::{Mask, Packet, Real};
 
-/// A body that pulls.
+/// The star or a planet, as a source of gravity.
 #[derive(Clone, Copy)]
 pub struct Source {
     pub index: usize,
@@ -18,24 +19,24 @@ pub struct Source {
     pub orbit: Orbit,
     /// A planet's Hill radius.
     pub hill: f64,
-    /// The square of the distance within which a particle at rest needs a closer look at the planet.
+    /// The squared distance from the planet within which a particle at rest needs a closer check.
     pub near: f64,
 }
 
-/// The bodies that pull, seen from the particles' centre.
+/// The sources of gravity, with coordinates relative to the particles' centre.
 pub struct Field<'a> {
     /// The star comes first.
     pub sources: &'a [Source],
-    /// The centre's own acceleration.
+    /// The acceleration of the centre itself.
     pub recoil: [f64; 3],
-    /// The mass that Kepler's flow has at the centre, or `None` if that is just the star.
+    /// The central mass of the particles' Kepler orbits, or `None` if they orbit the star alone.
     pub keplerian: Option<f64>,
 }
 
 #[splitting::flows]
 impl Field<'_> {
-    /// The acceleration at `x` that Kepler's flow leaves out. `visit` gets each planet, with the
-    /// square of its distance.
+    /// Returns the part of the acceleration at `x` that the Kepler flow does not include. It calls
+    /// `visit` with each planet and its squared distance from `x`.
     pub fn perturbation<T: Real>(&self, x: [T; 3], mut visit: impl FnMut(&Source, T)) -> [T; 3] {
         let (number, star) = (T::from_f64, &self.sources[0]);
         let mut sum = splat(scaled(-1.0, self.recoil));
@@ -54,26 +55,28 @@ impl Field<'_> {
     }
 }
 
-/// The kick. On the trajectory, it picks the particles that may have crossed a limit, or whose motion
-/// the step may not have resolved. It may pick too many, but not too few.
+/// Kicks the particles. It also flags those that may have crossed a limit during `interval`, or
+/// whose motion the step may not have resolved. It may flag a particle needlessly, but never misses
+/// one.
 pub struct Kick<'a> {
     pub h: f64,
     pub field: &'a Field<'a>,
     pub interval: Interval,
     pub star: StarScreen,
-    /// The Hill radii within which a planet is near, at any speed.
+    /// A particle within this many Hill radii of a planet is flagged, whatever its speed.
     pub hill_radii: f64,
 }
 
-/// Times the square of a speed, a bound on the square of the distance at which that speed matters.
-/// The square of a relative speed is at most twice the sum of the squares of the two speeds.
+/// Multiplied by a squared speed, this bounds the squared distance within which a passage at that
+/// speed needs a check. The factor 2 comes from |v − v′|² ≤ 2v² + 2v′².
 #[inline(always)]
 fn time_squared(interval: &Interval) -> f64 {
     2.0 * (interval.step / RESOLVED_TRAVEL + interval.extent()).powi(2)
 }
 
 impl Source {
-    /// This body, which is seen from the star, for the kick of the particles about `centre`.
+    /// Converts this source from coordinates relative to the star to coordinates relative to
+    /// `centre`, and sets `near` for the kick.
     pub fn for_kick(&self, centre: &Orbit, interval: &Interval, hill_radii: f64) -> Self {
         let (reach, v) = (hill_radii * self.hill, self.orbit.v);
         let near = (2.0 * reach * reach).max(time_squared(interval) * dot(v, v));
@@ -100,7 +103,7 @@ impl Pass for Kick<'_> {
         let rough = number(time_squared(&self.interval)) * dot(about_star.v, about_star.v);
         let mut is_picked = self.star.picks(&about_star);
         if clearance.is_less(rough).any() {
-            // A passage is resolved if its distance is more than the travel in this time.
+            // A passage is resolved if its distance exceeds the distance travelled in this time.
             let passage = self.interval.step / RESOLVED_TRAVEL;
             for planet in &self.field.sources[1..] {
                 let line = minus(splat(planet.orbit.x), x);

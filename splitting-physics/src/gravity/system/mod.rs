@@ -1,4 +1,8 @@
-//! A star with planets and test particles, split as Wisdom and Holman do.
+//! A star with planets and test particles, in the splitting of Wisdom and Holman.
+//!
+//! A kick is *on the trajectory* if it belongs to a step of the method, and not to a processor.
+//! Only those kicks remove particles or report failures. The module `clock` tells the two kinds
+//! apart.
 
 mod field;
 mod planets;
@@ -24,19 +28,21 @@ use std::fmt;
 use std::ops::RangeBounds;
 use watch::Schedule;
 
-/// A star with any number of planets and test particles that stay apart.
+/// A star with any number of planets and test particles that have no close encounters.
 ///
-/// Its two exact flows are [`kepler`](Self::kepler) and the small [`interaction`](Self::interaction),
-/// in that order. The bodies lie on vector lanes, and many test particles on threads too. The result
-/// has the same bits on all.
+/// Its two exact flows are [`kepler`](Self::kepler) and the small perturbation
+/// [`interaction`](Self::interaction), in that order. They use vector (SIMD) instructions, and also
+/// threads if there are many test particles. The result is bitwise the same for every instruction
+/// set and number of threads.
 ///
-/// The planets are in Jacobi's coordinates, ordered by the size of their orbits at the start. In
-/// democratic heliocentric ones the star's own motion would make the perturbation far larger. Each
-/// test particle orbits the star and the planets inside its pericentre. A kick takes time in
-/// proportion to the planets times all bodies.
+/// The planets are in Jacobi coordinates, ordered by the initial size of their orbits. In
+/// democratic heliocentric coordinates, the star's own motion would make the perturbation far
+/// larger. Each test particle orbits the centre of mass of the star and the planets inside its
+/// pericentre. The cost of `interaction` is proportional to the number of planets times the number
+/// of all bodies.
 ///
-/// The step is constant, so a close encounter is not followed. Ask [`unresolved`](Self::unresolved)
-/// whether there was one.
+/// The step is constant, so a close encounter is not resolved. Call
+/// [`unresolved`](Self::unresolved) to find out whether there was one.
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
 pub struct System {
@@ -46,11 +52,12 @@ pub struct System {
     /// The star's index among the bodies.
     star: usize,
     planets: Planets,
-    /// Each planet's index among the bodies, and its Hill radius over its distance.
+    /// For each planet, its index among the bodies, and the ratio of its Hill radius to its
+    /// distance from the star.
     about_planets: Vec<(usize, f64)>,
     groups: Vec<Group>,
     limits: Limits,
-    /// The indices of the planets that were beyond the limits when those were set.
+    /// The indices of the planets that were already outside the limits when the limits were set.
     exempt: Vec<usize>,
     removals: Vec<Removal>,
     failures: Failures,
@@ -70,7 +77,7 @@ impl Clone for System {
         }
     }
 
-    /// A search for events copies the state at each step. This reuses the memory of the copy.
+    /// A search for events copies the state at every step, so this reuses the existing allocations.
     fn clone_from(&mut self, other: &Self) {
         let Self {
             clock,
@@ -96,21 +103,22 @@ impl Clone for System {
     }
 }
 
-/// Test particles that orbit one centre.
+/// Test particles that orbit the same centre of mass.
 #[derive(Clone)]
 struct Group {
-    /// The planets inside their orbits.
+    /// The number of planets interior to their orbits.
     inside: usize,
     particles: Particles,
 }
 
 impl System {
-    /// The system of `bodies` at time 0. The first is the star, unless a heavier body pulls harder
-    /// on all the others. The rest may be in any order.
+    /// Creates the system of `bodies` at time 0. The first body is the star, unless a heavier body
+    /// attracts all the others more strongly. The other bodies may be in any order.
     ///
     /// # Errors
     ///
-    /// If the first has no mass, or a body is not finite, has a negative mass, or is where another is.
+    /// If the first body has no mass. If a body is not finite, has a negative mass, or has the same
+    /// position as a massive body or as the centre of mass of the bodies interior to it.
     pub fn new(bodies: &[Body]) -> Result<Self, Error> {
         validate(bodies)?;
         bodies.first().filter(|star| star.mass > 0.0).ok_or(Error::NoStar)?;
@@ -163,11 +171,12 @@ impl System {
         }
     }
 
-    /// Removes each test particle when it goes beyond `limits`, in a run of either direction. Its
-    /// conic shows a crossing between two kicks.
+    /// Sets the `limits` beyond which test particles are removed, whether the run goes forwards or
+    /// backwards. A crossing between two steps is found from the particle's Kepler orbit.
     ///
-    /// A `System` keeps its planets. If one that is now within `inner` and `outer` crosses them,
-    /// [`unresolved`](Self::unresolved) says so. A `Hybrid` removes planets too.
+    /// A `System` never removes a planet. If a planet that is now between `inner` and `outer` later
+    /// crosses one of them, [`unresolved`](Self::unresolved) reports it. A `Hybrid` removes planets
+    /// too.
     ///
     /// # Errors
     ///
@@ -182,7 +191,7 @@ impl System {
         self.sources().into_iter().skip(1).filter(is_outside).map(|planet| planet.index).collect()
     }
 
-    /// The first flow: each body follows its conic, and the time moves.
+    /// The first flow: moves each body along its Kepler orbit, and advances the time by `h`.
     #[inline(never)]
     pub fn kepler(&mut self, h: f64) {
         self.clock.drift(h);
@@ -193,7 +202,7 @@ impl System {
         }
     }
 
-    /// The second flow: the bodies feel what their conics leave out.
+    /// The second flow: changes the velocities by the forces that the Kepler orbits do not include.
     #[inline(never)]
     pub fn interaction(&mut self, h: f64) {
         let interval = self.clock.kick(h);
@@ -213,7 +222,7 @@ impl System {
         }
     }
 
-    /// The star and the planets, seen from the star.
+    /// Returns the star and the planets, with coordinates relative to the star.
     fn sources(&self) -> Vec<Source> {
         let star = Source {
             index: self.star,
@@ -267,13 +276,15 @@ impl System {
         self.removals[removed..].sort_by(|a, b| (a.time * h).total_cmp(&(b.time * h)));
     }
 
-    /// The first step that failed to resolve the motion, if one has. The bodies that it names are
-    /// wrong from then on. Printed, the report says which state to use instead.
+    /// Reports the first step that failed to resolve the motion, if there was one. The bodies in
+    /// the report are inaccurate from then on. When printed, the report suggests a remedy.
     ///
-    /// A step fails if it puts an estimated error of 1e-4 into a body's orbital energy, in an
-    /// encounter or at a pericentre, or if a body is another's satellite. The state also compares its
-    /// total energy with that at the start, so it is never silent when that is 1e-3 off. It stops
-    /// doing so once you [`apply`](Self::apply) a force, or [`accelerate`](Self::accelerate) the bodies.
+    /// A step fails if an encounter or a pericentre passage causes an estimated relative error
+    /// above 1e-4 in a body's orbital energy, or if one body is a satellite of another.
+    ///
+    /// This method also compares the total energy with its initial value, so a relative error of
+    /// 1e-3 is always reported. That comparison is turned off once you call [`apply`](Self::apply)
+    /// or [`accelerate`](Self::accelerate).
     pub fn unresolved(&self) -> Option<Unresolved> {
         let mut failures = self.failures.clone();
         for (index, time) in self.planets_beyond_limits() {
@@ -284,12 +295,12 @@ impl System {
         failures.report(self.clock.time, energy, self.star, planets)
     }
 
-    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. They are named by their indices
-    /// among those that were given, and `..` is all of them.
+    /// Applies a [`Force`] for the time `h`. `bodies` is a range of indices into the original list
+    /// of bodies, and `..` selects all of them.
     ///
     /// # Panics
     ///
-    /// If `bodies` is empty, or goes beyond the last one.
+    /// If the range `bodies` is empty, or extends beyond the last body.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
         let (indices, chosen) =
@@ -299,12 +310,13 @@ impl System {
         self.change_velocities(&indices, &changes);
     }
 
-    /// A force of your own that depends on the positions of all bodies, for a time `h`. Call it in a
-    /// flow, after [`interaction`](Self::interaction).
+    /// Applies a force of your own, which may depend on the positions of all bodies, for the time
+    /// `h`. Call it in a flow, after [`interaction`](Self::interaction).
     ///
-    /// `accelerations` gets the [`bodies`](Self::bodies), and a zero to overwrite for each. If it
-    /// depends on positions and the [`time`](Self::time) alone, that flow is exact. One that depends on
-    /// a velocity would lower any method to order 1, so give that to [`apply`](Self::apply) as an
+    /// `accelerations` receives the [`bodies`](Self::bodies), and a slice of zeros in which to
+    /// write the acceleration of each. The flow is exact if the force depends only on the positions
+    /// and the [`time`](Self::time). A force that depends on a velocity would lower any method to
+    /// order 1, so pass such a force to [`apply`](Self::apply) as an
     /// [`Acceleration`](super::Acceleration).
     pub fn accelerate(&mut self, h: f64, accelerations: impl FnOnce(&[Body], &mut [[f64; 3]])) {
         let bodies = self.bodies();
@@ -314,7 +326,7 @@ impl System {
         self.change_velocities(&self.indices(), &all);
     }
 
-    /// Adds `changes` to the inertial velocities of the bodies, which have the `indices`.
+    /// Adds `changes` to the inertial velocities. `indices` holds the original index of each body.
     fn change_velocities(&mut self, indices: &[usize], changes: &[[f64; 3]]) {
         self.failures.forget_energy();
         let kick = |index: usize| changes[indices.partition_point(|&other| other < index)];
@@ -339,11 +351,11 @@ impl System {
         }
     }
 
-    /// Removes the test particles that `is_chosen` picks by their index and state. In a run, call
+    /// Removes the test particles for which `is_chosen(index, &body)` is true. During a run, call
     /// it inside `restart`.
     ///
-    /// The planets are not offered to it, since Jacobi's coordinates are built on them. A `Hybrid`
-    /// or a `Cluster` can remove those.
+    /// Planets cannot be removed, because the Jacobi coordinates depend on them. Use a `Hybrid` or
+    /// a `Cluster` for that.
     pub fn remove(&mut self, mut is_chosen: impl FnMut(usize, &Body) -> bool) {
         let (centres, time, cause) = (self.centres(), self.clock.time, Cause::Chosen);
         for Group { inside, particles } in &mut self.groups {
@@ -359,20 +371,19 @@ impl System {
         }
     }
 
-    /// The test particles that were removed, in the order in which they were.
+    /// The test particles that have been removed, in the order of their removal.
     pub fn removals(&self) -> &[Removal] {
         &self.removals
     }
 
-    /// The time since [`new`](Self::new): the sum of the times of Kepler's flow.
+    /// The time since [`new`](Self::new), which is the sum of the times passed to `kepler`.
     pub fn time(&self) -> f64 {
         self.clock.time
     }
 
-    /// The bodies in the inertial frame and in the order in which they were given, but for those
-    /// that were removed.
+    /// Returns the remaining bodies in the inertial frame, in their original order.
     pub fn bodies(&self) -> Vec<Body> {
-        // The place of a body that was removed keeps its negative mass.
+        // A negative mass marks the entries of removed bodies.
         let absent = Body { mass: -1.0, x: [0.0; 3], v: [0.0; 3] };
         let (centres, mut bodies) =
             (self.centres(), vec![absent; self.count() + self.removals.len()]);
@@ -386,7 +397,7 @@ impl System {
         bodies
     }
 
-    /// For each of the [`bodies`](Self::bodies), its index among those that were given.
+    /// Returns the original index of each of the remaining [`bodies`](Self::bodies).
     pub fn indices(&self) -> Vec<usize> {
         remaining(self.count(), &self.removals)
     }
@@ -397,7 +408,7 @@ impl System {
         kinetic_energy(&bodies) - force_function(&bodies, 0.0)
     }
 
-    /// The centre of mass of the star and the first 0, 1, 2, … planets.
+    /// Entry k is the centre of mass of the star and the first k planets, in the inertial frame.
     fn centres(&self) -> Vec<Orbit> {
         let mut centres = Vec::with_capacity(1 + self.about_planets.len());
         self.planets.centres().for_each(|centre| centres.push(centre));
@@ -421,7 +432,7 @@ impl System {
     }
 }
 
-/// The positions and velocities of the bodies. One that was removed counts as zeros.
+/// The positions and velocities of the bodies, with zeros for those that were removed.
 impl Coordinates for System {
     fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
         coordinates(&self.bodies(), &self.removals, visit);

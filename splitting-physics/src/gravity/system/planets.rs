@@ -1,5 +1,6 @@
-//! The planets, in Jacobi's coordinates: each is measured from the centre of mass of the star and
-//! the planets inside it, and orbits the mass ηᵢ of those and itself.
+//! The planets in Jacobi coordinates. Planet i is measured from the centre of mass of the star and
+//! the planets interior to it. Its Kepler orbit has the central mass ηᵢ, which is the mass of those
+//! bodies plus its own.
 
 use super::super::Orbit;
 use super::super::columns::{Block, get, load, set, store};
@@ -9,18 +10,20 @@ use splitting::{LaneWork, Mask, Packet, on_lanes};
 
 const WIDTH: usize = 8;
 
-/// Eight planets. A spare lane has no mass, and follows the first one's conic.
+/// Eight planets, one in each vector lane. An unused lane has no mass, and follows the Kepler orbit
+/// of the first planet.
 #[derive(Clone)]
 struct Octet {
     orbits: Block<WIDTH>,
     mass: [f64; WIDTH],
-    /// ηᵢ.
+    /// ηᵢ, the central mass of the Kepler orbit.
     enclosed: [f64; WIDTH],
-    /// mᵢ/ηᵢ, by which a planet moves the centre of mass.
+    /// mᵢ/ηᵢ, the weight of the planet in the centre of mass of itself and the interior bodies.
     share: [f64; WIDTH],
     /// 1/ηᵢ₋₁.
     inverse_inside: [f64; WIDTH],
-    /// At the last kick: the sum of 1/r³ to the star and to the planets that this lane meets.
+    /// The sum of 1/r³ at the last kick, over the star and the planets that are paired with this
+    /// lane. A sudden increase signals a close approach.
     nearness: [f64; WIDTH],
 }
 
@@ -43,7 +46,7 @@ impl Clone for Planets {
 }
 
 impl Planets {
-    /// From the masses and the Jacobi orbits, innermost first.
+    /// Creates the planets from their masses and Jacobi orbits, innermost first.
     pub fn new(star: f64, masses: &[f64], orbits: &[Orbit]) -> Self {
         let mut inside = star;
         let octet = |(masses, orbits): (&[f64], &[Orbit])| {
@@ -75,7 +78,7 @@ impl Planets {
         &self.masses
     }
 
-    /// The mass of the star and the innermost `planets`.
+    /// Returns the total mass of the star and the given number of innermost planets.
     pub fn enclosed(&self, planets: usize) -> f64 {
         planets
             .checked_sub(1)
@@ -86,7 +89,7 @@ impl Planets {
         (0..self.masses.len()).map(|planet| self.octets[planet / WIDTH].orbits.get(planet % WIDTH))
     }
 
-    /// The centre of mass of the star and the first 0, 1, 2, … planets, seen from the star.
+    /// Item k is the centre of mass of the star and the first k planets, relative to the star.
     pub fn centres(&self) -> impl Iterator<Item = Orbit> {
         let mut centre = Orbit { x: [0.0; 3], v: [0.0; 3] };
         let later = self.orbits().zip(self.octets.iter().flat_map(|octet| octet.share)).map(
@@ -108,10 +111,11 @@ impl Planets {
         on_lanes(Kepler(self, h));
     }
 
-    /// Returns whether 1/r³ of some pair has grown by more than the factor `growth` since the last kick.
+    /// Kicks the planets. Returns whether the sum of 1/r³ of any planet has grown by more than the
+    /// factor `growth` since the last kick.
     pub fn interaction(&mut self, h: f64, growth: f64) -> bool {
         let mut is_sudden = false;
-        // A lone planet feels the star alone.
+        // The Kepler orbit of a single planet is exact, so there is no perturbation.
         if self.masses.len() > 1 {
             on_lanes(Interaction { planets: self, h, growth, is_sudden: &mut is_sudden });
         }
@@ -148,7 +152,7 @@ impl LaneWork for Interaction<'_> {
         let (zero, star) = (P::from_f64(0.0), *star);
         let blank = Sums { x: [zero; 3], pull: [zero; 3], near: zero, keplerian: zero };
         *is_sudden = match octets.len() {
-            // All stays in registers.
+            // With one octet, all intermediate values stay in registers.
             1 if masses.len() <= WIDTH / 2 => {
                 ring::kick::<P, false>(&mut octets[..1], star, h, growth, &mut [blank])
             }
@@ -165,29 +169,33 @@ impl LaneWork for Interaction<'_> {
     }
 }
 
-/// What a kick works out for an octet.
+/// The intermediate results of a kick for one octet.
 #[derive(Clone, Copy)]
 struct Sums<P> {
-    /// The positions about the star.
+    /// The positions relative to the star.
     x: [P; 3],
     pull: [P; 3],
-    /// As [`Octet::nearness`].
+    /// The new value of [`Octet::nearness`].
     near: P,
-    /// ηᵢ/r³, of the pull that Kepler's flow has taken.
+    /// ηᵢ/r³, the coefficient of the acceleration that the Kepler flow already includes.
     keplerian: P,
 }
 
-/// Lane i meets lane i + k, round a ring of eight. So each distance is taken once, and no sum runs
-/// across the lanes in an order that depends on the instructions.
+/// The forces between the planets. The eight lanes form a ring, and lane i is paired with lane
+/// i + k for each shift k. Both bodies of a pair then share one computation of their distance, and
+/// the order of every sum is independent of the instruction set.
 #[splitting::flows]
 mod ring {
     use super::*;
 
-    /// Where spare lanes are put, so that no distance is zero.
+    /// Distant positions for the unused lanes, so that no distance is zero.
     const FAR: [f64; WIDTH] = [1e60, 2e60, 3e60, 4e60, 5e60, 6e60, 7e60, 8e60];
 
-    /// The whole acceleration, less the part that Kepler's flow has taken. Four planets have no pair
-    /// that is `HALFWAY` round the ring. It returns whether a nearness has grown by more than `growth`.
+    /// Kicks with the full acceleration minus the part that the Kepler flow includes. Returns
+    /// whether any `nearness` has grown by more than the factor `growth`.
+    ///
+    /// `HALFWAY` includes the pairs that are four lanes apart, which exist only with more than four
+    /// planets.
     pub fn kick<P: Packet, const HALFWAY: bool>(
         octets: &mut [Octet],
         star: f64,
@@ -199,7 +207,7 @@ mod ring {
         let (mut centre, mut is_sudden) = ([zero; 3], zero.is_less(zero));
         for (octet, Sums { x, pull, near, keplerian }) in octets.iter().zip(&mut *space) {
             let (jacobi, mass) = (load::<P>(&octet.orbits.x, 0), P::load(&octet.mass));
-            // This root waits for nothing, so it is taken while the sums below are.
+            // This square root does not depend on the sums below, so the CPU overlaps it with them.
             *keplerian = P::load(&octet.enclosed) * inverse_cube(dot(jacobi, jacobi));
             let sums = plus(centre, sums_upward(scaled(P::load(&octet.share), jacobi)));
             *x = plus(jacobi, moved(sums, centre, |lane| lane.checked_sub(1)));
@@ -210,7 +218,7 @@ mod ring {
             *pull = scaled(P::from_f64(-star) * *near, *x);
             let own = plus(both::<P, 1>(*x, mass, near), both::<P, 2>(*x, mass, near));
             *pull = plus(plus(*pull, own), both::<P, 3>(*x, mass, near));
-            // Halfway round, each pair meets from both sides.
+            // A shift of four visits each pair from both sides, so the reaction is not added.
             if HALFWAY {
                 *pull = plus(*pull, meet::<P, 4>(*x, mass, *x, mass, near)[0]);
             }
@@ -226,7 +234,8 @@ mod ring {
             }
             all_shifts!(0 1 2 3 4 5 6 7);
         }
-        // The bodies inside a planet feel the opposite of all the force on it and those outside it.
+        // The bodies interior to a planet feel the reaction to the total force on that planet and
+        // on all planets outside it.
         let mut outside = [zero; 3];
         for (octet, &mut Sums { pull, near, keplerian, .. }) in octets.iter_mut().zip(space).rev() {
             is_sudden = is_sudden | near.is_greater(P::from_f64(growth) * P::load(&octet.nearness));
@@ -247,8 +256,8 @@ mod ring {
         is_sudden.any()
     }
 
-    /// The pull on each of the bodies at `x` from the one `K` lanes on among those at `y`, and
-    /// the pull on those in return. It adds their 1/r³ to `near`.
+    /// Pairs each body at `x` with the body `K` lanes further on at `y`. Their masses are `m` and
+    /// `n`. Returns the accelerations of both sets of bodies, and adds 1/r³ of each pair to `near`.
     fn meet<P: Packet, const K: usize>(
         x: [P; 3],
         m: P,
@@ -272,7 +281,7 @@ mod ring {
         plus(ahead, behind)
     }
 
-    /// In each lane, the sum up to and with it.
+    /// Returns the prefix sums: lane i gets the sum of the lanes from 0 to i.
     fn sums_upward<P: Packet>(terms: [P; 3]) -> [P; 3] {
         let zero = [P::from_f64(0.0); 3];
         let pairs = plus(terms, moved(terms, zero, |lane| lane.checked_sub(1)));
@@ -280,7 +289,7 @@ mod ring {
         plus(fours, moved(fours, zero, |lane| lane.checked_sub(4)))
     }
 
-    /// In each lane, the sum from it on.
+    /// Returns the suffix sums: lane i gets the sum of the lanes from i to the last.
     fn sums_downward<P: Packet>(terms: [P; 3]) -> [P; 3] {
         let zero = [P::from_f64(0.0); 3];
         let pairs = plus(terms, moved(terms, zero, |lane| Some(lane + 1)));
@@ -300,8 +309,8 @@ mod ring {
         ]
     }
 
-    /// Each lane gets the one that `from` names, or if there is no such lane its own of `rest`.
-    /// The lanes are constants, so this is one instruction.
+    /// Lane i of the result is lane `from(i)` of `packet`, or lane i of `rest` if there is no such
+    /// lane. The indices are constants, so this compiles to one shuffle instruction.
     fn shuffled<P: Packet>(packet: P, rest: P, from: impl Fn(usize) -> Option<usize>) -> P {
         let (mut source, mut own) = ([0.0; WIDTH], [0.0; WIDTH]);
         packet.store(&mut source);
@@ -310,7 +319,8 @@ mod ring {
             Some(other @ ..WIDTH) => source[other],
             _ => own[lane],
         };
-        // No loop: this is inlined hundreds of times, and the compiler would unroll each copy.
+        // This is inlined hundreds of times, so a loop would cost compile time to unroll in each
+        // copy.
         P::load(&[lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)])
     }
 }

@@ -1,5 +1,8 @@
-//! A system in a checkpoint: every bit of its own coordinates, and nothing of how lanes hold them.
-//! Later releases read these fields. The first release stored only those that have no default.
+//! The checkpoint format of a `System`. It stores the internal coordinates exactly, and is
+//! independent of their layout in vector lanes.
+//!
+//! Later releases must be able to read these fields. The first release stored only those that have
+//! no default.
 
 use super::super::removal::fit_together;
 use super::{Clock, Failures, Group, Limits, Orbit, Particles, Planets, Removal, Schedule, System};
@@ -9,9 +12,10 @@ pub struct Stored {
     time: f64,
     centre: Orbit,
     star: f64,
-    /// Each one's index, mass and Jacobi orbit, innermost first.
+    /// The index, the mass and the Jacobi orbit of each planet, innermost first.
     planets: Vec<(usize, f64, Orbit)>,
-    /// Groups, each with the count of the planets inside it, and each particle's index and orbit.
+    /// For each group, the number of interior planets, and the index and the orbit of each
+    /// particle.
     particles: Vec<(usize, Vec<(usize, Orbit)>)>,
     limits: Limits,
     removals: Vec<Removal>,

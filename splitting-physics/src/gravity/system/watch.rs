@@ -1,5 +1,5 @@
-//! What a system looks for at each kick on its trajectory: test particles beyond the limits, and
-//! motion that the step does not resolve.
+//! The checks that a `System` makes at the kicks on its trajectory. They find test particles beyond
+//! the limits, and motion that the step does not resolve.
 
 use super::super::clock::Interval;
 use super::super::conic::{after, first_exit};
@@ -10,22 +10,23 @@ use super::System;
 use super::field::{Field, Source};
 use crate::vectors::{add_scaled, minus, norm, plus, scaled};
 
-/// The planets are examined this often in any case. An examination costs a few steps.
+/// The planets are examined at least once in this many kicks. An examination costs as much as a few
+/// steps.
 const PERIOD: u32 = 1024;
 
-/// They are also examined when the sum of 1/r³ over a planet's pairs has grown by this factor since the last kick. That
-/// happens on the way to any passage that is not resolved, and not between circles with 20 steps to
-/// an orbit.
+/// An *alarm* starts an extra examination when the sum of 1/r³ over a planet's pairs has grown by
+/// this factor since the last kick. That happens on the approach to any unresolved passage, but not
+/// on circular orbits with 20 steps per period.
 const SUDDEN_GROWTH: f64 = 2.3;
 
-/// Each such alarm raises the factor by this, and each period lowers it again. So a quiet system
-/// with a long step is not examined all the time.
+/// Each alarm multiplies the threshold by this factor, and each regular examination divides it
+/// again. This keeps a stable system with a long step from being examined at every kick.
 const BACK_OFF: f64 = 1.1;
 
-/// The passage comes within this many kicks of its alarm.
+/// The closest approach follows an alarm within this many kicks, so all of them are examined.
 const ALARMED_KICKS: u32 = 3;
 
-/// When the pairs of planets are next examined. It has no effect on the trajectory.
+/// Decides when the pairs of planets are examined next. It has no effect on the trajectory.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Schedule {
@@ -33,7 +34,7 @@ pub struct Schedule {
     pub growth: f64,
     alarmed: u32,
     until_next: u32,
-    /// The time up to which the planets' distances were compared with the limits.
+    /// The time up to which the planets' distances have been compared with the limits.
     compared: Option<f64>,
 }
 
@@ -44,19 +45,19 @@ impl Default for Schedule {
 }
 
 impl Schedule {
-    /// Some pair has come suddenly closer.
+    /// Schedules examinations because a pair has suddenly come closer.
     pub fn alarm(&mut self) {
         self.alarmed = ALARMED_KICKS;
     }
 
-    /// Counts a kick on the trajectory, and tells whether it is one to examine.
+    /// Counts a kick on the trajectory, and returns whether the planets must be examined at it.
     #[inline(always)]
     pub fn is_due(&mut self, interval: &Interval) -> bool {
         if self.alarmed == 0 && self.until_next > 0 {
             self.until_next -= 1;
             return false;
         }
-        // A processor's long drifts raise alarms that mean nothing.
+        // The long drifts of a processor raise false alarms, which must not raise the threshold.
         if self.alarmed == ALARMED_KICKS && !interval.follows_processor {
             self.growth *= BACK_OFF;
         }
@@ -68,7 +69,8 @@ impl Schedule {
     }
 }
 
-/// Why the step fails `body`, as `planet` passes. Both orbits are about the star.
+/// Returns the reason, if any, why the step fails for `body` as `planet` passes it. Both orbits are
+/// relative to the star.
 fn fails_passage(
     body: &Source,
     planet: &Source,
@@ -79,7 +81,8 @@ fn fails_passage(
     is_near(&body, &planet, star, interval).then(|| passage(&body, &planet, star, interval))?
 }
 
-/// Whether the step fails a body near the star, where Kepler's flow leaves out the `perturbation`.
+/// Whether the step fails for a body at its pericentre. `perturbation` returns the magnitude of the
+/// acceleration that the Kepler flow does not include.
 fn fails_pericentre(orbit: &Orbit, star: f64, h: f64, perturbation: impl FnOnce() -> f64) -> bool {
     let share = missed_share(pericentre_travel(orbit, star, h));
     share > 0.0 && spoils(share * h * perturbation() * norm(orbit.v), orbit, star)
@@ -112,8 +115,8 @@ impl System {
         self.schedule.compared = Some(time);
     }
 
-    /// The planets that their conics show to have crossed a limit since the last examination, each
-    /// with a time at which it was beyond.
+    /// Finds the planets whose Kepler orbits have crossed a limit since the last examination.
+    /// Returns the index of each, and a time at which it was beyond the limit.
     pub(super) fn planets_beyond_limits(&self) -> Vec<(usize, f64)> {
         let (range, now) = ([self.limits.inner, self.limits.outer], self.clock.time);
         let Some(since) = self.schedule.compared.filter(|_| range != [0.0, f64::INFINITY]) else {
@@ -130,7 +133,7 @@ impl System {
         watched.filter_map(crossing).collect()
     }
 
-    /// Looks at the particles of a group that its kick of length `h` has picked.
+    /// Examines the particles of a group that were flagged by its kick of length `h`.
     #[cold]
     pub(super) fn examine_particles(
         &mut self,
@@ -141,12 +144,13 @@ impl System {
     ) {
         let (star, sources, now) = (field.sources[0], self.sources(), self.clock.time);
         let inertial = self.centres()[0];
-        // From the last, since a removal moves the last particle.
+        // Go backwards, because a removal moves the last particle into the gap.
         for &place in places.iter().rev() {
             let particles = &mut self.groups[group].particles;
             let (index, mut orbit) = (particles.indices[place], particles.orbit(place));
-            // Half-way through the kick, the velocity belongs to the same time as the position. But
-            // a kick from within a planet's limit can be of any size, so that one is undone.
+            // Undo half of the kick, so that the velocity and the position refer to the same time.
+            // Inside a planet's removal distance the kick can be arbitrarily large, so there undo
+            // all of it.
             let mut is_within = false;
             let perturbation = field.perturbation(orbit.x, |planet, square| {
                 is_within |= square.sqrt() < self.limits.hill_radii * planet.hill;
@@ -179,7 +183,8 @@ impl System {
         }
     }
 
-    /// The first limit that a particle crosses within `interval`, and how long after the present.
+    /// Finds the first limit that a particle crosses during `interval`. Returns the time of the
+    /// crossing, measured from the present, and the cause of the removal.
     fn removal(
         &self,
         orbit: &Orbit,
