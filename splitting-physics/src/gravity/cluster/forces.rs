@@ -1,16 +1,18 @@
 //! The accelerations in a cluster.
 //!
-//! A few bodies are summed on the stack, each pair once. Many are summed on lanes and threads.
+//! For a few bodies, each pair is evaluated once, in arrays on the stack. For many bodies, the sums
+//! use vector instructions and threads.
 
 use super::super::pair::inverse_cube;
 use super::super::{Body, Orbit, columns};
 use crate::vectors::{add_scaled, dot, minus, plus};
 use splitting::for_each_pair;
 
-/// Up to this many bodies, a plain loop is faster than setting up the lanes.
+/// Up to this many bodies, a plain loop is faster than setting up the vectorised sum.
 pub const FEW: usize = 24;
 
-/// The pairs of [`FEW`] bodies, so ordered that those of the first n come first.
+/// All pairs of [`FEW`] bodies, ordered so that for every n the pairs of the first n bodies come
+/// first.
 const PAIRS: [[usize; 2]; FEW * (FEW - 1) / 2] = {
     let (mut pairs, mut next) = ([[1, 0]; FEW * (FEW - 1) / 2], 1);
     while next < pairs.len() {
@@ -21,15 +23,17 @@ const PAIRS: [[usize; 2]; FEW * (FEW - 1) / 2] = {
     pairs
 };
 
-/// Work on at most [`FEW`] bodies.
+/// A computation on at most [`FEW`] bodies, with array sizes that are known at compile time.
 pub trait FewWork {
     type Output;
 
-    /// For `count` bodies. `N` is at least that, and `P` at least the number of their pairs.
+    /// Runs it for `count` bodies. `N` is at least `count`, and `P` is at least the number of
+    /// pairs.
     fn run<const N: usize, const P: usize>(self, count: usize) -> Self::Output;
 }
 
-/// Runs `work` with a count that the compiler knows, if it is small. The loops are then unrolled.
+/// Runs `work` for `count` bodies. A small count becomes a compile-time constant, so that the loops
+/// are unrolled.
 #[inline(always)]
 pub fn by_count<W: FewWork>(count: usize, work: W) -> W::Output {
     #[inline(never)]
@@ -55,7 +59,8 @@ pub fn pairs(count: usize) -> &'static [[usize; 2]] {
     &PAIRS[..count * count.saturating_sub(1) / 2]
 }
 
-/// v += h·a. `remainders` hold what rounding has dropped from the bodies, and `softening` is ε².
+/// Applies v += h·a. `remainders` holds the rounding errors of the bodies' coordinates, and
+/// `softening` is ε².
 #[inline(always)]
 pub fn kick(bodies: &mut [Body], remainders: &mut [Orbit], softening: f64, h: f64) {
     if bodies.len() <= FEW {
@@ -89,7 +94,8 @@ impl FewWork for Kick<'_> {
     }
 }
 
-/// `sum += h × slope` by Kahan's method, which keeps what is rounded away in `remainder`.
+/// Computes `sum += h × slope` by Kahan's compensated summation, which keeps the rounding error in
+/// `remainder`.
 #[inline(always)]
 pub fn add_compensated(sum: &mut [f64; 3], remainder: &mut [f64; 3], h: f64, slope: [f64; 3]) {
     add_scaled(remainder, h, slope);
@@ -97,15 +103,15 @@ pub fn add_compensated(sum: &mut [f64; 3], remainder: &mut [f64; 3], h: f64, slo
     (*remainder, *sum) = (plus(minus(*sum, new), *remainder), new);
 }
 
-/// From body `i` to body `j`. With the remainders, a close pair far from the origin keeps all the
-/// digits of its separation.
+/// Returns the vector from body `i` to body `j`. It includes the remainders, so that the separation
+/// of a close pair is accurate even far from the origin.
 #[inline(always)]
 pub fn line(bodies: &[Body], remainders: &[Orbit], i: usize, j: usize) -> [f64; 3] {
     plus(minus(bodies[j].x, bodies[i].x), minus(remainders[j].x, remainders[i].x))
 }
 
-/// The accelerations of at most `N` bodies with at most `P` pairs. The roots have a loop of their own,
-/// which the compiler vectorises.
+/// Returns the accelerations of at most `N` bodies with at most `P` pairs. The square roots are in
+/// a separate loop, so that the compiler vectorises them.
 #[inline(always)]
 pub fn pulls_of_few<const N: usize, const P: usize>(
     bodies: &[Body],
@@ -128,10 +134,10 @@ pub fn pulls_of_few<const N: usize, const P: usize>(
     pulls
 }
 
-/// Two test particles may be in one place. This addition to r² keeps their 1/r³ finite.
+/// This is added to r² to keep 1/r³ finite, because two test particles may have the same position.
 pub const NEVER_ZERO: f64 = 1e-150;
 
-/// The accelerations, axis by axis.
+/// Returns the accelerations, as one array for each component.
 #[splitting::flows]
 #[inline(never)]
 pub fn pulls_of_many(bodies: &[Body], softening: f64) -> [Vec<f64>; 3] {
@@ -141,7 +147,7 @@ pub fn pulls_of_many(bodies: &[Body], softening: f64) -> [Vec<f64>; 3] {
     for_each_pair((pulls.each_mut(), x.each_ref()), &sources, |(pull, [x, y, z]), source| {
         let line = minus(source.x, [**x, **y, **z]);
         let square = dot(line, line);
-        // A body meets itself too, along a line of no length.
+        // Each body is also paired with itself. That adds nothing, because `line` is then zero.
         add_scaled(pull, source.mass * inverse_cube(square + (softening + NEVER_ZERO)), line);
     });
     pulls

@@ -1,4 +1,4 @@
-//! Bodies of a cluster that touch.
+//! The mergers of bodies that touch in a `Cluster`.
 
 use super::super::pair::{merged_radius, straight_contact, survivor_first};
 use super::super::{Cause, Orbit, Removal};
@@ -7,14 +7,16 @@ use super::forces::line;
 use super::rate::Rate;
 use crate::vectors::minus;
 
-/// What a merged pair still adds to the squared rate: 1/(τ₀² + t²), at a time t after the merger.
+/// A term 1/(τ₀² + t²) that replaces a merged pair in the squared rate 1/τ², where t is the time
+/// since the merger.
 ///
-/// The control of the step follows only the derivative of the time scale. If the time scale jumped
-/// when the pair vanished, the steps would stay as short as they were at the contact.
+/// The step controller sees only the derivative of the time scale τ. If τ jumped when the pair
+/// vanished, the controller would miss the jump, and the steps would stay as short as they were at
+/// the contact.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Recovery {
-    /// τ₀².
+    /// τ₀², chosen so that the rate is continuous at the merger.
     scale_squared: f64,
     since: f64,
 }
@@ -27,11 +29,12 @@ impl Recovery {
     }
 }
 
-/// A merger can be undone for this many kicks, which is more than any processor has.
+/// A merger can be undone for this many kicks, which is more than any built-in processor has.
 const UNDOABLE_KICKS: u32 = 64;
 
-/// A merger that may be a processor's. A processor steps ahead of the run and back, so each merger is
-/// undone if the time returns to before it, and made again if the time passes it again.
+/// A recent merger, which may have happened during a processor. A processor moves ahead of the run
+/// and back again. So a merger is undone if the time returns to before it, and is repeated if the
+/// time passes it again.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Recent {
@@ -41,7 +44,8 @@ pub struct Recent {
     /// The indices of the two bodies.
     pair: [usize; 2],
     kicks: u32,
-    /// The cluster without it, which follows the same flows. It is `None` while the merger is undone.
+    /// A copy of the cluster without this merger, which is advanced by the same flows. It is `None`
+    /// while the merger is undone.
     unmerged: Option<Cluster>,
 }
 
@@ -53,7 +57,7 @@ impl Recent {
 }
 
 impl Cluster {
-    /// A drift that stops at each contact on its way.
+    /// Performs a drift, and pauses at each contact to merge the two bodies.
     #[inline(never)]
     pub(super) fn drift_and_merge(&mut self, mut h: f64) {
         self.undo_mergers_after(self.time + h);
@@ -104,10 +108,12 @@ impl Cluster {
         self.recent = recent;
     }
 
-    /// The time and the places of the first contact in a drift of length `h`.
+    /// Finds the first contact in a drift of length `h`. Returns its time, and the positions of the
+    /// two bodies in `self.bodies`.
     fn first_contact(&self, h: f64, direction: f64) -> Option<(f64, [usize; 2])> {
         let mut first = None;
-        // Pairs whose merger is undone may overlap on their way back.
+        // A pair whose merger was undone may still overlap as it moves back, and must not merge
+        // then.
         let mut returning = Vec::new();
         for merger in self.recent.iter().filter(|merger| merger.unmerged.is_none()) {
             let indices = self.indices();
@@ -141,8 +147,9 @@ impl Cluster {
 
     #[cold]
     fn merge(&mut self, pair: [usize; 2]) {
-        // Within a step the velocities are behind the positions in time, or ahead of them. They are
-        // brought level for the merger, and then put back by the forces between the new bodies.
+        // Within a step, the velocities lag behind the positions in time, or run ahead of them.
+        // Synchronise them for the merger, and then restore the lag with the forces between the new
+        // bodies.
         let (lag, rate, indices) = (self.lag, self.rate().0, self.indices());
         self.kick(lag);
         let [a, b] = pair.map(|place| (place, self.bodies[place].mass));

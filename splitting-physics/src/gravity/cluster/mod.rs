@@ -1,4 +1,4 @@
-//! Every body pulls on every other, summed directly.
+//! The general N-body problem, with direct summation of the forces.
 
 mod forces;
 mod mergers;
@@ -16,10 +16,11 @@ use rate::Pairs;
 use splitting::Coordinates;
 use std::ops::{Range, RangeBounds};
 
-/// Any bodies, with no special one: moons, triples, scattering, or a star cluster.
+/// Any set of bodies, all treated alike: moons, triples, scattering, or a star cluster.
 ///
 /// Its two exact flows are [`drift`](Self::drift) and [`kick`](Self::kick), in that order. With
-/// [`timescale`](Self::timescale), the step follows the closest pair. Take h from 0.1 to 0.2.
+/// [`timescale`](Self::timescale), the step adapts to the closest pair. Each step then lasts h
+/// times that time scale. Use h from 0.1 to 0.2.
 ///
 /// ```
 /// use splitting::processed_method;
@@ -37,18 +38,19 @@ use std::ops::{Range, RangeBounds};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// Many softened bodies can take a constant step, with a Nyström method such as `rkn_11_6`. A kick
-/// takes N² operations, which beyond 24 bodies run on vector lanes and threads.
+/// Many bodies with a softened force can use a constant step, with a Runge–Kutta–Nyström method
+/// such as `rkn_11_6`. A kick takes N² operations. With more than 24 bodies, it uses vector (SIMD)
+/// instructions and threads.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
 pub struct Cluster {
     bodies: Vec<Body>,
-    /// What rounding has dropped from each body's position and velocity.
+    /// The rounding errors of each body's position and velocity, for compensated summation.
     remainders: Vec<Orbit>,
     softening: f64,
     time: f64,
-    /// The time of all drifts, less that of all kicks.
+    /// The total time of the drifts minus the total time of the kicks.
     lag: f64,
     /// Empty for point masses.
     radii: Vec<f64>,
@@ -58,11 +60,13 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// With Plummer's softening: a pair's potential is −mm′/√(r² + `softening`²). It may be 0.
+    /// Creates the cluster of `bodies` at time 0, with Plummer softening: the potential energy of a
+    /// pair is −mm′/√(r² + `softening`²). Give 0 for point masses.
     ///
     /// # Errors
     ///
-    /// If a body is not finite, has a negative mass, or with no softening is where another is.
+    /// If `softening` is negative or not finite, or if a body is not finite or has a negative mass.
+    /// Without softening, also if a body has the same position as a massive body.
     pub fn new(bodies: &[Body], softening: f64) -> Result<Self, Error> {
         if !(softening >= 0.0 && softening.is_finite()) {
             return Err(Error::Invalid("the softening must be finite, and 0 or more"));
@@ -84,15 +88,16 @@ impl Cluster {
         })
     }
 
-    /// Gives each of the [`bodies`](Self::bodies) a radius, so that two that touch merge. Any that
-    /// touch already merge at once.
+    /// Gives each of the [`bodies`](Self::bodies) a radius, so that two bodies merge when they
+    /// touch. Bodies that already touch merge immediately.
     ///
-    /// The heavier keeps its index, and gets the mass, the momentum and the volume of both. The
-    /// other is listed in [`removals`](Self::removals). A test particle leaves a body as it was, and
-    /// passes through other test particles.
+    /// The heavier body keeps its index, and gets the mass, the momentum and the volume of both.
+    /// The other is listed in [`removals`](Self::removals). A test particle does not change the
+    /// body that it hits, and passes through other test particles.
     ///
-    /// An adaptive step shrinks towards each contact, so a merger has the accuracy of the method. A
-    /// constant step finds a contact on the straight line of a drift, and merges to second order.
+    /// An adaptive step shrinks as two bodies approach contact, so a merger has the accuracy of the
+    /// method. With a constant step, the contact is found on the straight path of a drift, and the
+    /// merger is accurate to second order.
     ///
     /// # Errors
     ///
@@ -106,7 +111,7 @@ impl Cluster {
         Ok(self)
     }
 
-    /// ẋ = v, and the time moves.
+    /// The first flow: moves each body in a straight line, ẋ = v, and advances the time by `h`.
     #[inline]
     pub fn drift(&mut self, h: f64) {
         if self.radii.is_empty() { self.move_straight(h) } else { self.drift_and_merge(h) }
@@ -122,7 +127,8 @@ impl Cluster {
         }
     }
 
-    /// v̇ = Σ m (x′ − x)/(r² + ε²)^1.5.
+    /// The second flow: changes the velocities by v̇ = Σ m′ (x′ − x)/(r² + ε²)^1.5, where the sum
+    /// is over the other bodies and ε is the softening length.
     #[inline(never)]
     pub fn kick(&mut self, h: f64) {
         self.lag -= h;
@@ -132,13 +138,14 @@ impl Cluster {
         }
     }
 
-    /// The flow of a [`Force`] between the body `centre` and some of the other `bodies`, for a time `h`.
-    /// All are named by their indices among those that were given, and `..` is all of them. The force
-    /// ends if the centre is removed, or merges into a heavier body.
+    /// Applies a [`Force`] between the body `centre` and a range of other `bodies`, for the time
+    /// `h`. Both are indices into the original list of bodies, and `..` selects all of them. The
+    /// force stops acting if the centre is removed, or merges into a heavier body.
     ///
     /// # Panics
     ///
-    /// If `bodies` is empty or goes beyond the last one, or if `centre` is no body with a mass.
+    /// If the range `bodies` is empty or extends beyond the last body, or if `centre` is not the
+    /// index of a body with mass.
     #[track_caller]
     pub fn apply(
         &mut self,
@@ -174,11 +181,13 @@ impl Cluster {
         }
     }
 
-    /// The time scale τ of the fastest pairs, and dτ/dt, for `timescale = Cluster::timescale`.
+    /// Returns the time scale τ of the fastest pairs, and dτ/dt, for
+    /// `timescale = Cluster::timescale`.
     ///
-    /// 1/τ² is the sum over the pairs of (m + m′)/r³, which follows a fall or an orbit. In a flyby
-    /// that is faster than any bound orbit, it turns smoothly into the sum of v²/4r². With radii, τ also shrinks with the gap between two
-    /// surfaces, and grows back smoothly after their merger. A lone body has τ = 1.
+    /// 1/τ² is the sum of (m + m′)/r³ over the pairs, which suits free fall and bound orbits. In a
+    /// flyby that is faster than any bound orbit, it changes smoothly to the sum of v²/(4r²). If
+    /// the bodies have radii, τ also shrinks with the gap between two surfaces, and grows back
+    /// smoothly after their merger. A single body has τ = 1.
     #[inline]
     pub fn timescale(&self) -> (f64, f64) {
         let (rate, change) = self.rate();
@@ -201,8 +210,8 @@ impl Cluster {
         }
     }
 
-    /// Removes the bodies that `is_chosen` picks by their index and state, with or without mass. In
-    /// a run, call it inside `restart`.
+    /// Removes the bodies, with or without mass, for which `is_chosen(index, &body)` is true.
+    /// During a run, call it inside `restart`.
     pub fn remove(&mut self, mut is_chosen: impl FnMut(usize, &Body) -> bool) {
         let mut place = 0;
         for index in self.indices() {
@@ -228,22 +237,22 @@ impl Cluster {
         }
     }
 
-    /// The bodies in the order in which they were given, but for those that were removed.
+    /// The remaining bodies, in their original order.
     pub fn bodies(&self) -> &[Body] {
         &self.bodies
     }
 
-    /// For each of the [`bodies`](Self::bodies), its index among those that were given.
+    /// Returns the original index of each of the remaining [`bodies`](Self::bodies).
     pub fn indices(&self) -> Vec<usize> {
         remaining(self.bodies.len(), &self.removals)
     }
 
-    /// The bodies that merged into others or were removed, in the order in which they were.
+    /// The bodies that have merged into others or been removed, in the order of their removal.
     pub fn removals(&self) -> &[Removal] {
         &self.removals
     }
 
-    /// The time since [`new`](Self::new): the sum of the times of the drifts.
+    /// The time since [`new`](Self::new), which is the sum of the times passed to `drift`.
     pub fn time(&self) -> f64 {
         self.time
     }
@@ -254,7 +263,7 @@ impl Cluster {
     }
 }
 
-/// The positions and velocities of the bodies. One that was removed counts as zeros.
+/// The positions and velocities of the bodies, with zeros for those that were removed.
 impl Coordinates for Cluster {
     fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
         coordinates(&self.bodies, &self.removals, visit);

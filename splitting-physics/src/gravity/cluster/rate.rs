@@ -1,29 +1,30 @@
 //! The squared rate 1/τ² of a cluster's motion, which sets its step.
 //!
-//! Over the pairs, F = Σ (m + m′)/r³ measures falls and orbits, and U = Σ v²/r² measures flybys. A
-//! bound pair has U ≤ 2F, and then F alone is the rate. Where U is larger, it takes over smoothly.
+//! It combines two sums over the pairs. F = Σ (m + m′)/r³ measures free fall and orbital motion,
+//! and U = Σ v²/r² measures flybys. Bound pairs have U ≤ 2F, and then 1/τ² is F alone. For larger
+//! U, it changes smoothly to a multiple of U.
 
 use super::super::{Body, Orbit, columns};
 use super::forces::{FEW, FewWork, NEVER_ZERO, by_count, line, pairs, pulls_of_few, pulls_of_many};
 use crate::vectors::{dot, minus, plus};
 use splitting::for_each_pair;
 
-/// Flybys count from this U/F on, a little above the most that a bound pair reaches. Below it the
-/// derivative needs no accelerations, which halves its cost.
+/// Flybys contribute once U/F exceeds this value, which is a little above the maximum for a bound
+/// pair. Below it, the derivative of the rate needs no accelerations, which halves its cost.
 const FLYBY_ONSET: f64 = 2.5;
 
-/// The weight of U where it dominates. With it, a step of h·τ moves a pair by about 2h of its
-/// distance at most, however fast and light the two are.
+/// The weight w of U where it dominates. With this value, a step of h·τ moves a pair by at most
+/// about 2h times its separation, however fast and light the two bodies are.
 const FLYBY_WEIGHT: f64 = 0.25;
 
-/// The step stops shrinking when the gap between two surfaces is this share of their radii. The
-/// error of a merger is of the order of its square.
+/// The step stops shrinking when the gap between two surfaces is this fraction of the sum of their
+/// radii. The error of a merger is of the order of the square of this fraction.
 const LEAST_GAP: f64 = 1e-5;
 
 /// A squared rate, and its derivative in time.
 pub type Rate = [f64; 2];
 
-/// What the sums read.
+/// The inputs of the sums over the pairs.
 #[derive(Clone, Copy)]
 pub struct Pairs<'a> {
     pub bodies: &'a [Body],
@@ -39,7 +40,8 @@ type Sums = [Rate; 2];
 
 #[splitting::flows]
 impl Pairs<'_> {
-    /// The result is a tuple since that is returned in registers, and each step waits for it.
+    /// Returns 1/τ² and its time derivative. Every step waits for this result, so it is a tuple,
+    /// which is returned in registers.
     pub fn rate(self) -> (f64, f64) {
         if self.bodies.len() > FEW || !self.radii.is_empty() {
             return self.rate_in_general();
@@ -47,8 +49,9 @@ impl Pairs<'_> {
         by_count(self.bodies.len(), PointMasses(&self))
     }
 
-    /// F + w·F·g(y), where y = U/F less its onset, and g = y⁷/(2 + y)⁶. That has six derivatives
-    /// that vanish at the onset, so the method keeps its accuracy there, and it tends to y.
+    /// Computes F + w·F·g(y), where y = U/F − `FLYBY_ONSET` and g = y⁷/(2 + y)⁶. The first six
+    /// derivatives of g vanish at y = 0, so the method keeps its accuracy there. For large y, g/y
+    /// tends to 1.
     #[inline(never)]
     fn rate_in_general(self) -> (f64, f64) {
         let [fall, flyby] = if self.bodies.len() <= FEW {
@@ -75,9 +78,10 @@ impl Pairs<'_> {
         let sources: Vec<_> = all.iter().copied().filter(|(_, body, _)| body.mass > 0.0).collect();
         let mut sums = vec![[[0.0; 2]; 2]; all.len()];
         for_each_pair((&mut sums, &all), &sources, |(sums, (i, a, own)), (j, b, other)| {
-            // Vector code also computes a body's terms with itself, which must not divide by zero.
+            // Vectorised code also evaluates the pair of a body with itself, which must not divide
+            // by zero.
             let line = plus(minus(b.x, a.x), [f64::from(i == j), 0.0, 0.0]);
-            // A pair of two masses is taken from the side of the later one.
+            // A pair of massive bodies is counted once, from the body with the higher index.
             if a.mass == 0.0 || i > j {
                 let motion = [line, minus(b.v, a.v), minus(*other, *own)];
                 let contact = self.radius(*i) + self.radius(*j);
@@ -91,11 +95,12 @@ impl Pairs<'_> {
         self.radii.get(place).copied().unwrap_or(0.0)
     }
 
-    /// One pair's terms, from its relative position, velocity and acceleration.
+    /// Returns the terms of one pair, from its relative position, velocity and acceleration.
     ///
-    /// If the two touch at a distance R, the terms are multiplied by 1 + R²/(gap² + δ²). So the steps
-    /// shrink with the gap. At the contact they are so short that every stage of a step, and of a
-    /// processor, is on the trajectory, and the merger can be made in whichever finds it.
+    /// If the two touch at the distance R, the terms are multiplied by 1 + R²/(gap² + δ²), with
+    /// δ = `LEAST_GAP` × R. So the steps shrink with the gap. At the contact they are so short that
+    /// every stage of a step or a processor is close to the true trajectory, and the merger can be
+    /// made in whichever stage finds it.
     fn terms(self, mass: f64, [x, v, a]: [[f64; 3]; 3], contact: f64) -> Sums {
         let square = dot(x, x) + self.softening;
         let inverse_square = square.recip();
@@ -136,7 +141,8 @@ impl FewWork for Pairs<'_> {
     }
 }
 
-/// The rate without radii, which needs no accelerations unless there is a flyby.
+/// Computes the rate for bodies without radii, which needs no accelerations unless there is a
+/// flyby.
 struct PointMasses<'a>(&'a Pairs<'a>);
 
 #[splitting::flows]
@@ -153,7 +159,7 @@ impl FewWork for PointMasses<'_> {
             (changes[pair], flybys[pair]) =
                 (dot(x, v), if falls[pair] > 0.0 { dot(v, v) } else { 0.0 });
         }
-        // The roots have a loop of their own, which the compiler vectorises.
+        // The square roots are in a separate loop, so that the compiler vectorises them.
         for pair in 0..pairs.len() {
             let inverse = squares[pair].recip();
             falls[pair] = (falls[pair] * inverse * inverse) * squares[pair].sqrt();

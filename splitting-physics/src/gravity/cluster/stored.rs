@@ -1,5 +1,5 @@
-//! A cluster in a checkpoint. Later releases read these fields. The first release stored only those
-//! that have no default.
+//! The checkpoint format of a `Cluster`. Later releases must be able to read these fields. The
+//! first release stored only those that have no default.
 
 use super::super::removal::fit_together;
 use super::{Body, Cluster, Orbit, Recent, Recovery, Removal};

@@ -1,35 +1,41 @@
-//! How a pair's force is shared between the two flows (Chambers 1999).
+//! The changeover function, which divides the force of a pair between the two flows (Chambers
+//! 1999).
 //!
-//! Each planet has a *reach*, and a pair has the larger of its two. Beyond its reach, all of a pair's
-//! force is in the kick. Within a tenth of it, all is in Kepler's flow. The share changes smoothly.
+//! Each planet has a changeover distance, called its *reach*, and a pair uses the larger of its
+//! two. Beyond the reach, the whole force of the pair is in the kick. Within a tenth of the reach,
+//! it is all in the Kepler flow. In between, the fractions change smoothly.
 
 use super::super::Orbit;
 use super::super::pair::hill_ratio;
 use crate::vectors::{dot, minus, norm, plus, scaled};
 use splitting::{Mask, Real};
 
-/// Within a few Hill radii, a planet's pull is no small perturbation. With 5 in place of the usual 3,
-/// comets and scattering giants reach the same error in less time.
+/// The reach is at least this many Hill radii, because closer in a planet's gravity is not a small
+/// perturbation. With 5 instead of the usual 3, runs with comets or scattering giant planets
+/// achieve the same error in less time.
 const HILL_RADII: f64 = 5.0;
 
-/// The reach is at least so many times a planet's travel in one step, so that the kicks resolve the
-/// changeover as another body crosses it. The most does that even for a head-on passage.
+/// The reach is also at least a multiple of the distance that the planet travels in one step, so
+/// that the kicks resolve the changeover as another body crosses it. These are the smallest and the
+/// largest multiple. The largest suffices even for a head-on passage.
 const TRAVELS: [f64; 2] = [0.5, 2.5];
 
-/// The least serves a planet that deflects a body by less than this angle from one step's travel
-/// away, since a kick that misses all of that does no harm. The multiple then grows as the fourth root.
+/// The smallest multiple is used if the planet deflects a body by less than this angle from a
+/// distance of one step's travel, because missing so small a deflection does no harm. Above this
+/// angle, the multiple grows as the fourth root of the deflection.
 const SLIGHT_DEFLECTION: f64 = 1e-6;
 
-/// The reach is at least so many of a planet's radii, so that the kick has no share at a contact.
+/// The reach is at least this many planetary radii, so that at contact none of the force is in the
+/// kick.
 const RADII: f64 = 16.0;
 
-/// The share of the reach within which the kick has nothing.
+/// Within this fraction of the reach, none of the force is in the kick.
 const CORE: f64 = 0.1;
 
-/// The kick's share of the force varies over about this part of the reach.
+/// The approximate width of the changeover region, as a fraction of the reach.
 pub const WIDTH: f64 = 0.8;
 
-/// The reach of a planet on `orbit` about the mass `star`.
+/// Returns the reach of a planet on `orbit` about the mass `star`.
 pub fn reach(orbit: &Orbit, mass: f64, radius: f64, star: f64, step: f64) -> f64 {
     let distance = norm(orbit.x);
     let speed = norm(orbit.v).max((star / distance).sqrt());
@@ -40,7 +46,7 @@ pub fn reach(orbit: &Orbit, mass: f64, radius: f64, star: f64, step: f64) -> f64
         .max(RADII * radius)
 }
 
-/// The kick's share of the force at `distance`.
+/// Returns the fraction of the force that is in the kick at `distance`.
 #[splitting::flows]
 pub fn far_share<T: Real>(distance: T, inverse_reach: T) -> T {
     let number = T::from_f64;
@@ -49,7 +55,7 @@ pub fn far_share<T: Real>(distance: T, inverse_reach: T) -> T {
     )
 }
 
-/// The rest, which is exactly 0 beyond the reach.
+/// Returns the fraction of the force that is in the Kepler flow. It is exactly 0 beyond the reach.
 #[splitting::flows]
 pub fn near_share<T: Real>(distance: T, inverse_reach: T) -> T {
     let number = T::from_f64;
@@ -58,7 +64,8 @@ pub fn near_share<T: Real>(distance: T, inverse_reach: T) -> T {
     )
 }
 
-/// It rises from 0 at y = 0 to 1 at y = 1, with four derivatives that vanish at both.
+/// A polynomial that rises from 0 at y = 0 to 1 at y = 1. Its first four derivatives vanish at both
+/// ends.
 #[splitting::flows]
 fn smooth_step<T: Real>(y: T) -> T {
     let (number, zero, one) = (T::from_f64, T::from_f64(0.0), T::from_f64(1.0));
@@ -68,13 +75,15 @@ fn smooth_step<T: Real>(y: T) -> T {
     (square * square * y) * (low + number(70.0) * (square * square))
 }
 
-/// Whether a pair may have come within `reach` in a time `h`, given its relative orbit at both ends.
+/// Whether a pair may have come within `reach` during the time `h`, given its relative position and
+/// velocity at the start and the end.
 ///
-/// The path is taken as its chord. A change Δv of the velocity moves it at most Δv·h/4 from that.
+/// The path is approximated by its chord. If the velocity changes by Δv, the path deviates from the
+/// chord by at most Δv·h/4.
 #[splitting::flows]
 pub fn may_meet<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> T::Mask {
     let (number, chord) = (T::from_f64, minus(end.x, start.x));
-    // A body beside itself has no chord, and a host program may trap 0/0.
+    // The chord of a body paired with itself is zero, and the calling program may trap on 0/0.
     let length = dot(chord, chord) + number(f64::MIN_POSITIVE);
     let along = (-dot(start.x, chord) / length).max(number(0.0)).min(number(1.0));
     let nearest = plus(start.x, scaled(along, chord));
@@ -82,11 +91,11 @@ pub fn may_meet<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> 
     dot(nearest, nearest).is_less(bound * bound)
 }
 
-/// A cheaper test, from the relative positions alone, that rules out most pairs. It allows the path
-/// to stray 0.8 of the chord's length from the chord's middle.
+/// A cheaper test than `may_meet` that rules out most pairs from their relative positions alone. It
+/// assumes that the path stays within 0.8 chord lengths of the chord's midpoint.
 #[splitting::flows]
 pub fn are_all_apart<T: Real>(middle: [T; 3], chord: [T; 3], reach: T) -> bool {
-    // (a + b)² ≤ 2a² + 2b².
+    // The bound on (reach + 0.8 chord)² follows from (a + b)² ≤ 2a² + 2b².
     let bound = T::from_f64(2.0) * reach * reach + T::from_f64(1.28) * dot(chord, chord);
     !dot(middle, middle).is_less(bound).any()
 }

@@ -1,5 +1,6 @@
-//! Kepler's flow. All bodies move along their conics, on lanes. Those that may have come within each
-//! other's reach are then integrated from the start again, in groups.
+//! The Kepler flow of a `Hybrid`. First all bodies move along their Kepler orbits, in vectorised
+//! code. Those that may have come within each other's reach are then integrated again from the
+//! start of the drift, numerically and in groups.
 
 use super::super::conic::{after, first_exit};
 use super::super::pair::hill_ratio;
@@ -13,19 +14,21 @@ use super::passes::{Drift, Path};
 use super::planets::meets;
 use crate::vectors::{add_scaled, minus, norm};
 
-/// A planet that an encounter moves off its conic by this share of its reach may meet others that the
-/// conic did not. A smaller dip into a reach misses less than 1e-4 of the force.
+/// If an encounter displaces a planet from its Kepler orbit by this fraction of its reach, the
+/// search for encounters is repeated. A shallower entry into another planet's reach neglects less
+/// than 1e-4 of the force.
 const DEFLECTED: f64 = 0.05;
 
-/// Planets that are joined by a chain of meetings.
+/// A set of planets that are connected, directly or indirectly, by encounters.
 #[derive(Default)]
 struct Chain {
     places: Vec<usize>,
-    /// Its meetings, by positions in `places`.
+    /// The pairs that have an encounter, as indices into `places`.
     pairs: Vec<[usize; 2]>,
 }
 
-/// The chains that the `pairs` of places make among `count` planets.
+/// Groups `count` planets into the connected components of `pairs`, by union–find. Planets that are
+/// in no pair are left out.
 fn chains(count: usize, pairs: &[[usize; 2]]) -> Vec<Chain> {
     fn root(parents: &mut [usize], mut place: usize) -> usize {
         while parents[place] != place {
@@ -39,7 +42,8 @@ fn chains(count: usize, pairs: &[[usize; 2]]) -> Vec<Chain> {
         let (a, b) = (root(&mut parents, a), root(&mut parents, b));
         parents[a] = b;
     }
-    // For each root its chain, and for each planet its position in its chain.
+    // `numbers[i]` holds the number of the chain if planet i is a root, and the position of planet
+    // i within its chain.
     let (mut chains, mut numbers) = (Vec::<Chain>::new(), vec![[None; 2]; count]);
     for pair in pairs {
         let number = *numbers[root(&mut parents, pair[0])][0].get_or_insert_with(|| {
@@ -58,7 +62,8 @@ fn chains(count: usize, pairs: &[[usize; 2]]) -> Vec<Chain> {
 }
 
 impl Hybrid {
-    /// The flow for at most one step's time `h`. Bodies merge or leave only if it `removes`.
+    /// Applies the Kepler flow for the time `h`, which is at most one step. Bodies merge or are
+    /// removed only if `removes` is true.
     pub(super) fn drift(&mut self, h: f64, removes: bool) {
         self.planets.kepler(h, self.star.mass);
         let pairs = self.planets.meetings(h);
@@ -83,7 +88,8 @@ impl Hybrid {
         }
     }
 
-    /// Integrates the planets that meet, and sets their orbits. Their masses are left as they were.
+    /// Integrates the planets that have encounters, and stores their new orbits. Their masses are
+    /// not yet updated for mergers.
     #[inline(never)]
     fn drift_chains(
         &mut self,
@@ -115,7 +121,8 @@ impl Hybrid {
         }
     }
 
-    /// Adds planets to a group, as they were at the start of the drift, with links for the `pairs`.
+    /// Adds planets to `group` in their state at the start of the drift, with a link for each of
+    /// the `pairs`.
     fn enlist(&self, places: &[usize], pairs: &[[usize; 2]], group: &mut Group) {
         let (first, all) = (group.members.len(), self.planets.all());
         group.members.extend(places.iter().map(|&place| Member {
@@ -129,7 +136,8 @@ impl Hybrid {
         }));
     }
 
-    /// The distance from a planet at which the limits remove a test particle.
+    /// Returns the distance from a planet within which `Limits::hill_radii` removes a test
+    /// particle.
     fn hill_limit(&self, place: usize) -> f64 {
         if self.limits.hill_radii == 0.0 {
             return 0.0;
@@ -154,7 +162,7 @@ impl Hybrid {
         self.particles.pass(&Drift { h, star, paths: &paths, limits });
 
         let (mut group, picked) = (Group::default(), self.particles.picked());
-        // From the last, since a removal moves the last particle.
+        // Go backwards, because a removal moves the last particle into the gap.
         for &place in picked.iter().rev() {
             match self.drift_particle(place, (&paths, chains), h, removes, &mut group) {
                 Some(orbit) => self.particles.set(place, orbit),
@@ -166,8 +174,9 @@ impl Hybrid {
         }
     }
 
-    /// Where a particle ends, unless it is removed. It is integrated with copies of the planets that
-    /// it meets, and of those that they meet, so it has no effect on any other body.
+    /// Returns a particle's orbit at the end of the drift, or `None` if it is removed. The particle
+    /// is integrated with copies of the planets that it meets and of their chains, so it has no
+    /// effect on any other body.
     fn drift_particle(
         &mut self,
         place: usize,
@@ -213,7 +222,8 @@ impl Hybrid {
         None
     }
 
-    /// Links the group's first member to a planet, which brings its chain along.
+    /// Links the group's first member, a test particle, to a planet. If necessary, it first adds
+    /// that planet and its whole chain to the group.
     fn link_particle(&self, place: usize, chains: &[Chain], group: &mut Group) {
         let planet = &self.planets.all()[place];
         let find =
@@ -229,10 +239,11 @@ impl Hybrid {
         group.links.push(Link::new([0, end], planet.reach, radii, self.hill_limit(place)));
     }
 
-    /// Reports a collision of point masses, and a passage so fast that the kicks miss the changeover.
-    /// If `only` is not 0, it looks at only so many of the first members.
+    /// Reports collisions of point masses, and passages so fast that the kicks do not resolve the
+    /// changeover. It checks the first `only` members, or all of them if `only` is 0.
     fn examine_links(&mut self, group: &Group, only: usize) {
-        // Further from the last kick than a step, the drift is a processor's, and no kick is missed.
+        // If the drifts are more than a step away from the kicks, this drift belongs to a
+        // processor, and no kick can miss the passage.
         let step = if self.clock.lag.abs() < self.clock.step() { self.clock.step() } else { 0.0 };
         for link in &group.links {
             let [a, b] = link.ends;
@@ -259,7 +270,8 @@ impl Hybrid {
         }
     }
 
-    /// Records the group's contacts in which a member that `counts` was lost. Returns whether any was.
+    /// Records a removal for each contact whose lost member satisfies `counts`. Returns whether
+    /// there was any.
     fn record_contacts(&mut self, group: &Group, counts: impl Fn(usize) -> bool) -> bool {
         let before = self.removals.len();
         for contact in group.contacts.iter().filter(|contact| counts(contact.lost)) {

@@ -1,5 +1,6 @@
-//! Kepler's flow for bodies that come within each other's reach. It has no closed form then, so it is
-//! integrated, in substeps that follow the motion and whose error is far below that of the splitting.
+//! The Kepler flow for bodies that come within each other's reach. It then has no closed form, so
+//! it is integrated numerically, with adaptive substeps whose error is far below that of the
+//! splitting.
 
 use super::super::body::{force_function, kinetic_energy};
 use super::super::conic::after;
@@ -9,57 +10,59 @@ use super::changeover::near_share;
 use crate::vectors::{add_scaled, dot, minus, norm};
 use splitting::{Real, processed_method};
 
-/// A substep's share of the shortest time scale is this, times the fourth root of the angle that an
-/// orbit turns in the whole flow. So its error falls with the step, as that of the splitting does.
+/// A substep is `SUBSTEP` × θ^(1/4) times the shortest time scale, where θ is the orbital angle
+/// covered in the whole drift. So its error falls with the step, as that of the splitting does.
 const SUBSTEP: f64 = 0.55;
 
-/// At this angle the error of a substep is near rounding.
+/// The lower limit on θ. At this angle the error of a substep is already close to rounding error.
 const LEAST_ANGLE: f64 = 1e-4;
 
-/// The substeps shrink once a pair's potential is above the inverse of this share of the star's.
+/// The substeps shrink further once a pair's potential exceeds 1/`DEEP` of the star's potential.
 const DEEP: f64 = 1e3;
 
-/// A substep shorter than this share of the whole time means that point masses have collided.
+/// If a substep would be shorter than this fraction of the drift, two point masses have collided.
 const SHORTEST: f64 = 1e-13;
 
-/// Two bodies touch when their gap is below this share of their radii.
+/// Two bodies touch when the gap between them is below this fraction of the sum of their radii.
 const TOUCHING: f64 = 1e-9;
 
-/// A body of a group, with its position from the star and its velocity from the centre of mass.
+/// A body in a group. Its position is relative to the star, and its velocity is relative to the
+/// centre of mass.
 #[derive(Clone, Copy)]
 pub struct Member {
-    /// Among the state's bodies.
+    /// Its index among the state's bodies.
     pub index: usize,
     pub radius: f64,
     pub body: Body,
 }
 
-/// Two members whose force has a share in this flow.
+/// A pair of members whose mutual force is at least partly in the Kepler flow.
 #[derive(Clone, Copy)]
 pub struct Link {
-    /// Their places in the group.
+    /// Their indices in the group's `members`.
     pub ends: [usize; 2],
     pub inverse_reach: f64,
     /// The sum of their radii.
     pub radii: f64,
-    /// A distance at which a test particle is removed, though it does not touch.
+    /// The distance within which a test particle is removed even without touching the planet.
     pub limit: f64,
-    /// The least distance that a substep has started from.
+    /// The smallest separation at the start of any substep.
     pub least: f64,
 }
 
-/// A member that has ended at another. From then on it is where that one is.
+/// The record of a member, `lost`, that merged into or was removed by another, `kept`. From then on
+/// it is massless, and at the end of the drift it gets the coordinates of `kept`.
 #[derive(Clone, Copy)]
 pub struct Contact {
-    /// Since the start of the flow.
+    /// The time since the start of the drift.
     pub time: f64,
     pub kept: usize,
     pub lost: usize,
-    /// The lost one, as it was.
+    /// The lost member just before the contact.
     pub body: Body,
-    /// Otherwise it came within the link's limit.
+    /// Whether the two touched. Otherwise the lost member came within the link's `limit`.
     pub touched: bool,
-    /// What the group's energy fell by.
+    /// The energy that the group lost in the merger.
     pub energy: f64,
 }
 
@@ -94,7 +97,7 @@ fn kick(members: &mut [Member], h: f64, links: &[Link], star: f64) {
     }
 }
 
-/// A substep of two members, which stay in registers.
+/// A substep specialised for two members, whose data then stay in registers.
 #[inline(never)]
 fn substep_of_two(members: &mut [Member], h: f64, link: Link, star: f64) {
     let mut two = [members[0], members[1]];
@@ -107,10 +110,10 @@ impl Link {
         Self { ends, inverse_reach: reach.recip(), radii, limit, least: f64::INFINITY }
     }
 
-    /// This flow's share of 1/r³, from r².
+    /// Computes the Kepler flow's part of 1/r³ from r².
     ///
-    /// Only a processor takes one body inside another. There the force is softened, smoothly, so
-    /// that a central hit can be integrated, and undone on the way back.
+    /// Two bodies can overlap only during a processor, which does not merge them. The force is
+    /// smoothly softened there, so that even a head-on passage can be integrated and then reversed.
     #[inline(always)]
     fn strength(&self, mut square: f64) -> f64 {
         let surface = self.radii * self.radii;
@@ -128,7 +131,8 @@ impl Group {
         self.contacts.clear();
     }
 
-    /// The flow for a time `h`, about the mass `star`. Only if it `merges` does it look for contacts.
+    /// Advances the group by the time `h` about the mass `star`. It looks for contacts only if
+    /// `merges` is true.
     pub fn advance(&mut self, h: f64, star: f64, merges: bool) {
         let x = self.members[0].body.x;
         let angle = h.abs() * (star * inverse_cube(dot(x, x))).sqrt();
@@ -163,7 +167,8 @@ impl Group {
         }
     }
 
-    /// Leaves the links with no distance at all, by which the collision is reported.
+    /// Handles a collision of point masses. It sets `least` of the closest link to 0, so that the
+    /// collision is reported, and finishes the drift on unperturbed Kepler orbits.
     #[cold]
     fn give_up(&mut self, h: f64, star: f64) {
         let closest = self.links.iter_mut().min_by(|a, b| a.least.total_cmp(&b.least));
@@ -182,7 +187,8 @@ impl Group {
         self.members[link.ends[0]].body.mass + self.members[link.ends[1]].body.mass
     }
 
-    /// The square of the fastest rate, v²/r² + m/r³, about the star or within a link.
+    /// Returns the largest squared rate v²/r² + m/r³, with weights, over the orbits about the star
+    /// and the linked pairs. It also updates `least` of each link.
     fn rate(&mut self, star: f64) -> f64 {
         let rate =
             |mass: f64, distance: f64, v| (dot(v, v) + mass / distance) / (distance * distance);
@@ -194,7 +200,8 @@ impl Group {
             // Inside a body, the softened force varies over a third of its radius.
             let distance = norm(x).max(link.radii / 3.0);
             let own = rate(self.mass(&link), distance.min(link.inverse_reach.recip()), v);
-            // The error is a share of the pair's energy. A deep passage has far more than an orbit.
+            // The error is proportional to the pair's energy, which in a deep passage far exceeds
+            // the orbital energy. So such a passage needs shorter substeps.
             let depth =
                 self.mass(&link) * norm(self.members[link.ends[0]].body.x) / (star * distance);
             fastest = fastest.max(own * (1.0 + DEEP * depth).sqrt().sqrt());
@@ -207,12 +214,12 @@ impl Group {
         norm(self.relative(link).x) < link.radii.max(link.limit) * (1.0 + TOUCHING)
     }
 
-    /// A time, in the direction of `h`, before which the two cannot touch. Substeps of this length
-    /// converge on a contact quadratically, and cannot pass over a graze.
+    /// Returns a lower bound on the time until the pair touches, in the direction of `h`. Substeps
+    /// of this length converge quadratically on a contact, and cannot skip a grazing one.
     fn time_to_contact(&self, link: &Link, h: f64, star: f64) -> f64 {
         let (Orbit { x, v }, contact) = (self.relative(link), link.radii.max(link.limit));
         let gap = norm(x) - contact;
-        // No substep halves a distance.
+        // A substep never halves a separation, so this pair cannot touch in the next one.
         if gap > contact {
             return f64::INFINITY;
         }
@@ -240,7 +247,8 @@ impl Group {
         let energy = if body.mass > 0.0 { before - self.energy(star) } else { 0.0 };
         self.contacts.push(Contact { time, kept, lost, body, touched, energy });
 
-        // The survivor takes over a planet's links, with the larger reach of any two that coincide.
+        // The survivor inherits the links of a lost planet. Of two links that then coincide, the
+        // one with the larger reach is kept.
         let mut links = std::mem::take(&mut self.links);
         links.retain(|link| body.mass > 0.0 || !link.ends.contains(&lost));
         links.sort_by(|a, b| a.inverse_reach.total_cmp(&b.inverse_reach));

@@ -1,8 +1,13 @@
-//! A star with planets and test particles that may meet (Chambers 1999).
+//! A star with planets and test particles that may have close encounters (Chambers 1999).
 //!
-//! In democratic heliocentric coordinates the Hamiltonian has three parts: the conics about a fixed
-//! star, the forces between the planets, and the star's recoil. The last two commute, so they are one
-//! exact flow. `changeover` moves the force of a close pair from that flow to the first.
+//! In democratic heliocentric coordinates, the Hamiltonian has three parts: the Kepler motion about
+//! a fixed star, the forces between the planets, and the star's recoil. The last two commute, so
+//! together they form one exact flow, the *kick*. The module `changeover` moves the force of a
+//! close pair from the kick to the Kepler flow, or *drift*.
+//!
+//! A drift or a kick is *on the trajectory* if it belongs to a step of the method, and not to a
+//! processor. Bodies merge or cross limits only there. The module `clock` tells the two kinds
+//! apart.
 
 mod changeover;
 mod drift;
@@ -28,21 +33,24 @@ use splitting::Coordinates;
 use std::fmt;
 use std::ops::RangeBounds;
 
-/// Two times that differ by less than this share are the same but for rounding.
+/// Two times whose relative difference is below this are treated as equal.
 const SAME_TIME: f64 = 1e-6;
 
-/// A star with planets and test particles that may meet, merge or leave.
+/// A star with planets and test particles that may have close encounters, merge or be removed.
 ///
-/// Its two exact flows are [`kepler`](Self::kepler) and the small [`interaction`](Self::interaction),
-/// in that order. As two bodies approach, their force passes smoothly from the second to the first,
-/// which then integrates them in short steps of its own. So `wisdom_holman` keeps its constant step,
-/// and its processor. Take 30 to 50 steps to the shortest period.
+/// Its two flows are [`kepler`](Self::kepler) and the small perturbation
+/// [`interaction`](Self::interaction), in that order. Both count as exact flows. As two bodies
+/// approach each other, their mutual force moves smoothly from `interaction` to `kepler`, which
+/// then integrates them numerically in short substeps. So `wisdom_holman` keeps its constant step,
+/// and its processor (the symplectic corrector) still applies. Use 30 to 50 steps per shortest
+/// orbital period.
 ///
-/// Test particles affect neither each other nor the planets. They lie on vector lanes, and many of
-/// them on threads too. The result has the same bits on all.
+/// Test particles affect neither each other nor the planets. They are integrated with vector (SIMD)
+/// instructions, and also with threads if there are many. The result is bitwise the same for every
+/// instruction set and number of threads.
 ///
-/// A pericentre that takes less than a step is not followed. Ask [`unresolved`](Self::unresolved)
-/// whether there was one.
+/// A pericentre passage that takes less than a step is not resolved. Call
+/// [`unresolved`](Self::unresolved) to find out whether one has spoiled an orbit.
 ///
 /// ```
 /// use splitting::processed_method;
@@ -69,16 +77,18 @@ const SAME_TIME: f64 = 1e-6;
 #[cfg_attr(feature = "serde", serde(into = "stored::Stored", try_from = "stored::Stored"))]
 pub struct Hybrid {
     clock: Clock,
-    /// After a kick on the trajectory: the time from now to its end.
+    /// After a kick on the trajectory, the time from the present to the end of the interval that
+    /// the kick covers.
     rest_of_kick: Option<f64>,
-    /// The length of the step that the reaches are made for.
+    /// The step for which the changeover distances were chosen.
     step: f64,
     /// The centre of mass.
     centre: Orbit,
     star: Star,
     planets: Planets,
     particles: Particles,
-    /// By the index of the body, with 0 for those that have mass. It is empty if there are no radii.
+    /// The radii of the test particles, indexed by body, with 0 for massive bodies. It is empty if
+    /// no radii were given.
     particle_radii: Vec<f64>,
     largest_particle: f64,
     limits: Limits,
@@ -94,15 +104,16 @@ struct Star {
 }
 
 impl Hybrid {
-    /// The `bodies` at time 0, to be integrated with steps of about `h`, of either sign. The first is
-    /// the star. The rest may be in any order.
+    /// Creates the state of `bodies` at time 0, for steps of about `h`, which may be negative. The
+    /// first body is the star, and the others may be in any order.
     ///
-    /// The step sets the distance at which a pair's force changes over. The run's step may be shorter.
+    /// `h` sets the distance at which the force of a pair starts to move from one flow to the
+    /// other. The run may use a shorter step.
     ///
     /// # Errors
     ///
-    /// If `h` is 0 or not finite, or the first body is not the heaviest. If a body is not finite, has
-    /// a negative mass, or is where another is.
+    /// If `h` is 0 or not finite, or if the first body has no mass or is lighter than another. If a
+    /// body is not finite, has a negative mass, or has the same position as a massive body.
     pub fn new(bodies: &[Body], h: f64) -> Result<Self, Error> {
         validate(bodies)?;
         let star = *bodies.first().filter(|star| star.mass > 0.0).ok_or(Error::NoStar)?;
@@ -139,12 +150,12 @@ impl Hybrid {
         Ok(Self { failures: Failures::new(state.energy(), kinetic_energy(&[whole])), ..state })
     }
 
-    /// Gives each of the [`bodies`](Self::bodies) a radius, so that two that touch merge, at the
-    /// moment when they do. The star is one of them. Any that touch already merge at once.
+    /// Gives each of the [`bodies`](Self::bodies), including the star, a radius. Two bodies then
+    /// merge at the moment when they touch. Bodies that already touch merge immediately.
     ///
-    /// The heavier keeps its index, and gets the mass, the momentum and the volume of both. The
-    /// other is listed in [`removals`](Self::removals). A test particle leaves a body as it was, and
-    /// passes through other test particles.
+    /// The heavier body keeps its index, and gets the mass, the momentum and the volume of both.
+    /// The other is listed in [`removals`](Self::removals). A test particle does not change the
+    /// body that it hits, and passes through other test particles.
     ///
     /// # Errors
     ///
@@ -169,7 +180,8 @@ impl Hybrid {
         Ok(Self { limits, ..self })
     }
 
-    /// Removes each planet and test particle when it goes beyond `limits`, even between two steps.
+    /// Sets the `limits` beyond which planets and test particles are removed. A crossing is found
+    /// even between two steps.
     ///
     /// # Errors
     ///
@@ -182,11 +194,13 @@ impl Hybrid {
         !self.particle_radii.is_empty() || self.limits != Limits::default()
     }
 
-    /// The first flow: each body follows its conic, but for the pull of those near it. The time moves.
+    /// The first flow: moves each body under the gravity of the star and of any nearby planets, and
+    /// advances the time by `h`.
     #[inline(never)]
     pub fn kepler(&mut self, h: f64) {
-        // After a kick on the trajectory, a drift is on it too until the kick's own time ends. If it
-        // is twice as long as that, it joins two steps, and all of it is. See `clock`.
+        // After a kick on the trajectory, the drift is on the trajectory too, up to the end of the
+        // interval that the kick covers. A drift of twice that length joins two steps, so all of it
+        // is on the trajectory. See `clock`.
         let rest = self.rest_of_kick.take().filter(|_| self.can_remove());
         let joins = |rest: f64| (h - 2.0 * rest).abs() <= SAME_TIME * h.abs();
         let certain = rest.map(|rest| if joins(rest) { h } else { rest });
@@ -196,7 +210,8 @@ impl Hybrid {
         self.drift_in_pieces(h - certain.unwrap_or(0.0), false);
     }
 
-    /// Meetings are found from the ends of a drift, so a processor's long ones are cut into steps.
+    /// Encounters are detected from the end points of a drift, so the long drifts of a processor
+    /// are divided into pieces of at most one step.
     fn drift_in_pieces(&mut self, h: f64, removes: bool) {
         let count =
             if h.is_finite() { (h.abs() / self.step * (1.0 - SAME_TIME)).ceil() } else { 1.0 };
@@ -208,12 +223,14 @@ impl Hybrid {
         }
     }
 
-    /// The second flow: the bodies feel the planets that are not near, and the star recoils.
+    /// The second flow: applies the forces of the planets that are not nearby, and the star's
+    /// recoil.
     #[inline(never)]
     pub fn interaction(&mut self, h: f64) {
         let unexamined = self.clock.unexamined;
         let interval = { self.clock }.kick(h);
-        // Only this kick shows that the drift before it was on the trajectory, so that is done again.
+        // Only now is it known that the preceding drift was on the trajectory. So undo that drift,
+        // and repeat it with mergers and removals.
         if interval.is_some() && self.can_remove() && unexamined != 0.0 {
             self.drift_in_pieces(-unexamined, false);
             self.drift_in_pieces(unexamined, true);
@@ -225,7 +242,8 @@ impl Hybrid {
         self.kick(h, interval.map_or(0.0, |interval| interval.step));
     }
 
-    /// The second flow. If it is on the trajectory, `step` is the length of the kick, and else 0.
+    /// Applies the second flow. `step` is the length of the kick if it is on the trajectory, and 0
+    /// otherwise.
     fn kick(&mut self, h: f64, step: f64) {
         let recoil = scaled(self.star.mass.recip(), self.planets.momentum());
         let (shift, star) =
@@ -251,7 +269,8 @@ impl Hybrid {
         self.planets.kick(h, shift);
     }
 
-    /// The recoil adds v·`recoil` to a body's energy, and the kicks must follow how that changes.
+    /// Checks whether the kicks resolve a pericentre passage. The star's recoil adds v·`recoil` to
+    /// a body's energy per unit mass, and that term changes quickly near the pericentre.
     #[cold]
     fn examine_pericentre(&mut self, index: usize, orbit: &Orbit, recoil: [f64; 3], step: f64) {
         let share = missed_share(pericentre_travel(orbit, self.star.mass, step));
@@ -260,12 +279,12 @@ impl Hybrid {
         }
     }
 
-    /// The flow of a [`Force`] on some of the `bodies`, for a time `h`. They are named by their indices
-    /// among those that were given, and `..` is all of them.
+    /// Applies a [`Force`] for the time `h`. `bodies` is a range of indices into the original list
+    /// of bodies, and `..` selects all of them.
     ///
     /// # Panics
     ///
-    /// If `bodies` is empty, or goes beyond the last one.
+    /// If the range `bodies` is empty, or extends beyond the last body.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
         let (indices, chosen) =
@@ -291,12 +310,14 @@ impl Hybrid {
         self.particles.change(kicked);
     }
 
-    /// The first step that failed to resolve the motion, if one has. The bodies that it names are
-    /// wrong from then on. Printed, the report says what to do instead.
+    /// Reports the first step that failed to resolve the motion, if there was one. The bodies in
+    /// the report are inaccurate from then on. When printed, the report suggests a remedy.
     ///
-    /// A step fails if it puts an estimated error of 1e-4 into a body's orbital energy, which happens
-    /// mostly close to the star. The state also compares its total energy, with what the removals
-    /// took, with that at the start. So it is never silent when that is 1e-3 off. It stops doing so
+    /// A step fails if it causes an estimated relative error above 1e-4 in a body's orbital energy,
+    /// which happens mostly close to the star.
+    ///
+    /// This method also compares the total energy, including what was lost in removals, with its
+    /// initial value. So a relative error of 1e-3 is always reported. That comparison is turned off
     /// once you [`apply`](Self::apply) a force.
     pub fn unresolved(&self) -> Option<Unresolved> {
         let energy = self.clock.is_level().then(|| self.energy());
@@ -304,7 +325,7 @@ impl Hybrid {
         self.failures.clone().report(self.clock.time, energy, 0, planets)
     }
 
-    /// Removes the planets and test particles that `is_chosen` picks by their index and state. In a
+    /// Removes the planets and test particles for which `is_chosen(index, &body)` is true. During a
     /// run, call it inside `restart`.
     pub fn remove(&mut self, mut is_chosen: impl FnMut(usize, &Body) -> bool) {
         let each = self.indices().into_iter().zip(self.bodies()).skip(1);
@@ -323,18 +344,17 @@ impl Hybrid {
         }
     }
 
-    /// The bodies that merged into others or were removed, in the order in which they were.
+    /// The bodies that have merged into others or been removed, in the order of their removal.
     pub fn removals(&self) -> &[Removal] {
         &self.removals
     }
 
-    /// The time since [`new`](Self::new): the sum of the times of Kepler's flow.
+    /// The time since [`new`](Self::new), which is the sum of the times passed to `kepler`.
     pub fn time(&self) -> f64 {
         self.clock.time
     }
 
-    /// The bodies in the inertial frame and in the order in which they were given, but for those
-    /// that were removed.
+    /// Returns the remaining bodies in the inertial frame, in their original order.
     pub fn bodies(&self) -> Vec<Body> {
         let (frame, mut bodies) = (self.frame(), vec![None; self.count() + self.removals.len()]);
         let particles =
@@ -345,7 +365,7 @@ impl Hybrid {
         bodies.into_iter().flatten().collect()
     }
 
-    /// For each of the [`bodies`](Self::bodies), its index among those that were given.
+    /// Returns the original index of each of the remaining [`bodies`](Self::bodies).
     pub fn indices(&self) -> Vec<usize> {
         remaining(self.count(), &self.removals)
     }
@@ -371,7 +391,8 @@ impl Hybrid {
         [(0, Body { mass: self.star.mass, x: frame.x, v })].into_iter().chain(planets).collect()
     }
 
-    /// What the coordinates are measured from: the star's position, and the centre of mass's velocity.
+    /// Returns the origin of the coordinates: the position of the star, and the velocity of the
+    /// centre of mass.
     fn frame(&self) -> Orbit {
         self.frame_of(self.planets.iter().map(|(planet, orbit)| (planet.mass, orbit)))
     }
@@ -386,7 +407,7 @@ impl Hybrid {
     }
 }
 
-/// The positions and velocities of the bodies. One that was removed counts as zeros.
+/// The positions and velocities of the bodies, with zeros for those that were removed.
 impl Coordinates for Hybrid {
     fn coordinates(&self, visit: &mut dyn FnMut(f64)) {
         coordinates(&self.bodies(), &self.removals, visit);

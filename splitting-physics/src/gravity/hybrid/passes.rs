@@ -1,4 +1,4 @@
-//! The two flows of the test particles, on lanes.
+//! The two flows for the test particles, in vectorised form.
 
 use super::super::Orbit;
 use super::super::columns::{Block, store};
@@ -8,16 +8,17 @@ use super::planets::{Planets, far_strength, meets};
 use crate::vectors::{add_scaled, dot, minus, plus, scaled, splat};
 use splitting::{Mask, Packet};
 
-/// A planet during one drift.
+/// The state of a planet at the start and the end of one drift.
 pub struct Path {
     pub start: Orbit,
     pub end: Orbit,
-    /// The distance within which a test particle is integrated with it.
+    /// The distance within which a test particle is integrated numerically together with this
+    /// planet.
     pub range: f64,
 }
 
-/// Moves particles along their conics. It picks those that may meet a planet or cross a limit, and
-/// leaves them where they were.
+/// Moves the particles along their Kepler orbits. Those that may meet a planet or cross a limit are
+/// flagged instead, and keep their initial state.
 pub struct Drift<'a> {
     pub h: f64,
     pub star: f64,
@@ -56,8 +57,9 @@ impl Pass for Drift<'_> {
     }
 }
 
-/// The kick's share of the planets' forces, and a `shift` of all positions. It picks the particles
-/// that are passing a sharp pericentre, or are not finite.
+/// Applies the kick's part of the planets' forces, and adds `shift`, from the star's recoil, to all
+/// positions. It flags the particles that are not finite, or are passing a pericentre too sharp for
+/// the step.
 pub struct Kick<'a> {
     pub h: f64,
     pub planets: &'a Planets,

@@ -1,5 +1,6 @@
-//! The planets, in democratic heliocentric coordinates: positions from the star, and velocities from
-//! the centre of mass. They lie on eight lanes whatever the instructions, so sums have one order.
+//! The planets in democratic heliocentric coordinates: positions are relative to the star, and
+//! velocities are relative to the centre of mass. They are processed in vectors of eight lanes on
+//! every instruction set, so that sums always have the same order.
 
 use super::super::Orbit;
 use super::super::columns::{Block, load, store};
@@ -11,24 +12,26 @@ use splitting::{LaneWork, Mask, Packet, Real, on_lanes};
 
 const WIDTH: usize = 8;
 
-/// The number of each lane.
+/// The index of each lane.
 const LANES: [f64; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
-/// Up to this many planets, most lanes would be idle, and their pairs are taken one by one.
+/// With this many planets or fewer, most lanes would be idle, so the pairs are processed one by
+/// one.
 const FEW: usize = 4;
 
-/// What does not change as a planet moves.
+/// The properties of a planet that do not change as it moves.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Planet {
-    /// Among the bodies.
+    /// Its index among the state's bodies.
     pub index: usize,
     pub mass: f64,
     pub radius: f64,
     pub reach: f64,
 }
 
-/// Eight planets. A spare lane has no mass, and follows the first one's conic.
+/// Eight planets, one in each vector lane. An unused lane has no mass, and follows the Kepler orbit
+/// of the first planet.
 #[derive(Clone)]
 struct Octet {
     orbits: Block<WIDTH>,
@@ -84,19 +87,20 @@ impl Planets {
         self.octets[place / WIDTH].orbits.set(place % WIDTH, orbit);
     }
 
-    /// Σ m·v.
+    /// Returns the total momentum Σ mv of the planets.
     pub fn momentum(&self) -> [f64; 3] {
         let mut sum = [0.0; 3];
         self.iter().for_each(|(planet, orbit)| add_scaled(&mut sum, planet.mass, orbit.v));
         sum
     }
 
-    /// Moves each along its conic about the mass `star`.
+    /// Moves each planet along its Kepler orbit about the mass `star`.
     pub fn kepler(&mut self, h: f64, star: f64) {
         on_lanes(Kepler { planets: self, h, star });
     }
 
-    /// The pairs of places that may have come within reach in the last drift, which took a time `h`.
+    /// Returns the pairs of planets that may have come within reach during the last drift, which
+    /// lasted for the time `h`.
     pub fn meetings(&self, h: f64) -> Vec<[usize; 2]> {
         let mut pairs = Vec::new();
         if self.all.len() > FEW {
@@ -115,13 +119,15 @@ impl Planets {
         pairs
     }
 
-    /// The kick's share of the forces between them, and a `shift` of all positions.
+    /// Applies the kick's part of the forces between the planets, and adds `shift` to all
+    /// positions.
     pub fn kick(&mut self, h: f64, shift: [f64; 3]) {
         on_lanes(Kick { planets: self, h, shift });
     }
 }
 
-/// [`may_meet`], or `None` if a cheaper test shows that no lane does.
+/// Returns the result of [`may_meet`], or `None` if a cheaper test rules out an encounter in every
+/// lane.
 #[splitting::flows]
 pub fn meets<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> Option<T::Mask> {
     let middle = scaled(T::from_f64(0.5), plus(start.x, end.x));
@@ -132,7 +138,7 @@ pub fn meets<T: Real>(start: &Orbit<T>, end: &Orbit<T>, reach: T, h: f64) -> Opt
     }
 }
 
-/// The kick's share of 1/r³, from r².
+/// Computes the kick's part of 1/r³ from r².
 #[splitting::flows]
 pub fn far_strength<T: Real>(square: T, reach: T) -> T {
     let (strength, is_near) = (inverse_cube(square), square.is_less(reach * reach));
@@ -197,7 +203,7 @@ impl LaneWork for Meetings<'_> {
     }
 }
 
-/// `max` without its care for NaN.
+/// A faster `max`, which has no special handling of NaN.
 #[inline(always)]
 fn larger<T: Real>(a: T, b: T) -> T {
     T::select(a.is_less(b), b, a)
@@ -230,7 +236,8 @@ impl LaneWork for Kick<'_> {
     }
 }
 
-/// The pull on planet `i` of those before it. They get their kick in return.
+/// Returns the acceleration of planet `i` by the planets before it, and kicks those planets with
+/// the reaction.
 #[splitting::flows]
 fn pull_of_few(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
     let (Octet { orbits, mass, reach, .. }, mut pull) = (&mut planets.octets[0], [0.0; 3]);
@@ -245,7 +252,7 @@ fn pull_of_few(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
     pull
 }
 
-/// The same, eight at a time.
+/// Does the same as `pull_of_few`, for eight planets at a time.
 #[splitting::flows]
 fn pull_on_lanes<P: Packet>(planets: &mut Planets, i: usize, h: f64) -> [f64; 3] {
     let (number, Planet { mass, reach, .. }, x) = (P::from_f64, planets.all[i], planets.orbit(i).x);

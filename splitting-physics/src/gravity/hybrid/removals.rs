@@ -1,4 +1,5 @@
-//! Bodies that leave a hybrid state, and the change of coordinates when one of them has mass.
+//! The removal of bodies from a `Hybrid`, and the change of coordinates when a removed body has
+//! mass.
 
 use super::super::conic::{Exit, after, first_exit};
 use super::super::pair::merged_radius;
@@ -12,7 +13,8 @@ use super::planets::Planets;
 use crate::vectors::{add_scaled, minus, plus, scaled};
 
 impl Hybrid {
-    /// The distances from the star between which a body of `radius` stays, if there are any limits.
+    /// Returns the range of distances from the star in which a body of this `radius` may stay, or
+    /// `None` if there are no limits.
     pub(super) fn range(&self, radius: f64) -> Option<[f64; 2]> {
         let range = [self.limits.inner.max(self.star.radius + radius), self.limits.outer];
         (range != [0.0, f64::INFINITY]).then_some(range)
@@ -26,8 +28,8 @@ impl Hybrid {
         }
     }
 
-    /// Notes that `body`, in this state's coordinates, leaves at a time `delay` into the drift that
-    /// the planets have just made.
+    /// Records the removal of `body`, which is given in democratic heliocentric coordinates.
+    /// `delay` is the time since the start of the drift that the planets have just completed.
     pub(super) fn record(
         &mut self,
         index: usize,
@@ -52,8 +54,9 @@ impl Hybrid {
         self.removals.push(removal);
     }
 
-    /// Within a step, the kicks are behind the drifts in time, or ahead of them. This brings them
-    /// level for a `change` of the forces, and then puts them back by the new forces.
+    /// Makes a `change` to the forces with the positions and the velocities synchronised. Within a
+    /// step, the kicks lag behind the drifts in time, or run ahead of them. So this kicks by the
+    /// lag with the old forces, makes the change, and kicks back with the new forces.
     fn while_level(&mut self, change: impl FnOnce(&mut Self)) {
         let lag = self.clock.lag;
         self.kick(lag, 0.0);
@@ -61,7 +64,8 @@ impl Hybrid {
         self.kick(-lag, 0.0);
     }
 
-    /// Takes over the masses and radii that the mergers in `groups` have left.
+    /// Copies the masses and radii that result from the mergers in `groups` into the state, and
+    /// drops the planets that were absorbed.
     #[cold]
     pub(super) fn adopt_mergers(&mut self, groups: &[Group]) {
         let mut planets: Vec<_> = self.planets.iter().collect();
@@ -89,7 +93,8 @@ impl Hybrid {
         }
     }
 
-    /// Lets the reach of the planets that `has_grown` picks follow their mass and radius.
+    /// Updates the reach of each planet that `has_grown` selects for its current mass and radius. A
+    /// reach never shrinks.
     pub(super) fn widen_reaches(&mut self, has_grown: impl Fn(usize) -> bool) {
         let mut planets: Vec<_> = self.planets.iter().collect();
         for (planet, orbit) in planets.iter_mut().filter(|(planet, _)| has_grown(planet.index)) {
@@ -99,12 +104,14 @@ impl Hybrid {
         self.planets = Planets::new(&planets);
     }
 
-    /// A drift on the trajectory, which stops where a planet touches the star or crosses a limit.
+    /// Performs a drift on the trajectory. It pauses to remove each planet that touches the star or
+    /// crosses a limit.
     pub(super) fn drift_and_remove(&mut self, mut h: f64) {
         while let Some((index, radius, exit)) = self.first_planet_to_exit(h) {
             let cause = self.cause_of_exit(&exit, radius);
-            // The star's recoil is in the kick, which cannot follow a fall that takes less than a step.
-            // Such a planet leaves now. In a merger, the star then takes all the recoil that is to come.
+            // The star's recoil is part of the kick, which cannot resolve an infall that takes less
+            // than a step. So such a planet is removed now, before the infall. If it merges with
+            // the star, the star receives all the remaining recoil at once.
             let is_sharp =
                 exit.is_inward && pericentre_travel(&exit.orbit, self.star.mass, self.step) > 0.0;
             let wait = if is_sharp { 0.0 } else { exit.time };
@@ -130,11 +137,12 @@ impl Hybrid {
             .min_by(|a, b| a.2.time.abs().total_cmp(&b.2.time.abs()))
     }
 
-    /// Takes out a planet, or merges it with the star. Its record is for a time `delay` from now.
+    /// Removes a planet, or merges it with the star. The removal is recorded for the time `delay`
+    /// from now.
     #[cold]
     pub(super) fn remove_planet(&mut self, index: usize, cause: Cause, delay: f64) {
         let mut planets: Vec<_> = self.planets.iter().collect();
-        // It may have merged with another on the way.
+        // The planet may have merged with another one during the drift.
         let Some(place) = planets.iter().position(|(planet, _)| planet.index == index) else {
             return;
         };
@@ -158,7 +166,7 @@ impl Hybrid {
         self.push(Removal { index, time, cause, body, energy });
     }
 
-    /// Takes out the test particle at `place`, now.
+    /// Removes the test particle at `place`, at the present time.
     pub(super) fn remove_particle(&mut self, place: usize, cause: Cause) {
         let (index, orbit) = (self.particles.indices[place], self.particles.orbit(place));
         let body = Body::on(orbit.about(&self.frame()), 0.0);

@@ -1,5 +1,5 @@
-//! A hybrid state in a checkpoint: every bit of its own coordinates, and nothing of how lanes hold
-//! them. Later releases read these fields.
+//! The checkpoint format of a `Hybrid`. It stores the internal coordinates exactly, and is
+//! independent of their layout in vector lanes. Later releases must be able to read these fields.
 
 use super::super::removal::fit_together;
 use super::{Clock, Failures, Hybrid, Limits, Orbit, Particles, Planet, Planets, Removal, Star};
@@ -12,7 +12,7 @@ pub struct Stored {
     centre: Orbit,
     star: Star,
     planets: Vec<(Planet, Orbit)>,
-    /// Each one's index and orbit.
+    /// The index and the orbit of each test particle.
     particles: Vec<(usize, Orbit)>,
     particle_radii: Vec<f64>,
     limits: Limits,
