@@ -1,25 +1,27 @@
-//! The cell in which a point lies, and the six quintic B-splines that are not zero there.
+//! The grid cell that contains a point, and the six quintic B-splines that are nonzero there.
 //!
-//! The B-splines here are 120 times the usual ones, and the coefficients are divided by that.
+//! The B-splines here are 120 times the usual ones, and the spline's coefficients are divided by
+//! 120 to compensate.
 
 use super::grid::{Axis, SUPPORT};
 use splitting::Real;
 
-/// A point is inside if it is beyond an end by less than this many roundings of the axis's length.
+/// A point still counts as inside if it is beyond an end by less than this many machine epsilons
+/// times the length of the axis.
 const ROUNDINGS: f64 = 45.0;
 
-/// An axis as a look-up needs it.
+/// The data of an axis that are needed to locate a point on it.
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
     start: f64,
-    /// The cells in a unit of length.
+    /// The number of cells per unit length.
     pub density: f64,
     cells: f64,
     /// 1/`cells` on a periodic axis, and otherwise 0.
     turns: f64,
 }
 
-/// A point of an axis.
+/// The location of a point on an axis.
 #[derive(Clone, Copy)]
 pub struct Place<T> {
     /// The index of its cell, or NaN outside the axis.
@@ -51,7 +53,8 @@ impl Scale {
     }
 
     fn place<T: Real>(&self, along: T) -> Place<T> {
-        // The axis is shrunk a little, so that each end is in a cell whichever way it was rounded.
+        // Shrink the coordinate slightly, so that both end points fall inside a cell however they
+        // were rounded.
         let margin = ROUNDINGS * T::EPSILON.max(f64::EPSILON);
         let shrunk = along * T::from_f64(1.0 - 2.0 * margin) + T::from_f64(margin * self.cells);
         let is_inside =
@@ -69,13 +72,13 @@ impl<T: Real> Place<T> {
         [a, b, c, d, e, f]
     }
 
-    /// The derivatives by t.
+    /// The first derivatives with respect to t.
     pub fn slopes(self) -> [T; SUPPORT] {
         let ([f, e, d], [a, b, c]) = (slopes(self.t), slopes(T::from_f64(1.0) - self.t));
         [-a, -b, -c, d, e, f]
     }
 
-    /// The second derivatives by t.
+    /// The second derivatives with respect to t.
     pub fn curvatures(self) -> [T; SUPPORT] {
         let ([f, e, d], [a, b, c]) = (curvatures(self.t), curvatures(T::from_f64(1.0) - self.t));
         [a, b, c, d, e, f]
@@ -92,7 +95,7 @@ pub const POWERS: [[f64; SUPPORT]; SUPPORT] = [
     [0.0, 0.0, 0.0, 0.0, 0.0, 1.0],
 ];
 
-/// The last three B-splines, the last one first.
+/// Evaluates the last three B-splines, in reverse order.
 #[inline(always)]
 fn values<T: Real>(t: T) -> [T; 3] {
     let (n, square) = (T::from_f64, t * t);
@@ -123,7 +126,8 @@ fn curvatures<T: Real>(t: T) -> [T; 3] {
     [n(20.0) * cube, second, third]
 }
 
-/// Σ weights[k] × terms[k]. It is no loop, since only a plain flow with none is vectorised.
+/// Returns the dot product of `weights` and `terms`. It is written without a loop, because the
+/// compiler vectorises a flow written for `f64` only if that has no loops.
 #[inline(always)]
 pub fn weighted_sum<T: Real>(weights: &[T; SUPPORT], terms: &[T; SUPPORT]) -> T {
     let ([a, b, c, d, e, f], t) = (*weights, terms);

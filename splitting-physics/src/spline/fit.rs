@@ -1,14 +1,16 @@
-//! From the values at the nodes to the coefficients of B-splines, one axis after another.
+//! Computes the B-spline coefficients from the values at the nodes, one axis at a time.
 //!
-//! Along a line, cᵢ + 26cᵢ₊₁ + 66cᵢ₊₂ + 26cᵢ₊₃ + cᵢ₊₄ is the value at node i. That factors into two
-//! filters, each run forwards and backwards (Unser, Aldroubi and Eden 1993). Four solutions that
-//! decay from the ends are then added, to meet the conditions there.
+//! Along each grid line, the value at node i must equal cᵢ + 26cᵢ₊₁ + 66cᵢ₊₂ + 26cᵢ₊₃ + cᵢ₊₄. The
+//! solution factors into two recursive filters, each run forwards and backwards (Unser, Aldroubi
+//! and Eden 1993). Four homogeneous solutions, which decay away from the ends, are then added to
+//! satisfy the boundary conditions.
 
 use super::grid::Axis;
 
 pub fn coefficients(axes: &[Axis], values: Vec<f64>) -> Vec<f64> {
     axes.iter().fold(values, |table, axis| {
-        // The first axis is fitted and becomes the last, so after all turns each is back in its place.
+        // Fit the first axis and transpose it to the last position. After all passes, the axes are
+        // in their original order again.
         let (lines, fit) = (table.len() / axis.nodes, Fit::new(*axis));
         let line = |line: usize| fit.line(|node| table[node % axis.nodes * lines + line]);
         let mut fitted = Vec::with_capacity(lines * axis.coefficients());
@@ -25,7 +27,8 @@ fn poles() -> [f64; 2] {
 
 struct Fit {
     axis: Axis,
-    /// Solutions for values of zero. The k-th has 1 for the k-th end condition, and 0 for the others.
+    /// The homogeneous solutions, which are zero at all nodes. The k-th has the residual 1 in the
+    /// k-th boundary condition, and 0 in the others.
     corrections: [Vec<f64>; 4],
 }
 
@@ -39,7 +42,7 @@ impl Fit {
         let mirrored = |line: &[f64]| line.iter().rev().copied().collect();
         let mut fit =
             Self { axis, corrections: [mirrored(&first), mirrored(&second), first, second] };
-        // Gauss–Jordan, with pivots.
+        // Gauss–Jordan elimination with pivoting.
         for condition in 0..4 {
             let size = |line: &Vec<f64>| fit.conditions(line)[condition];
             let pivot = (condition..4).max_by(|&a, &b| {
@@ -58,8 +61,9 @@ impl Fit {
         fit
     }
 
-    /// What must be zero. On a periodic axis the coefficients repeat. On another, the three cells at
-    /// each end are one polynomial, which is "not a knot": two sixth differences vanish.
+    /// Returns the residuals of the four boundary conditions. On a periodic axis, the coefficients
+    /// must repeat. Otherwise the condition is "not-a-knot": the three cells at each end share one
+    /// polynomial, so two sixth differences vanish at each end.
     fn conditions(&self, line: &[f64]) -> [f64; 4] {
         if self.axis.is_periodic {
             return [0, 1, 2, 3].map(|k| line[k] - line[k + self.axis.nodes]);

@@ -1,14 +1,15 @@
-//! Regular grids, and what makes one unfit for a spline.
+//! Regular grids, and the checks that a grid is suitable for a spline.
 
 use std::fmt;
 
-/// The nodes that a quintic needs along an axis, and the coefficients that a cell has.
+/// The number of B-splines that are nonzero in a cell. It is also the least number of nodes on an
+/// axis.
 pub const SUPPORT: usize = 6;
 
-/// The most coefficients in a spline, which take 2 GiB.
+/// The largest number of coefficients in a spline. They take 2 GiB.
 const MAX_COEFFICIENTS: usize = 1 << 28;
 
-/// Equally spaced nodes.
+/// One axis of a grid, with equally spaced nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
     pub(super) start: f64,
@@ -18,12 +19,14 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// `nodes` from `start` to `end`, with one at each.
+    /// Creates an axis with this number of `nodes` from `start` to `end`, including both end
+    /// points.
     pub fn new(start: f64, end: f64, nodes: usize) -> Self {
         Self { start, length: end - start, nodes, is_periodic: false }
     }
 
-    /// `nodes` over one `period`. The node at its end is the first again, and is not counted.
+    /// Creates a periodic axis with this number of `nodes` in one `period`. The node at
+    /// `start + period` is the same as the first, and is not counted.
     pub fn periodic(start: f64, period: f64, nodes: usize) -> Self {
         Self { start, length: period, nodes, is_periodic: true }
     }
@@ -37,22 +40,23 @@ impl Axis {
     }
 }
 
-/// Why a spline was refused.
+/// The reason why a spline could not be built.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
-    /// This axis has fewer than 6 nodes, or a length that is not positive and finite.
+    /// The axis with this index has fewer than 6 nodes, or a length that is not positive and
+    /// finite.
     Axis(usize),
-    /// It would have over 2²⁸ coefficients.
+    /// The spline would have more than 2²⁸ coefficients.
     TooLarge,
-    /// The values are not one for each node.
+    /// The number of values differs from the number of nodes.
     Count {
-        /// The nodes.
+        /// The number of nodes.
         nodes: usize,
-        /// The values.
+        /// The number of values.
         values: usize,
     },
-    /// The value with this index is NaN or infinite. It would spread to all its neighbours.
+    /// The value with this index is NaN or infinite. The fit would spread it to the other nodes.
     NotFinite(usize),
 }
 
@@ -73,7 +77,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// The nodes of a grid that has `components` numbers at each.
+/// Checks the axes and the size of a grid with `components` numbers at each node, and returns the
+/// number of nodes.
 fn count_nodes(axes: &[Axis], components: usize) -> Result<usize, Error> {
     let is_bad = |axis: &Axis| {
         !(axis.nodes >= SUPPORT && axis.length > 0.0 && (axis.start + axis.length).is_finite())
@@ -101,7 +106,7 @@ pub fn check<const C: usize>(axes: &[Axis], values: &[[f64; C]]) -> Result<(), E
     values.iter().position(is_bad).map_or(Ok(()), |index| Err(Error::NotFinite(index)))
 }
 
-/// `function` at each node. The last axis runs fastest.
+/// Evaluates `function` at each node. The index of the last axis varies fastest.
 pub fn sample<const D: usize, const C: usize>(
     axes: &[Axis; D],
     mut function: impl FnMut([f64; D]) -> [f64; C],

@@ -1,10 +1,12 @@
 //! Quintic splines on regular grids, for fields and potentials.
 //!
-//! A method's order is capped by the smoothness of its field. Methods of orders 4 to 8 all reach
-//! about 2 on a bilinear field, and about 3 on the gradient of a cubic spline. The gradient of a
-//! quintic one allows order 6, down to errors where the jumps of its fifth derivative take over,
-//! which fall as h⁵. On two public equilibria `psi_10_6` showed orders from 5.0 to 6.5, while its
-//! error fell from 4e-4 m to 4e-11 m or less.
+//! The smoothness of a field limits the order that an integrator can reach in it. Methods of orders
+//! 4 to 8 all show an order of about 2 in a bilinear field, and about 3 in the gradient of a cubic
+//! spline. The gradient of a quintic spline allows order 6, until the error is so small that the
+//! jumps in the spline's fifth derivative dominate. Their error falls as h⁵.
+//!
+//! On two public tokamak equilibria, `psi_10_6` showed orders from 5.0 to 6.5 while its error fell
+//! from 4e-4 m to 4e-11 m or less.
 //!
 //! ```
 //! use splitting_physics::spline::{Axis, Spline};

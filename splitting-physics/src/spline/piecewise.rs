@@ -1,8 +1,8 @@
-//! Splines that store a polynomial for each cell of their last axis, for the fastest look-ups.
+//! Splines that store a polynomial for each cell of their last axis, for the fastest evaluation.
 //!
-//! That takes six times the memory, and saves the B-splines of that axis. The 36 numbers that a
-//! look-up in two dimensions reads are then consecutive. A small grid has polynomials along both axes,
-//! in 36 times the memory. No axis may be periodic.
+//! That takes six times the memory, but avoids evaluating the B-splines of that axis. The 36
+//! numbers that an evaluation in two dimensions reads are then contiguous. A small grid stores
+//! polynomials along both axes, which takes 36 times the memory. Periodic axes are not supported.
 
 use super::basis::{POWERS, Scale};
 use super::grid::SUPPORT;
@@ -13,7 +13,7 @@ use std::array::from_fn;
 /// The coefficients of 1, t, …, t⁵.
 type Quintic<T> = [T; SUPPORT];
 
-/// The polynomial of the cell whose B-spline coefficients start `line`.
+/// Converts the first six B-spline coefficients of `line` to the polynomial of their cell.
 fn polynomial(line: &[f64]) -> Quintic<f64> {
     from_fn(|power| POWERS.iter().zip(line).map(|(b, c)| b[power] * c).sum())
 }
@@ -53,7 +53,7 @@ impl From<&Spline<1>> for Curve {
 
 #[splitting::flows]
 impl Curve {
-    /// The value, in the form that the compiler vectorises in a plain flow.
+    /// Returns the value, in a form that the compiler can vectorise in a flow written for `f64`.
     pub fn plain_value(&self, x: f64) -> f64 {
         let place = self.scale.locate_bounded(x);
         value(&math::lookup(self.cells.as_flattened(), SUPPORT as f64 * place.cell), place.t)
@@ -69,18 +69,20 @@ impl Curve {
     }
 }
 
-/// The most cells for which a surface has a polynomial along both axes. They then take 4.7 MB.
+/// A surface with at most this many cells stores polynomials along both axes. They then take up to
+/// 4.7 MB.
 const MAX_POLYNOMIAL_CELLS: usize = 128 * 128;
 
 /// A spline over (y, x), in the order of the axes of the [`Spline`] that it is made from.
 #[derive(Clone, Debug)]
 pub struct Surface {
     scales: [Scale; 2],
-    /// Whether the functions along y are the powers of t in each cell, and not the B-splines.
+    /// Whether the basis functions along y are the powers of t in each cell. Otherwise they are the
+    /// B-splines.
     has_powers: bool,
-    /// The functions along y.
+    /// The number of basis functions along y.
     lines: usize,
-    /// For each cell along x, a polynomial in x for each function along y.
+    /// For each cell along x, one polynomial in x for each basis function along y.
     polynomials: Vec<Quintic<f64>>,
 }
 
@@ -103,7 +105,7 @@ impl From<&Spline<2>> for Surface {
     }
 }
 
-/// From a polynomial for each B-spline of a cell to one for each power.
+/// Changes the basis along y in one cell, from the B-splines to the powers of t.
 fn in_powers(lines: &[Quintic<f64>]) -> [Quintic<f64>; SUPPORT] {
     let by_column: [_; SUPPORT] =
         from_fn(|n| polynomial(&from_fn::<_, SUPPORT, _>(|k| lines[k][n])));
@@ -112,14 +114,14 @@ fn in_powers(lines: &[Quintic<f64>]) -> [Quintic<f64>; SUPPORT] {
 
 #[splitting::flows]
 impl Surface {
-    /// The value, and the derivatives by y and by x.
+    /// Returns the value, and the derivatives with respect to y and x.
     pub fn gradient<T: Real>(&self, at: [T; 2]) -> (T, [T; 2]) {
         let ([along, by_y], t) = self.sum_along_y(at);
         let ([height, by_x, _], [dy, dx]) = (expand(&along, t), self.densities());
         (height, [value(&by_y, t) * T::from_f64(dy), by_x * T::from_f64(dx)])
     }
 
-    /// The same, and the second derivatives by y and y, by y and x, and by x and x.
+    /// Returns the value, the gradient, and the second derivatives ∂²/∂y², ∂²/∂y∂x and ∂²/∂x².
     pub fn hessian<T: Real>(&self, at: [T; 2]) -> (T, [T; 2], [T; 3]) {
         let ([along, by_y, by_yy], t) = self.sum_along_y(at);
         let ([height, by_x, half_xx], [by_y, by_yx, _]) = (expand(&along, t), expand(&by_y, t));
@@ -133,12 +135,13 @@ impl Surface {
         [self.scales[0].density, self.scales[1].density]
     }
 
-    /// The polynomials in x of the value and of its first `M` − 1 derivatives along y, and their argument.
+    /// Sums over the basis along y. Returns the polynomials in x for the value and its first
+    /// `M` − 1 derivatives along y, and the position t at which to evaluate them.
     fn sum_along_y<T: Real, const M: usize>(&self, [y, x]: [T; 2]) -> ([Quintic<T>; M], T) {
         let (y, x) = (self.scales[0].locate_bounded(y), self.scales[1].locate_bounded(x));
         let (table, strides) =
             (self.polynomials.as_flattened(), [SUPPORT * self.lines, SUPPORT, 0]);
-        // Each branch has its own call, which saves a copy of the weights.
+        // A separate call in each branch avoids copying the weights.
         let sums = if self.has_powers {
             let corner = [x.cell, y.cell * T::from_f64(SUPPORT as f64), T::from_f64(0.0)];
             T::blend_rows(table, strides, corner, &first(powers(y.t)))

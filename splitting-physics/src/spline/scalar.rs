@@ -1,30 +1,37 @@
-//! The spline of one number at each node.
+//! The spline of a scalar field.
 
 use super::basis::{Scale, products, weighted_sum};
 use super::fit;
 use super::grid::{self, Axis, Error};
 use splitting::{Real, math};
 
-/// The spline through values on a grid of `D` = 1, 2 or 3 axes. Outside the grid it is NaN.
+/// A quintic spline that interpolates values on a grid with `D` = 1, 2 or 3 axes. Outside the grid
+/// its value is NaN.
 ///
-/// It is exact for polynomials of degree 5, up to the edges, and takes 8 bytes for each node, with
-/// up to five more nodes along each axis. In generic flows its look-ups run on lanes. In a plain
-/// flow the compiler vectorises one look-up to a stage, in one and two dimensions.
+/// It reproduces polynomials of degree 5 exactly, up to the edges. It takes 8 bytes for each node,
+/// counting up to five extra nodes along each axis.
+///
+/// In a flow that is generic in its number type, the evaluation uses vector (SIMD) instructions. In
+/// a flow written for `f64`, the compiler can vectorise one evaluation per stage of the method, in
+/// one or two dimensions.
 #[derive(Clone, Debug)]
 pub struct Spline<const D: usize> {
     pub(super) scales: [Scale; D],
-    /// The coefficients along the last axis, and in a plane of the last two.
+    /// `line` is the number of coefficients along the last axis, and `plane` the number in a plane
+    /// of the last two axes.
     pub(super) line: usize,
     plane: usize,
     pub(super) coefficients: Vec<f64>,
 }
 
 impl<const D: usize> Spline<D> {
-    /// From a value at each node. The last axis runs fastest, as in `values[i][j][k]`.
+    /// Builds the spline from one value for each node. The index of the last axis varies fastest,
+    /// as in `values[i][j][k]`.
     ///
     /// # Errors
     ///
-    /// If an axis is too short, the grid too large, or the values too few, too many or not finite.
+    /// If an axis has fewer than 6 nodes or an invalid length, the grid is too large, the number of
+    /// values is wrong, or a value is not finite.
     pub fn new(axes: [Axis; D], values: &[f64]) -> Result<Self, Error> {
         grid::check::<1>(&axes, values.as_chunks().0)?;
         let in_last = |count| axes.iter().rev().take(count).map(Axis::coefficients).product();
@@ -36,7 +43,7 @@ impl<const D: usize> Spline<D> {
         })
     }
 
-    /// From `function` at each node.
+    /// Builds the spline by evaluating `function` at each node.
     ///
     /// # Errors
     ///
@@ -61,7 +68,7 @@ impl<const D: usize> Spline<D> {
         self.gradient_generic(x)
     }
 
-    /// [`value`](Self::value) for flows that are generic in their number.
+    /// The version of [`value`](Self::value) for flows that are generic in their number type.
     pub fn value_generic<T: Real>(&self, x: [T; D]) -> T {
         const { assert!(1 <= D && D <= 3, "a spline has one, two or three axes") };
         let (zero, last) = (T::from_f64(0.0), self.scales[D - 1].locate(x[D - 1]));
@@ -79,7 +86,7 @@ impl<const D: usize> Spline<D> {
         weighted_sum(&last.values(), &row)
     }
 
-    /// [`gradient`](Self::gradient) for flows that are generic in their number.
+    /// The version of [`gradient`](Self::gradient) for flows that are generic in their number type.
     pub fn gradient_generic<T: Real>(&self, x: [T; D]) -> (T, [T; D]) {
         const { assert!(1 <= D && D <= 3, "a spline has one, two or three axes") };
         let (zero, last) = (T::from_f64(0.0), self.scales[D - 1].locate(x[D - 1]));
@@ -112,7 +119,7 @@ impl<const D: usize> Spline<D> {
         (weighted_sum(&values, &row), slopes)
     }
 
-    /// Sums over all axes but the last.
+    /// Sums the weighted coefficients over all axes except the last.
     fn blend<T: Real, const J: usize, const K: usize, const M: usize>(
         &self,
         cell: [T; 3],
@@ -125,8 +132,9 @@ impl<const D: usize> Spline<D> {
 
 #[splitting::flows]
 impl Spline<2> {
-    /// [`gradient`](Self::gradient) for axes that are not periodic, through [`math::lookup`]. The
-    /// compiler vectorises this in a plain flow that has a second look-up, and gives up on the other.
+    /// A version of [`gradient`](Self::gradient) for non-periodic axes that uses [`math::lookup`].
+    /// In a flow written for `f64` that has a second table look-up, the compiler can vectorise this
+    /// version, but not `gradient`.
     pub(crate) fn plain_gradient(&self, [y, x]: [f64; 2]) -> (f64, [f64; 2]) {
         let (y, x) = (self.scales[0].locate_bounded(y), self.scales[1].locate_bounded(x));
         let (values, slopes, weights) = (x.values(), x.slopes(), y.values());

@@ -1,19 +1,20 @@
-//! The spline of a vector at each node of a grid in three dimensions.
+//! The spline of a vector field in three dimensions.
 
 use super::basis::{Scale, products, weighted_sum};
 use super::fit;
 use super::grid::{self, Axis, Error, SUPPORT};
 use splitting::Real;
 
-/// The spline through vectors on a grid of three axes, such as a magnetic field. Outside the grid it
-/// is NaN.
+/// A quintic spline that interpolates a vector field, such as a magnetic field, on a grid with
+/// three axes. Outside the grid its value is NaN.
 ///
-/// It has the values of three [`Spline`](super::Spline)s, and is several times as fast, because it
-/// stores the components side by side. Each component is interpolated alone, so a field that is free
-/// of divergence stays so only to the accuracy of the spline.
+/// It gives the same values as three separate [`Spline`](super::Spline)s, but is several times as
+/// fast, because it stores the components next to each other. Each component is interpolated
+/// independently, so a divergence-free field stays so only to the accuracy of the spline.
 ///
-/// It takes 24 bytes for each node, with up to five more nodes along each axis: 204 MB for 200³.
-/// While it is built, it needs two thirds as much again, beside your values.
+/// It takes 24 bytes for each node, counting up to five extra nodes along each axis. That is 204 MB
+/// for 200³ nodes. Building it temporarily needs another two thirds of that, in addition to your
+/// values.
 ///
 /// ```
 /// use splitting_physics::spline::{Axis, VectorSpline};
@@ -31,11 +32,13 @@ pub struct VectorSpline {
 }
 
 impl VectorSpline {
-    /// From a vector at each node. The last axis runs fastest, as in `values[i][j][k]`.
+    /// Builds the spline from one vector for each node. The index of the last axis varies fastest,
+    /// as in `values[i][j][k]`.
     ///
     /// # Errors
     ///
-    /// If an axis is too short, the grid too large, or the values too few, too many or not finite.
+    /// If an axis has fewer than 6 nodes or an invalid length, the grid is too large, the number of
+    /// values is wrong, or a value is not finite.
     pub fn new(axes: [Axis; 3], values: &[[f64; 3]]) -> Result<Self, Error> {
         grid::check(&axes, values)?;
         let [first, second, third] = axes.map(|axis| axis.coefficients());
@@ -51,7 +54,7 @@ impl VectorSpline {
         })
     }
 
-    /// From `function` at each node.
+    /// Builds the spline by evaluating `function` at each node.
     ///
     /// # Errors
     ///
@@ -71,7 +74,8 @@ impl VectorSpline {
         self.value_generic(x)
     }
 
-    /// [`value`](Self::value) for flows that are generic in their number. It is the faster way.
+    /// The version of [`value`](Self::value) for flows that are generic in their number type. Such
+    /// flows are faster.
     pub fn value_generic<T: Real>(&self, x: [T; 3]) -> [T; 3] {
         let [a, b, c] = &self.scales;
         let (first, second, third) = (a.locate(x[0]), b.locate(x[1]), c.locate(x[2]));
