@@ -11,15 +11,16 @@ const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
 const ELECTRON_MASS: f64 = 9.109_383_713_9e-31;
 const PERMITTIVITY: f64 = 8.854_187_818_8e-12;
 
-/// The ions' charge may differ from the electrons' by this share, which allows for rounded inputs.
+/// The relative difference that is allowed between the charge densities of the ions and the
+/// electrons, because inputs are often rounded.
 const NEUTRALITY_TOLERANCE: f64 = 0.01;
 
-/// A kind of ion, in SI units.
+/// An ion species, in SI units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Species {
-    /// In kilograms.
+    /// The mass, in kilograms.
     pub mass: f64,
-    /// In coulombs.
+    /// The charge, in coulombs.
     pub charge: f64,
 }
 
@@ -34,14 +35,15 @@ impl Species {
     pub const ALPHA: Self = Self { mass: 6.644_657_345e-27, charge: 2.0 * ELEMENTARY_CHARGE };
 }
 
-/// The plasma at one point.
+/// The parameters of the background plasma at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Background {
-    /// The electrons in a cubic metre.
+    /// The electron density, in m⁻³.
     pub density: f64,
-    /// The electrons' temperature, in electronvolts.
+    /// The electron temperature, in electronvolts.
     pub temperature: f64,
-    /// ln Λ, which is about 17 in the core of a tokamak. It serves for electrons and ions alike.
+    /// The Coulomb logarithm ln Λ, which is about 17 in the core of a tokamak. The same value is
+    /// used for electrons and ions.
     pub coulomb_logarithm: f64,
 }
 
@@ -55,13 +57,14 @@ pub struct Heating {
     pub ions: f64,
 }
 
-/// Why [`Collisions::new`] refused a plasma.
+/// The reason why [`Collisions::new`] rejected a plasma.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum CollisionError {
     /// A mass or a charge is not that of an ion in SI units, or a concentration is negative or NaN.
     Species,
-    /// The ions carry this multiple of the electrons' charge, and not 1.
+    /// The plasma is not neutral. The value is the charge density of the ions divided by that of
+    /// the electrons, in magnitude.
     NotNeutral(f64),
 }
 
@@ -82,32 +85,35 @@ impl fmt::Display for CollisionError {
 
 impl std::error::Error for CollisionError {}
 
-/// The slowing down and the pitch-angle scattering of one kind of fast ion.
+/// The slowing down and the pitch-angle scattering of one species of fast ion.
 ///
-/// The speed follows dv/dt = −(v/τ)(g + v_c³/v³). Here τ is Spitzer's slowing-down time on the
-/// electrons, and below the critical speed v_c the ions take more energy than the electrons do. The
-/// factor g is 1 for an ion much slower than the electrons, and falls in a cold plasma. The direction
-/// is scattered by the plasma's ions.
+/// The speed obeys dv/dt = −(v/τ)(g + v_c³/v³). Here τ is Spitzer's slowing-down time on the
+/// electrons, and v_c is the critical speed, below which the ions absorb more energy than the
+/// electrons. The factor g is 1 for an ion that is much slower than the thermal electrons, and is
+/// smaller in a cold plasma. Only the background ions scatter the direction.
 ///
-/// The model is for an ion much faster than the plasma's ions, and has no diffusion of energy. So stop
-/// an ion as thermal at a few times the temperature. The plasma is at rest.
+/// The model assumes that the ion is much faster than the background ions, and that the plasma is
+/// at rest. It has no energy diffusion. So treat an ion as thermalised, and stop it, when its
+/// energy has fallen to a few times the temperature.
 #[derive(Clone, Copy, Debug)]
 pub struct Collisions {
     fast: Species,
     /// Σ (nᵢ/nₑ) Zᵢ², the effective charge.
     effective_charge: f64,
-    /// Σ (nᵢ/nₑ) Zᵢ² m/mᵢ.
+    /// Σ (nᵢ/nₑ) Zᵢ² m/mᵢ, which sets the drag by the ions. m is the mass of the fast ion.
     ion_drag: f64,
 }
 
 impl Collisions {
-    /// For `fast` ions in a plasma of `ions`, each with its density over that of the electrons.
+    /// Creates the collision operator for the species `fast`. `ions` lists each background species
+    /// with its concentration nᵢ/nₑ.
     ///
     /// # Errors
     ///
-    /// If a species is no ion in SI units, or the plasma is not neutral within 1%.
+    /// If a mass or a charge is not that of an ion in SI units, a concentration is negative or NaN,
+    /// or the plasma is not neutral to within 1%.
     pub fn new(fast: Species, ions: &[(Species, f64)]) -> Result<Self, CollisionError> {
-        // The ranges hold every nucleus, and no number in atomic units.
+        // These ranges include every nucleus, and exclude values that were given in atomic units.
         let is_ion = |ion: Species| {
             (1e-27..1e-24).contains(&ion.mass) && (1e-19..1e-16).contains(&ion.charge.abs())
         };
@@ -130,14 +136,17 @@ impl Collisions {
         })
     }
 
-    /// Applies the collisions of the time `elapsed` to the velocity `v`. Call it in the work of `every`.
+    /// Applies the collisions during the time `elapsed` to the velocity `v`, and returns the energy
+    /// given to the plasma. Call it between steps, in the function that you pass to the option
+    /// `every`.
     ///
-    /// The background is held fixed over that time, so the run is of first order in it. Collisions
-    /// cannot be undone, so a negative time acts as a positive one. An ion that comes to rest stays so.
+    /// The background is held fixed during that time, so the error of the run is of first order in
+    /// `elapsed`. Collisions are irreversible, so a negative time acts like a positive one. An ion
+    /// that comes to rest stays at rest.
     ///
     /// # Panics
     ///
-    /// If a number of `background` is negative or not finite, or its temperature is 0 where its
+    /// If a field of `background` is negative or not finite, or if the temperature is 0 and the
     /// density is not.
     #[track_caller]
     pub fn apply(
@@ -166,14 +175,16 @@ impl Collisions {
         let rate = gamma * mass / ELECTRON_MASS * slower_share(before / thermal) / cube(before);
         let critical = gamma * self.ion_drag / rate;
 
-        // v³ + v_c³ decays at three times the electrons' rate.
+        // v³ + v_c³/g decays exponentially at three times `rate`, which is g/τ. `critical` is
+        // v_c³/g.
         let fall = -math::exp_m1(-3.0 * rate * time) * (1.0 + critical / cube(before));
         if fall >= 1.0 {
             *v = [0.0; 3];
             return self.heating(before, 0.0, critical);
         }
         let logarithm = math::ln_1p(-fall) / 3.0;
-        // The pitch decays at ν = Γ Z_eff/v³, which is a fixed multiple of the ions' part of −d ln v/dt.
+        // The mean pitch decays at the rate ν = Γ Z_eff/v³. That is a constant multiple of the
+        // ions' part of −d ln v/dt, so its integral follows from the change of speed.
         let decay = self.effective_charge / self.ion_drag * (-logarithm - rate * time);
         let ratio = math::exp(logarithm);
         scatter(v, 1.0, decay, random);
@@ -181,8 +192,9 @@ impl Collisions {
         self.heating(before, ratio * before, critical)
     }
 
-    /// Shares out the energy between two speeds. The ions take v_c³/(v³ + v_c³) of each part of it, and
-    /// Simpson's rule gives the mean of that.
+    /// Divides the energy lost between two speeds among the electrons and the ions. At the speed v,
+    /// the ions receive the fraction `critical`/(v³ + `critical`), which is averaged by Simpson's
+    /// rule.
     fn heating(&self, before: f64, after: f64, critical: f64) -> Heating {
         let energy = 0.5 * self.fast.mass * (before - after) * (before + after) / ELEMENTARY_CHARGE;
         let weighted = |v: f64| v * critical / (cube(v) + critical);
@@ -197,10 +209,11 @@ fn cube(x: f64) -> f64 {
     x * x * x
 }
 
-/// erf x − x erf′ x: the share of a Maxwellian's particles that are slower than x thermal speeds. Only
-/// those exert a drag. It is (4/3√π) x³ e^(−x²) Σ x²ⁿ/((5/2)(7/2)…(n + 3/2)).
+/// Returns erf x − x erf′ x, the fraction of a Maxwellian's particles that are slower than x times
+/// the thermal speed √(2T/m). Only those particles exert a drag. It is computed from the series
+/// (4/3√π) x³ e^(−x²) Σ x²ⁿ/((5/2)(7/2)…(n + 3/2)).
 fn slower_share(x: f64) -> f64 {
-    /// Beyond this the share is 1 to 2e-15.
+    /// Above this x, the fraction differs from 1 by less than 2e-15.
     const ALL_SLOWER: f64 = 6.0;
     if x > ALL_SLOWER {
         return 1.0;

@@ -1,8 +1,9 @@
-//! Divisions whose quotient is not used where the divisor is zero.
+//! A guard for divisions whose result is discarded when the divisor is zero.
 //!
-//! Vector code divides in every lane, and chooses afterwards. A host program may trap on a division by
-//! zero, so the divisor is moved off zero first. That is done by an addition, because the compiler
-//! would drop a test that only matters to a quotient that is not used.
+//! Vectorised code divides in every lane, and selects the results afterwards. The calling program
+//! may trap on a division by zero, so a tiny number is first added to the divisor. A test for zero
+//! would not work: the compiler removes a test that affects only a discarded result.
 
-/// Adding it changes no square root but 0, since the least other one is 2e-162.
+/// The number that is added. It changes no square root except 0, because the smallest positive
+/// square root of an `f64` is 2e-162.
 pub const NEGLIGIBLE: f64 = 1e-200;

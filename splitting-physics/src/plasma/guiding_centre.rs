@@ -1,30 +1,35 @@
 //! Guiding centres in an [`Equilibrium`], by Littlejohn's equations, with no electric field.
 //!
-//! A guiding centre is the point about which an ion gyrates. Following it takes far longer steps than
-//! following the ion. It is a model, of first order in the gyroradius over the length on which the field
-//! changes, and no step is short enough to remove that error. The manual's page on plasmas measures it.
+//! A guiding centre is the point about which an ion gyrates. It can be integrated with far longer
+//! steps than the ion's full orbit. The equations are an approximation of first order in the ratio
+//! of the gyroradius to the scale length of the field, and a shorter step does not reduce that
+//! error. The repository's `docs/plasma.md` gives measurements of it.
 //!
-//! The equations do not split, so integrate [`slope`] with [`Doubled`](crate::doubled::Doubled).
-//! **That is not symplectic**: the energy drifts slowly, and [`speed`] shows by how much.
+//! The equations cannot be split into exactly solvable parts, so integrate [`slope`] with
+//! [`Doubled`](crate::doubled::Doubled). **That method is not symplectic**: the energy drifts
+//! slowly, and [`speed`] shows by how much.
 
 use super::divisor::NEGLIGIBLE;
 use super::equilibrium::{Equilibrium, Local};
 use crate::vectors::{cross, dot, minus, norm, plus, scaled};
 use splitting::{Real, math};
 
-/// R, φ, Z, the velocity v∥ along B, and the magnetic moment over the mass, v⊥²/2B. φ is not wrapped.
+/// The state of a guiding centre: R, φ, Z, the velocity v∥ along B, and the magnetic moment per
+/// unit mass, μ = v⊥²/(2B). The angle φ is not reduced modulo 2π.
 pub type Centre<T = f64> = [T; 5];
 
-/// The rate of change of a guiding centre.
+/// Returns the time derivative of a guiding centre's state.
 ///
-/// With B* = B + (m/q) v∥ ∇ × b and the moment μ, it is Ẋ = (v∥ B* + (m/q) μ b × ∇B)/(b · B*) and
-/// v̇∥ = −μ B* · ∇B/(b · B*). It is NaN where b · B* is not positive, since the model has failed there.
+/// With b = B/|B| and B* = B + (m/q) v∥ ∇ × b, the equations are
+/// Ẋ = (v∥ B* + (m/q) μ b × ∇B)/(b · B*) and v̇∥ = −μ B* · ∇B/(b · B*). The result is NaN where
+/// b · B* is not positive, because the approximation has broken down there.
 #[splitting::flows]
 pub fn slope<T: Real>(centre: &Centre<T>, charge_over_mass: f64, field: &Equilibrium) -> Centre<T> {
     let &[radius, _, z, parallel, moment] = centre;
     let Local { slopes: [p_r, p_z], curvatures: [p_rr, p_rz, p_zz], f, f_slope } =
         field.local(radius, z);
-    // The vectors have the components (R, φ, Z). G is R |B|, and one division gives both inverses.
+    // The vectors have the components (R, φ, Z). With G = R |B|, one division gives both 1/G and
+    // 1/R.
     let square = p_r * p_r + p_z * p_z + f * f;
     let g = square.sqrt();
     let both = (g * radius).recip();
@@ -58,16 +63,17 @@ pub fn position(&[radius, angle, z, ..]: &Centre) -> [f64; 3] {
     [radius * cos, radius * sin, z]
 }
 
-/// The speed of its ion, √(v∥² + 2μB), which the exact motion conserves.
+/// Returns the speed of the ion, √(v∥² + 2μB), which the exact motion conserves.
 #[inline]
 pub fn speed(&[radius, _, z, parallel, moment]: &Centre, field: &Equilibrium) -> f64 {
     (parallel * parallel + 2.0 * moment * norm(field.magnetic([radius, 0.0, z]))).sqrt()
 }
 
-/// The guiding centre of an ion at `x` with the velocity `v`. It has exactly the ion's speed.
+/// Returns the guiding centre of an ion at `x` with the velocity `v`. The speed is preserved
+/// exactly.
 ///
-/// The position, v∥ and the moment all have their corrections of first order in the gyroradius. It is
-/// NaN if the ion or its centre is outside the field.
+/// The position, v∥ and μ all include their corrections of first order in the gyroradius. The
+/// result is NaN if the ion or its guiding centre is outside the field.
 pub fn from_particle(
     x: [f64; 3],
     v: [f64; 3],
@@ -76,12 +82,13 @@ pub fn from_particle(
 ) -> Centre {
     let (b, strength) = direction(field.magnetic(x));
     let (parallel, frequency) = (dot(b, v), charge_over_mass * strength);
-    // The gyroradius is the vector w/Ω.
+    // The vector from the guiding centre to the ion is w/Ω, where Ω is the gyrofrequency.
     let (u, w) = (minus(v, scaled(parallel, b)), cross(b, v));
     let [(b_by_u, _), (b_by_w, strength_by_w), (curvature, _)] =
         [u, w, b].map(|along| derivatives(x, along, field));
     let moment = 0.5 * dot(u, u) / strength;
-    // Littlejohn's generators, from the curvature, the twist and the shear of the field lines.
+    // The first-order corrections come from Littlejohn's generators, which involve the curvature,
+    // the twist and the shear of the field lines.
     let twist = 0.25 * dot(w, b_by_u) - 0.75 * dot(u, b_by_w);
     let parallel_change = (twist - parallel * dot(w, curvature)) / frequency;
     let moment_change =
@@ -94,17 +101,19 @@ pub fn from_particle(
     [centre[0], centre[1], z, ratio * centre[3], ratio * ratio * moment]
 }
 
-/// The position and the velocity of an ion that has this guiding centre: the inverse of
-/// [`from_particle`]. `phase` is its angle of gyration in radians, which a centre does not know.
+/// Returns the position and the velocity of an ion that has this guiding centre. It is the inverse
+/// of [`from_particle`]. `phase` is the gyrophase in radians, which the guiding centre does not
+/// determine.
 ///
-/// It is NaN if the ion is outside the field.
+/// The result is NaN if the ion is outside the field.
 pub fn to_particle(
     centre: &Centre,
     phase: f64,
     charge_over_mass: f64,
     field: &Equilibrium,
 ) -> [[f64; 3]; 2] {
-    /// Each gains a factor of about the gyroradius over the length on which the field changes.
+    /// The number of fixed-point iterations. Each multiplies the error by about the ratio of the
+    /// gyroradius to the scale length of the field.
     const CORRECTIONS: usize = 12;
     let (target, wanted) = (position(centre), speed(centre, field));
     let (mut x, mut parallel, mut moment) = (target, centre[3], centre[4]);
@@ -121,8 +130,9 @@ pub fn to_particle(
     [x, velocity_at(x, parallel, moment)]
 }
 
-/// Lets `change` act on a velocity with the centre's v∥ and v⊥, and takes both from the result. It
-/// serves for collisions. The centre stays in its place, which leaves out classical diffusion.
+/// Applies a change of velocity, such as a collision, to a guiding centre. `change` receives a
+/// velocity with the centre's v∥ and v⊥, and the new v∥ and μ are taken from the result. The centre
+/// does not move, so classical diffusion is neglected.
 pub fn change_velocity<R>(
     centre: &mut Centre,
     field: &Equilibrium,
@@ -136,7 +146,7 @@ pub fn change_velocity<R>(
     result
 }
 
-/// `wanted`/`actual`, which is 1 for an ion at rest.
+/// Returns `wanted`/`actual`, or 1 for an ion at rest.
 fn ratio_of_speeds(wanted: f64, actual: f64) -> f64 {
     if actual == 0.0 { 1.0 } else { wanted / (actual + NEGLIGIBLE) }
 }
@@ -147,7 +157,8 @@ fn direction(vector: [f64; 3]) -> ([f64; 3], f64) {
     (scaled(length.recip(), vector), length)
 }
 
-/// The velocity whose part across B is at the angle `phase` from b × z.
+/// Returns the velocity with this v∥ and μ whose perpendicular part is at the angle `phase` from
+/// b × z.
 fn velocity(magnetic: [f64; 3], parallel: f64, moment: f64, phase: f64) -> [f64; 3] {
     let ((b, strength), (sin, cos)) = (direction(magnetic), math::sin_cos(phase));
     let is_vertical = b[0] == 0.0 && b[1] == 0.0;
@@ -158,7 +169,8 @@ fn velocity(magnetic: [f64; 3], parallel: f64, moment: f64, phase: f64) -> [f64;
 
 /// (`along` · ∇) b and (`along` · ∇) |B|, by central differences.
 fn derivatives(x: [f64; 3], along: [f64; 3], field: &Equilibrium) -> ([f64; 3], f64) {
-    /// The step over R. It balances the errors of truncation and of rounding, at about 1e-10.
+    /// The step of the differences, as a fraction of R. It balances the truncation and rounding
+    /// errors, at about 1e-10.
     const STEP: f64 = 1e-5;
     if norm(along) == 0.0 {
         return ([0.0; 3], 0.0);

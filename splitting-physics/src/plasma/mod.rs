@@ -1,24 +1,28 @@
-//! Charged particles in given fields. Any consistent units will do, but an [`Equilibrium`] and
-//! [`Collisions`] are in SI, with temperatures and energies in electronvolts.
+//! Charged particles in prescribed fields. You may use any consistent units, except that an
+//! [`Equilibrium`] and [`Collisions`] use SI, with temperatures and energies in electronvolts.
 //!
-//! These are the parts of flows. Your flow looks up the field, and calls one.
+//! These functions are building blocks for *flows*, the functions that each advance one part of the
+//! split equations. Your flow evaluates the field, and then calls one of them. In the attribute,
+//! list an exact flow by its name. List an approximate flow that is symmetric in time as a *pair*,
+//! such as `(push, push)`.
 //!
 //! | You need | Call | List the flow as |
 //! | --- | --- | --- |
-//! | The exact turn in B | [`rotate`], or [`rotate_generic`] | Exact |
+//! | The exact rotation in B | [`rotate`], or [`rotate_generic`] | Exact |
 //! | The textbook Boris push, with E and B | [`boris`] | Last in `strang`, and otherwise a pair |
 //! | Relativistic motion in laboratory time | [`relativistic::drift`], [`relativistic::push`] | Exact, and the pair `(push, push)` |
 //! | The same in proper time | [`relativistic::proper_drift`], [`relativistic::proper_push`] | Exact, with `time` for a run in laboratory time |
 //! | Guiding centres | [`guiding_centre::slope`] | The two flows of a [`Doubled`](crate::doubled::Doubled) |
-//! | Slowing down and scattering in a plasma | [`Collisions`] | No flow: the work of `every` |
+//! | Slowing down and scattering in a plasma | [`Collisions`] | Not a flow: call it from `every` |
 //! | Scattering at a rate of your own | [`scatter`] | The same, as below |
 //!
-//! [`boris`] includes the electric kick, so the flows are `[drift, push]`, with no kick beside them.
-//! Both relativistic pushes take E and B together, so a particle that drifts with E × B feels no
-//! force at any step.
+//! [`boris`] includes the electric kick, so the flows are `[drift, push]`, with no separate kick.
+//! Both relativistic pushes treat E and B together, so a particle that moves at the E × B drift
+//! velocity feels no force, whatever the step.
 //!
-//! Collisions go between the steps, so that the orbits keep their vector lanes. That part of the run
-//! is of first order in the time between the calls.
+//! Collisions are applied between steps, in the function that you pass to the option `every`, so
+//! that the orbits can still be integrated with vector (SIMD) instructions. Their error is of first
+//! order in the time between the calls.
 //!
 //! ```
 //! use splitting::{Ensemble, processed_method};

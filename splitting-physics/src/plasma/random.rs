@@ -2,9 +2,10 @@
 
 use splitting::Tick;
 
-/// A particle's own random numbers: SplitMix64, of Steele, Lea and Flood.
+/// A random number generator for one particle. It is SplitMix64, by Steele, Lea and Flood.
 ///
-/// Kept in the state, it makes results independent of lanes, threads and ranks, and goes into checkpoints.
+/// If you keep it in the particle's state, the results do not depend on the vector width, the
+/// threads or the MPI ranks, and it is saved in checkpoints.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Random(u64);
@@ -16,15 +17,17 @@ impl Random {
         Self(mix(mix(seed).wrapping_add(index)))
     }
 
-    /// A stream for one call of the work of `every`, from the state's index and the count of calls.
+    /// Creates a stream for one call of the function passed to `every`, from the index of the state
+    /// and the number of the call.
     ///
-    /// The state then need not hold a stream, so it can be generic in its number. If a swarm is
-    /// shared among processes, give each its own `seed`, or keep a stream from `new` in each state.
+    /// The state then need not hold a generator, so it can be generic in its number type. If an
+    /// ensemble is divided among processes, give each process its own `seed`, or keep a generator
+    /// from `new` in each state.
     pub fn at(seed: u64, tick: Tick) -> Self {
         Self::new(Self::new(seed, tick.index as u64).0, tick.count)
     }
 
-    /// A number from 0 to below 1.
+    /// Returns a uniformly distributed number that is at least 0 and less than 1.
     pub fn uniform(&mut self) -> f64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         f64::from_bits(1_f64.to_bits() | mix(self.0) >> 12) - 1.0

@@ -1,28 +1,30 @@
-//! Relativistic motion, in laboratory time or in proper time. `light` is c, and u is γv.
+//! Relativistic motion, in laboratory time or in proper time. `light` is the speed of light c, and
+//! u = γv is the momentum per unit mass.
 //!
-//! Each push takes E and B together. Apart, they would give a particle that drifts with E × B a
-//! force that is not there.
+//! Each push treats E and B together. If they were split, a particle that moves at the E × B drift
+//! velocity would feel a spurious force.
 
 use super::divisor::NEGLIGIBLE;
 use super::rotation::turn_by_tangent;
 use crate::vectors::{add_scaled, cross, dot, plus, scaled};
 use splitting::math;
 
-/// γ = √(1 + u²/c²).
+/// Returns the Lorentz factor γ = √(1 + u²/c²).
 #[inline(always)]
 pub fn gamma(u: [f64; 3], light: f64) -> f64 {
     (1.0 + dot(u, u) / (light * light)).sqrt()
 }
 
-/// In laboratory time: the exact flow of ẋ = u/γ.
+/// The exact flow of ẋ = u/γ, in laboratory time.
 #[inline(always)]
 pub fn drift(x: &mut [f64; 3], h: f64, u: [f64; 3], light: f64) {
     add_scaled(x, h / gamma(u, light), u);
 }
 
-/// In laboratory time: Higuera and Cary's push (2017) for u̇ = (q/m)(E + u × B/γ).
+/// The push of Higuera and Cary (2017) for u̇ = (q/m)(E + u × B/γ), in laboratory time.
 ///
-/// It is its own adjoint and no exact flow, so list it as `(push, push)`. Any method then has its order.
+/// It is not an exact flow, but it is symmetric in time, and so is its own adjoint. List it as the
+/// pair `(push, push)`, and every method keeps its order.
 #[inline(always)]
 pub fn push(
     u: &mut [f64; 3],
@@ -34,7 +36,7 @@ pub fn push(
 ) {
     let half = 0.5 * h * charge_over_mass;
     add_scaled(u, half, electric);
-    // γ of the mean of the momenta before and after the turn.
+    // Find γ of the mean of the momenta before and after the rotation.
     let turn = scaled(half, magnetic);
     let (square, along) = (dot(turn, turn), dot(*u, turn) / light);
     let excess = 1.0 + dot(*u, *u) / (light * light) - square;
@@ -43,14 +45,15 @@ pub fn push(
     add_scaled(u, half, electric);
 }
 
-/// In proper time: the exact flow of dx/dτ = u and dt/dτ = γ. Name `t` with the attribute's `time`.
+/// The exact flow of dx/dτ = u and dt/dτ = γ, in proper time τ. To run to a given laboratory time,
+/// let the attribute's option `time` return `t`.
 #[inline(always)]
 pub fn proper_drift(x: &mut [f64; 3], t: &mut f64, h: f64, u: [f64; 3], light: f64) {
     add_scaled(x, h, u);
     *t += h * gamma(u, light);
 }
 
-/// In proper time: the exact flow of du/dτ = (q/m)(γE + u × B), a Lorentz transformation.
+/// The exact flow of du/dτ = (q/m)(γE + u × B), in proper time τ. It is a Lorentz transformation.
 #[splitting::flows]
 pub fn proper_push(
     u: &mut [f64; 3],
@@ -62,7 +65,7 @@ pub fn proper_push(
 ) {
     let (e, b) =
         (scaled(h * charge_over_mass / light, electric), scaled(h * charge_over_mass, magnetic));
-    // The generator F has the eigenvalues ±√boost and ±i√turn, so exp F is a cubic in F.
+    // The generator F has the eigenvalues ±√boost and ±i√turn, so exp F is a cubic polynomial in F.
     let (difference, product) = (dot(e, e) - dot(b, b), dot(e, b));
     let sum = (difference * difference + 4.0 * product * product).sqrt();
     let (boost, turn) = (0.5 * (sum + difference).abs(), 0.5 * (sum - difference).abs());
@@ -84,7 +87,8 @@ pub fn proper_push(
     *u = plus(*u, change);
 }
 
-/// (1 − cos √z)/z and (1 − sin √z/√z)/z. In a light wave z is 0, and only their series hold.
+/// Returns (1 − cos √z)/z and (1 − sin √z/√z)/z. Near z = 0, as in a light wave, these forms
+/// cancel, so their series are used.
 #[inline(always)]
 fn remainders(z: f64, cos: f64, sinc: f64) -> [f64; 2] {
     let (even, odd) = crate::series::stumpff_near_zero(z);
