@@ -1,4 +1,9 @@
-//! From the numbers of a file to the parts of an equilibrium, with a note of each decision.
+//! Builds an equilibrium from the numbers in a file, and writes a note for each decision that it
+//! makes.
+//!
+//! Here *flux* means the normalised poloidal flux, which is 0 on the magnetic axis and 1 on the
+//! plasma boundary. A *filler* is a constant or NaN that a file has in place of ψ outside the
+//! plasma.
 
 use super::continuation::replace_filler;
 use super::convention::{Convention, Evidence, Stated};
@@ -11,45 +16,55 @@ use super::wall::Wall;
 use crate::spline::piecewise::{Curve, Surface};
 use crate::spline::{Axis, Spline};
 
-/// The wall of a file with no limiter is inside the grid by this share of it.
+/// If a file has no limiter, the wall is a box that lies inside the grid by this fraction of its
+/// size.
 const WALL_INSET: f64 = 0.01;
 
-/// The edge of the field is inside the grid by this share, so that an ion reaches it before a NaN.
+/// The edge of the field lies inside the grid by this fraction of its size, so that an ion reaches
+/// the edge before it meets a NaN.
 const EDGE_INSET: f64 = 0.002;
 
-/// For the same reason, a field that ends at a flux surface is continued by this much flux.
+/// For the same reason, a field that ends at a flux surface is extended by this much normalised
+/// flux.
 const FLUX_MARGIN: f64 = 0.02;
 
-/// A filler that starts below this flux starts at the plasma's boundary, as nearly as a grid can show.
+/// A filler that starts below this flux is taken to start at the plasma boundary, to within the
+/// resolution of the grid.
 const NEAR_BOUNDARY: f64 = 1.1;
 
-/// One in this many points of a surface is enough to tell what is far outside it.
+/// The test for points far outside a flux surface needs only one in this many points of that
+/// surface.
 const COARSENING: usize = 8;
 
-/// The fluxes at which q is compared. The axis and the separatrix are poorly resolved.
+/// The fluxes at which the computed safety factor q is compared with the file's. They avoid the
+/// axis and the separatrix, which are poorly resolved.
 const Q_FLUXES: [f64; 5] = [0.2, 0.35, 0.5, 0.65, 0.8];
 
-/// F at the boundary may differ from the header's vacuum field by this share.
+/// A note is written if F at the boundary differs by more than this fraction from R B_φ of the
+/// header's vacuum field.
 const VACUUM_TOLERANCE: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Parts {
-    /// The normalised flux, over Z and R.
+    /// The normalised flux as a function of (Z, R).
     pub flux: Surface,
-    /// The same, for plain flows. The compiler vectorises these look-ups, and not those of `flux`.
+    /// The same function, for flows written for `f64`. The compiler can vectorise the evaluation of
+    /// this spline, but not that of `flux`.
     pub compact_flux: Spline<2>,
-    /// F, over the normalised flux, with φ anticlockwise.
+    /// F = R B_φ as a function of the normalised flux, with φ anticlockwise.
     pub poloidal_current: Curve,
-    /// k (ψ of the boundary − ψ of the axis).
+    /// k (ψ_boundary − ψ_axis), with k from the convention. It converts the normalised flux to the
+    /// poloidal flux per radian.
     pub scale: f64,
     pub region: Region,
-    /// The flux beyond which the file has no field, or infinity.
+    /// The normalised flux beyond which the field is NaN, or infinity if the file has ψ on its
+    /// whole grid.
     pub last_flux: f64,
     pub convention: Convention,
     pub axis: Point,
     pub boundary: Vec<Point>,
     pub wall: Wall,
-    /// Where the field ends.
+    /// The curve at which the field ends.
     pub edge: Wall,
     pub notes: Vec<String>,
 }
@@ -112,8 +127,8 @@ fn spline_of(file: &File, values: &[f64]) -> Result<Spline<2>, Error> {
         })
 }
 
-/// The flux up to which a file with a filler has data. Only the filler next to the data is looked at,
-/// since the continuation is arbitrary far from them.
+/// Returns the flux up to which the file has data, or `None` if it has no filler. It examines only
+/// the filler nodes next to the data, because the extrapolation is arbitrary further out.
 fn end_of_data(flux: &[f64], replaced: &[usize], across: usize) -> Option<f64> {
     let mut has_data = vec![true; flux.len()];
     replaced.iter().for_each(|&index| has_data[index] = false);
@@ -131,7 +146,8 @@ fn end_of_data(flux: &[f64], replaced: &[usize], across: usize) -> Option<f64> {
         .map(|least| if least < NEAR_BOUNDARY { 1.0 } else { least })
 }
 
-/// Tells of a node that `region` takes for plasma, although it is outside the surface around the axis.
+/// Writes a note if `region` treats a node as plasma although it lies outside `outline`, the closed
+/// flux surface around the axis.
 fn note_foreign_flux(
     flux: &[f64],
     file: &File,
@@ -211,7 +227,7 @@ fn wall(file: &File, axis: Point, notes: &mut Vec<String>) -> Wall {
     wall
 }
 
-/// A box that is inside the grid by this share of it.
+/// Returns a box that lies inside the grid by the fraction `inset` of its size.
 fn inside([low, high]: [Point; 2], inset: f64) -> Vec<Point> {
     let at = |shares: Point| [0, 1].map(|axis| low[axis] + shares[axis] * (high[axis] - low[axis]));
     let (near, far) = (inset, 1.0 - inset);

@@ -1,23 +1,24 @@
-//! ψ beyond the plasma, in a file that has none there.
+//! The extrapolation of ψ beyond the plasma, for a file that has no values there.
 //!
-//! Codes with a fixed boundary, such as JETTO and SCENE, fill the rest of the grid with a constant.
-//! A spline would carry that kink into the plasma. So the filler is replaced by a smooth continuation:
-//! each node takes the value of a polynomial that is fitted around the nearest node with data.
+//! Fixed-boundary codes, such as JETTO and SCENE, fill the rest of the grid with a constant, the
+//! *filler*. A spline would spread the resulting kink into the plasma. So each filler node instead
+//! takes the value of a polynomial that is fitted around the nearest node with data.
 
 use std::collections::{HashMap, VecDeque};
 
-/// The degree of the polynomials. It is the least that is exact for Solov'ev's equilibria.
+/// The degree of the polynomials. It is the lowest that is exact for Solov'ev equilibria.
 const DEGREE: i32 = 4;
 const TERMS: usize = ((DEGREE + 1) * (DEGREE + 2) / 2) as usize;
 
-/// A fit takes the data within this many cells, which is about four nodes to a term.
+/// A fit uses the data within this many cells, which gives about four nodes for each term.
 const FIT_RADIUS: isize = 6;
 
-/// A polynomial is followed for this many cells, and is constant beyond. The effect of that kink on a
-/// quintic spline falls by 0.43 in each cell, and so to 4e-5.
+/// A polynomial is extrapolated for this many cells, and is held constant beyond. The effect of
+/// that kink on a quintic spline decays by a factor of 0.43 per cell, so it is 4e-5 at the data.
 const MAX_DISTANCE: f64 = 12.0;
 
-/// It is added to the normal equations, in this share, so that a term with no data stays zero.
+/// The relative size of a term that is added to the diagonal of the normal equations, so that a
+/// coefficient that the data do not determine stays zero.
 const DAMPING: f64 = 1e-13;
 
 /// A column and a row.
@@ -52,7 +53,8 @@ pub fn replace_filler(psi: &mut [f64], nodes: [usize; 2]) -> Vec<usize> {
     if !is_filler.contains(&true) {
         return Vec::new();
     }
-    // A search outwards from the data hands the nearest node with data from neighbour to neighbour.
+    // A breadth-first search outwards from the data finds the nearest data node for each filler
+    // node.
     let mut nearest: Vec<_> = (0..psi.len()).map(|n| (!is_filler[n]).then_some(n)).collect();
     let mut queue: VecDeque<_> = nearest.iter().flatten().copied().collect();
     let (mut fits, mut replaced) = (HashMap::new(), Vec::new());
@@ -75,8 +77,9 @@ pub fn replace_filler(psi: &mut [f64], nodes: [usize; 2]) -> Vec<usize> {
     replaced
 }
 
-/// The nodes that are joined to the grid's edge by the filler, which is a NaN, or a value that a corner
-/// shares with its two neighbours. A constant on the edge alone is a conducting wall, and no filler.
+/// Marks the nodes that hold the filler and are connected through it to the edge of the grid. The
+/// filler is NaN in a corner, or a value that a corner shares with its three neighbours. A value
+/// that is constant only along the edge represents a conducting wall, and is not a filler.
 fn find_filler(psi: &[f64], grid: Grid) -> Vec<bool> {
     let [across, up] = grid.0;
     let is_same = |a: usize, b: usize| psi[a] == psi[b] || (psi[a].is_nan() && psi[b].is_nan());
@@ -105,7 +108,7 @@ fn find_filler(psi: &[f64], grid: Grid) -> Vec<bool> {
     is_filler
 }
 
-/// The products of powers of two distances in cells.
+/// Returns the monomials of the polynomial at the offset (x, y), which is measured in cells.
 fn terms(x: f64, y: f64) -> [f64; TERMS] {
     let power = |x: f64, n| splitting::Real::powi(x / FIT_RADIUS as f64, n);
     let mut all =
@@ -117,7 +120,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// The polynomial of least squares for ψ − ψ(`centre`), with weights that fall to zero at the radius.
+/// Fits a polynomial to ψ − ψ(`centre`) by least squares, with weights that fall to zero just
+/// beyond `FIT_RADIUS`.
 fn fit(psi: &[f64], is_filler: &[bool], grid: Grid, centre: usize) -> [f64; TERMS] {
     let ([column, row], range) = (grid.node(centre), -FIT_RADIUS..=FIT_RADIUS);
     let (mut matrix, mut right) = ([[0.0; TERMS]; TERMS], [0.0; TERMS]);

@@ -1,28 +1,30 @@
-//! The sign and the unit of ψ, from what the user states and from the evidence in the file.
+//! Determines the sign and the unit of ψ, from what the user states and from the data in the file.
 
 use super::error::Error;
 use std::f64::consts::TAU;
 
-/// The current that Ampère's law gives may be off by this share of the file's. A boundary of few
-/// points cuts off some of it.
+/// The relative difference that is allowed between the current from Ampère's law and the file's
+/// current. A boundary with few points cuts off some of the current.
 const AMPERE_TOLERANCE: f64 = 0.15;
 
-/// The q of the grid may be off by this share of the file's. Public files agree to under 1%.
+/// The relative difference that is allowed between the safety factor q computed from ψ and the
+/// file's q. Public files agree to better than 1%.
 const Q_TOLERANCE: f64 = 0.05;
 
 /// With fewer values of q than this, a placeholder could fit by chance.
 const MIN_Q_VALUES: usize = 3;
 
-/// What a file's ψ means. With (R, φ, Z) right-handed, B_R = −k (∂ψ/∂Z)/R and B_Z = k (∂ψ/∂R)/R.
+/// The sign and the unit of the poloidal flux ψ in a file. Each convention is a factor k in
+/// B_R = −k (∂ψ/∂Z)/R and B_Z = k (∂ψ/∂R)/R, where (R, φ, Z) is right-handed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Convention {
-    /// k = 1.
+    /// ψ is in Wb/rad, with k = 1.
     PerRadian,
-    /// k = −1.
+    /// ψ is in Wb/rad, with k = −1.
     PerRadianReversed,
-    /// k = 1/2π.
+    /// ψ is in Wb, with k = 1/(2π).
     WholeTurn,
-    /// k = −1/2π.
+    /// ψ is in Wb, with k = −1/(2π).
     WholeTurnReversed,
 }
 
@@ -47,8 +49,9 @@ impl Convention {
     }
 }
 
-/// An index of Sauter and Medvedev, Computer Physics Communications 184 (2013) 293. In the file's
-/// own coordinates, B = F ∇φ + σ_Bp ∇φ × ∇ψ, with ψ divided by 2π for the indices above 10.
+/// A COCOS index, which names a coordinate convention of Sauter and Medvedev, Computer Physics
+/// Communications 184 (2013) 293. In the file's own coordinates, B = F ∇φ + σ_Bp ∇φ × ∇ψ, where ψ
+/// is divided by 2π for the indices above 10.
 #[derive(Clone, Copy)]
 pub struct Cocos(u32);
 
@@ -64,12 +67,13 @@ impl Cocos {
         if self.0 % 2 == 1 { 1.0 } else { -1.0 }
     }
 
-    /// σ_ρθφ, the sign of q where the current and F are both positive.
+    /// σ_ρθφ, which is the sign of q when the plasma current and F are both positive.
     fn q_sign(self) -> f64 {
         if matches!(self.0 % 10, 1 | 2 | 7 | 8) { 1.0 } else { -1.0 }
     }
 
-    /// The convention if φ ran anticlockwise, which is all that the file itself can show.
+    /// Returns the convention that the file appears to have if φ is assumed to run anticlockwise.
+    /// The file's data cannot reveal more than that.
     fn apparent(self) -> Convention {
         let sigma_bp = if matches!(self.0 % 10, 1 | 2 | 5 | 6) { 1.0 } else { -1.0 };
         Convention::new(self.0 > 10, -sigma_bp)
@@ -84,15 +88,16 @@ pub enum Stated {
     Cocos(Cocos),
 }
 
-/// What a file shows of its convention, with φ anticlockwise.
+/// The data from which a file's convention is inferred, assuming that φ runs anticlockwise.
 pub struct Evidence {
-    /// The current that k = 1 gives over the file's, on each of its curves that has one.
+    /// The current from Ampère's law with k = 1, divided by the file's current. There is one ratio
+    /// for the boundary and one for the limiter, if they are usable.
     pub current_ratios: Vec<f64>,
-    /// The file's q over |q| with k = 1, on several surfaces.
+    /// The file's q divided by the |q| computed with k = 1, on several flux surfaces.
     pub q_ratios: Vec<f64>,
-    /// The file's current.
+    /// The plasma current that the file states.
     pub current: f64,
-    /// ψ on the boundary less ψ on the axis.
+    /// ψ on the boundary minus ψ on the axis.
     pub depth: f64,
     /// F at the boundary.
     pub poloidal_current: f64,
@@ -106,7 +111,8 @@ impl Evidence {
         })
     }
 
-    /// Whether q shows ψ to be the flux of a whole turn. Its sign tells nothing of ψ's.
+    /// Whether q shows that ψ is in Wb, and not in Wb/rad. It is `None` if q settles neither. The
+    /// sign of q says nothing about the sign of ψ.
     fn is_whole_turn_by_q(&self) -> Option<bool> {
         let fits = |is_whole_turn: &bool| {
             let factor = Convention::new(*is_whole_turn, 1.0).factor();
@@ -115,8 +121,8 @@ impl Evidence {
         [false, true].into_iter().find(fits).filter(|_| self.q_ratios.len() >= MIN_Q_VALUES)
     }
 
-    /// The unit from q, and the sign from that of the current. With k > 0, ψ falls outwards from a
-    /// positive current.
+    /// Infers the unit of ψ from q, and its sign from the sign of the current. With k > 0 and a
+    /// positive current, ψ decreases outwards.
     fn by_q(&self) -> Option<Convention> {
         let is_whole_turn = self.is_whole_turn_by_q().filter(|_| self.current.abs() > 0.0)?;
         Some(Convention::new(is_whole_turn, -self.current * self.depth))
@@ -165,8 +171,9 @@ impl Evidence {
         Ok(convention)
     }
 
-    /// Refuses an index that the file contradicts. A current that Ampère's law does not confirm may be
-    /// a placeholder, and many codes write |q|, so the signs of those two only give notes.
+    /// Rejects a COCOS index that the file contradicts. A current that Ampère's law does not
+    /// confirm may be a placeholder, and many codes write |q|. So the sign of such a current, or of
+    /// q, never causes an error, and at most a note is written.
     fn check(&self, cocos: Cocos, notes: &mut Vec<String>) -> Result<(), Error> {
         let (amperes, by_q) = (self.by_amperes_law(), self.is_whole_turn_by_q());
         let units = [amperes.map(Convention::is_whole_turn), by_q];

@@ -1,25 +1,26 @@
-//! Why a file was refused.
+//! The errors from reading a G-EQDSK file.
 
 use std::fmt;
 
-/// Why a G-EQDSK file was refused.
+/// The reason why a G-EQDSK file was rejected.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
-    /// It is cut, damaged or inconsistent, or beyond a limit.
+    /// The file is truncated, damaged or inconsistent, or exceeds a size limit.
     #[non_exhaustive]
     Format {
-        /// Where that shows, from 1.
+        /// The line at which the problem was found, counted from 1.
         line: usize,
         /// What is wrong.
         cause: String,
     },
-    /// The file does not settle its convention. State it, with
+    /// The data in the file do not determine the sign and the unit of ψ. State the convention with
     /// [`from_geqdsk_cocos`](super::Equilibrium::from_geqdsk_cocos) or
     /// [`from_geqdsk_in`](super::Equilibrium::from_geqdsk_in).
     #[non_exhaustive]
     Convention {
-        /// The current that k = 1 gives over the file's, if there is a curve to take it on.
+        /// The current from Ampère's law, with ψ in Wb/rad (k = 1), divided by the file's current.
+        /// It is `None` if the file has no current, or no usable boundary or limiter.
         ratio: Option<f64>,
     },
     /// The COCOS index does not exist, or the file contradicts it.

@@ -1,5 +1,6 @@
-//! The layout of a G-EQDSK file: a title with the sizes, 20 numbers, F, p, FF′, p′, ψ, q, and then
-//! the boundary and the limiter. What follows is not read.
+//! The layout of a G-EQDSK file. It has a title line that ends with the grid's sizes, a header of
+//! 20 numbers, the arrays F, p, FF′, p′, ψ and q, and then the boundary and the limiter. Anything
+//! after that is ignored.
 
 use super::error::Error;
 use super::numbers::Numbers;
@@ -9,22 +10,23 @@ const MAX_NODES: usize = 4_097;
 const MAX_POINTS: usize = 10_000;
 
 pub struct File {
-    /// Along R and Z.
+    /// The numbers of nodes along R and Z.
     pub nodes: [usize; 2],
-    /// The least R and Z of the grid, and the greatest.
+    /// The smallest (R, Z) of the grid, and the largest.
     pub corners: [[f64; 2]; 2],
     pub title: String,
     /// R and Z of the magnetic axis on line 3, and their copies on lines 4 and 5.
     pub axes: [[f64; 2]; 2],
-    /// ψ on the axis and on the boundary, likewise.
+    /// ψ on the axis and on the boundary from line 3, and their copies on lines 4 and 5.
     pub levels: [[f64; 2]; 2],
-    /// R B_φ outside the plasma, by the header.
+    /// R B_φ in the vacuum, according to the header.
     pub vacuum: f64,
     pub current: f64,
     pub poloidal_current: Vec<f64>,
-    /// R runs fastest.
+    /// ψ at the nodes. The index along R varies fastest.
     pub psi: Vec<f64>,
-    /// The refusal of the first NaN in `psi`. Those outside the plasma do no harm.
+    /// The error to report for the first NaN in `psi`, unless all NaNs turn out to lie outside the
+    /// plasma, where they do no harm.
     pub gap_in_psi: Option<Error>,
     /// The safety factor, which may have NaNs.
     pub q: Vec<f64>,
@@ -40,7 +42,8 @@ pub fn read(text: &str) -> Result<File, Error> {
     let is_within =
         |nodes: &[usize; 2]| nodes.iter().all(|count| (MIN_NODES..=MAX_NODES).contains(count));
     let mut refusal = None;
-    // Sizes that run together can be read in several ways. Only the right one fits the numbers.
+    // Two sizes with no space between them can be read in several ways. Only the right reading fits
+    // the rest of the file.
     for &nodes in readings.iter().filter(|nodes| is_within(nodes)) {
         match with_sizes(title, Numbers::new(body, 2), nodes) {
             Ok(file) => return Ok(file),
@@ -60,7 +63,8 @@ pub fn read(text: &str) -> Result<File, Error> {
     Err(Error::Format { line: 1, cause })
 }
 
-/// The two whole numbers that end `line`: as words, in fields of `width` or one more, or before a last word.
+/// Returns the possible readings of the two integers at the end of `line`. They may be separate
+/// words, fill fixed fields of `width` or `width + 1` characters, or be followed by one more word.
 fn pairs(line: &str, width: usize) -> Vec<[usize; 2]> {
     let (line, pair) = (line.trim_end(), |a: &str, b: &str| {
         Some([a.trim().parse().ok()?, b.trim().parse().ok()?])
@@ -100,7 +104,8 @@ fn with_sizes(
     let poloidal_current = numbers.take(across, "F")?;
     numbers.take_with_gaps(3 * across, "p, FF′ and p′")?;
     let (psi, gap_in_psi) = numbers.take_with_gaps(across * up, "ψ")?;
-    // A gap in ψ that stands for several numbers is the cause of the misfit that follows.
+    // A gap in ψ may stand for several numbers. If the rest of the file then does not fit, report
+    // the gap as the cause.
     let blame_gap = |error| gap_in_psi.clone().unwrap_or(error);
     let (q, _) = numbers.take_with_gaps(across, "q").map_err(blame_gap)?;
 

@@ -1,23 +1,26 @@
-//! The magnetic axis, and ψ there and on the boundary.
+//! The position of the magnetic axis, and the values of ψ on the axis and on the boundary.
 //!
-//! The header has each of these twice, and some writers get one of the two wrong. The grid of ψ decides.
+//! The header contains each of these twice, and some codes write one of the two copies wrongly. The
+//! values that agree with the grid of ψ are used.
 
 use super::error::Error;
 use super::geqdsk::File;
 use super::surfaces::Point;
 use crate::spline::Spline;
 
-/// The most that the normalised flux may be on the axis. A coarse grid misses it by a few hundredths.
+/// The largest magnitude of the normalised flux that is accepted on the axis. On a coarse grid it
+/// can be a few hundredths.
 const AXIS_TOLERANCE: f64 = 0.1;
 
-/// Values that fit the grid better than line 3 by no more than this are only rounded differently.
+/// Other values replace those on line 3 only if they fit the grid better by more than this. A
+/// smaller difference comes from rounding.
 const CLEARLY_BETTER: f64 = 0.01;
 
-/// A curve on which the normalised flux stays this near to one value is a flux surface.
+/// A curve counts as a flux surface if the normalised flux on it varies by less than this.
 const SURFACE_TOLERANCE: f64 = 0.02;
 
-/// The normalised flux may rise by this much in a plasma's width at a point that is the axis. At the
-/// boundary the figure is about 4.
+/// A point is accepted as the axis if the gradient of the normalised flux there, times the width of
+/// the plasma, is below this. At the boundary that product is about 4.
 const MAX_AXIS_SLOPE: f64 = 0.2;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,7 +35,8 @@ impl Header {
         (psi - self.psi_axis) / (self.psi_boundary - self.psi_axis)
     }
 
-    /// The values that fit `psi`, the spline of the file's grid over (Z, R).
+    /// Chooses the values that best fit `psi`, the spline of the file's grid as a function of (Z,
+    /// R).
     pub fn choose(file: &File, psi: &Spline<2>, notes: &mut Vec<String>) -> Result<Self, Error> {
         let at = |&[radius, z]: &Point| psi.value([z, radius]);
         let mut on_curve: Vec<_> =
@@ -62,7 +66,8 @@ impl Header {
             || file.axes.into_iter().find_map(|axis| Self::measure(file, psi, axis, on_curve?));
 
         let (header, source) = match best {
-            // With another axis or boundary, line 3 is wrong in any case, and the grid is the better witness.
+            // Keep the header's values if they are those of line 3, or if they also fit the
+            // boundary. Otherwise line 3 is wrong in any case, and the grid is more reliable.
             Some(best) if best == stated || off_boundary(&best) <= SURFACE_TOLERANCE => {
                 (Some(best), "the header's other values")
             }
@@ -100,7 +105,8 @@ impl Header {
         Ok(header)
     }
 
-    /// ψ as the grid has it, if the boundary is a flux surface there and `axis` an extremum.
+    /// Takes both values of ψ from the grid, provided that ψ has an extremum at `axis` and the
+    /// file's boundary is a flux surface.
     fn measure(file: &File, psi: &Spline<2>, axis: Point, on_curve: [f64; 3]) -> Option<Self> {
         let ((psi_axis, [by_z, by_radius]), [low, psi_boundary, high]) =
             (psi.gradient([axis[1], axis[0]]), on_curve);

@@ -18,26 +18,26 @@ use assemble::{Parts, assemble};
 use convention::{Cocos, Stated};
 use splitting::Real;
 
-/// An axisymmetric field from a G-EQDSK file, in metres and tesla.
+/// An axisymmetric magnetic field from a G-EQDSK file, in metres and tesla.
 ///
-/// The poloidal field is taken from a quintic spline of ψ, so B is free of divergence. The toroidal
-/// field is F(ψ)/R in the plasma, and everywhere else F has its value at the boundary. That leaves a
-/// kink in F, which lowers the order for an orbit that crosses the boundary. Where the file has no
-/// field, B is NaN.
+/// The poloidal field is computed from a quintic spline of the poloidal flux ψ, so B is
+/// divergence-free. The toroidal field is F(ψ)/R. Outside the plasma, F keeps its value at the
+/// boundary. That leaves a kink in F, which lowers the order of a method for an orbit that crosses
+/// the boundary. Where the file has no field, B is NaN.
 ///
-/// Files often contradict themselves or lack something. [`notes`](Self::notes) says what was decided,
-/// so show the notes to whoever chose the file.
+/// Files are often inconsistent or incomplete. [`notes`](Self::notes) lists the assumptions that
+/// were made in such cases, so show the notes to the user who chose the file.
 ///
-/// Up to 129 × 129 it takes 296 bytes for each node of the grid, which is at most 5 MB. A larger grid
-/// takes 56 bytes for each, or 15 MB for 513 × 513. The walls take about 1 MB more.
+/// A grid of up to 129 × 129 takes 296 bytes for each node, or at most 5 MB. A larger grid takes 56
+/// bytes for each node, which is 15 MB for 513 × 513. The walls take about 1 MB more.
 #[derive(Clone, Debug)]
 pub struct Equilibrium(Parts);
 
-/// R times the cylindrical components of B, which are −∂P/∂Z, F and ∂P/∂R, and their derivatives.
+/// The field and its derivatives at one point, in terms of R (B_R, B_φ, B_Z) = (−∂P/∂Z, F, ∂P/∂R).
 pub(super) struct Local<T> {
     /// ∂P/∂R and ∂P/∂Z, where P is the poloidal flux per radian.
     pub slopes: [T; 2],
-    /// The second derivatives of P by R and R, by R and Z, and by Z and Z.
+    /// ∂²P/∂R², ∂²P/∂R∂Z and ∂²P/∂Z².
     pub curvatures: [T; 3],
     pub f: T,
     /// dF/dP.
@@ -45,44 +45,50 @@ pub(super) struct Local<T> {
 }
 
 impl Equilibrium {
-    /// From the text of a file in which φ runs anticlockwise seen from above, as it does for EFIT and
-    /// for every odd COCOS index. No file shows which way its φ runs. If it is clockwise, as for CHEASE,
-    /// this reverses the whole field, and you need [`from_geqdsk_cocos`](Self::from_geqdsk_cocos).
+    /// Reads the text of a G-EQDSK file. It assumes that φ runs anticlockwise seen from above, as
+    /// it does for EFIT and for every odd COCOS index. The data in a file cannot reveal that
+    /// direction. If φ runs clockwise, as for CHEASE, this function reverses the whole field, so
+    /// use [`from_geqdsk_cocos`](Self::from_geqdsk_cocos) instead.
     ///
-    /// Writers also differ in the sign of ψ, and by 2π. The [`Convention`] is the one for which Ampère's
-    /// law on the plasma's boundary, or else on the limiter, gives the file's current within 15%. Failing
-    /// that, the q profile settles the unit, and the sign of the current settles the sign.
+    /// Codes also differ in the sign of ψ, and by a factor of 2π. This function chooses the
+    /// [`Convention`] for which Ampère's law around the plasma boundary, or else around the
+    /// limiter, gives the file's current to within 15%. If none does, the profile of the safety
+    /// factor q determines the unit of ψ, and the sign of the current determines its sign.
     ///
-    /// It reads numbers that run together, D exponents, exponents of three digits with or without
-    /// their letter, NaNs in what the field does not need, any title, sizes that run together, any line
-    /// ends, a byte-order mark, and extra data at the end.
+    /// The reader accepts numbers and grid sizes with no space between them, exponents written with
+    /// D, three-digit exponents with or without their letter, and NaNs in data that the field does
+    /// not need. It also accepts any title, any line endings, a byte-order mark, and extra data at
+    /// the end.
     ///
     /// # Errors
     ///
-    /// If the file is cut or inconsistent, has under 6 or over 4,097 nodes along an axis or over
-    /// 10,000 points in a curve, or does not settle its convention.
+    /// If the file is truncated or inconsistent, has fewer than 6 or more than 4,097 nodes along an
+    /// axis, has more than 10,000 points in a curve, or does not determine its convention.
     pub fn from_geqdsk(text: &str) -> Result<Self, Error> {
         Self::read(text, Stated::Nothing)
     }
 
-    /// The same, for a file with a COCOS index that you know: 1 to 8, or 11 to 18. These are the
+    /// Reads a file whose COCOS index you know. The indices, 1 to 8 and 11 to 18, name the
     /// coordinate conventions of Sauter and Medvedev (2013).
     ///
-    /// The field is the physical one for any index: z points up, and (x, y, z) is right-handed.
+    /// For every index, the result is the physical field in right-handed coordinates (x, y, z),
+    /// with z pointing up.
     ///
     /// # Errors
     ///
-    /// If the file is cut, inconsistent or beyond a limit, if there is no such index, or if the file's
-    /// current or q profile contradicts it. The error then lists the indices that fit.
+    /// If the file is truncated, inconsistent or too large, or if the index does not exist. Also if
+    /// the file's current or q profile contradicts the index, in which case the error lists the
+    /// indices that fit.
     pub fn from_geqdsk_cocos(text: &str, cocos: u32) -> Result<Self, Error> {
         Self::read(text, Stated::Cocos(Cocos::new(cocos)?))
     }
 
-    /// The same, with φ anticlockwise and a convention that holds whatever the file's current says.
+    /// Reads a file with the given convention for ψ, even if the file's current contradicts it. It
+    /// assumes that φ runs anticlockwise seen from above.
     ///
     /// # Errors
     ///
-    /// If the file is cut, inconsistent or beyond a limit.
+    /// If the file is truncated, inconsistent or too large.
     pub fn from_geqdsk_in(text: &str, convention: Convention) -> Result<Self, Error> {
         Self::read(text, Stated::Convention(convention))
     }
@@ -91,33 +97,37 @@ impl Equilibrium {
         assemble(geqdsk::read(text)?, stated).map(Self)
     }
 
-    /// What was decided where the file contradicts itself or lacks something, in a sentence or two each.
+    /// The assumptions that were made where the file is inconsistent or incomplete. Each note is a
+    /// short message for the user.
     pub fn notes(&self) -> &[String] {
         &self.0.notes
     }
 
-    /// The distance to the [`limiter`](Self::limiter), which is negative inside: a function for `until`.
+    /// Returns the signed distance from a Cartesian point to the [`limiter`](Self::limiter), which
+    /// is negative inside. Use it with `until` to stop the ions that hit the wall.
     #[inline]
     pub fn wall(&self, [x, y, z]: [f64; 3]) -> f64 {
         self.0.wall.distance([(x * x + y * y).sqrt(), z])
     }
 
-    /// The distance to where the file's field ends, which is negative inside. That is just inside the
-    /// edge of the grid, or the plasma's boundary in a file that has no ψ beyond it.
+    /// Returns the signed distance to the edge of the field, which is negative inside. That edge
+    /// lies just inside the edge of the grid. If the file has no ψ beyond some flux surface,
+    /// usually the plasma boundary, the edge is that surface.
     ///
-    /// Give it to `until_any` beside [`wall`](Self::wall). An ion that leaves the field without
-    /// stopping there ends as `Fate::NotFinite`.
+    /// Pass it to `until_any` together with [`wall`](Self::wall). An ion that leaves the field
+    /// without being stopped ends with `Fate::NotFinite`.
     #[inline]
     pub fn field_edge(&self, [x, y, z]: [f64; 3]) -> f64 {
         self.0.edge.distance([(x * x + y * y).sqrt(), z])
     }
 
-    /// R and Z of the limiter's corners. If the file has none, it is a box 1% inside the grid.
+    /// R and Z of the limiter's corners. If the file has no limiter, this is a box 1% inside the
+    /// grid.
     pub fn limiter(&self) -> &[[f64; 2]] {
         self.0.wall.corners()
     }
 
-    /// R and Z along the plasma's boundary, if the file has that.
+    /// R and Z of the points on the plasma boundary. It is empty if the file lists none.
     pub fn boundary(&self) -> &[[f64; 2]] {
         &self.0.boundary
     }
@@ -135,7 +145,7 @@ impl Equilibrium {
 
 #[splitting::flows]
 impl Equilibrium {
-    /// B at a point, both Cartesian. z is the axis of symmetry.
+    /// Returns B at the point `x`. Both are Cartesian, and z is the axis of symmetry.
     pub fn magnetic(&self, x: [f64; 3]) -> [f64; 3] {
         self.field(
             x,
@@ -144,13 +154,14 @@ impl Equilibrium {
         )
     }
 
-    /// [`magnetic`](Self::magnetic) for flows that are generic in their number, which are faster in a
-    /// swarm. The two differ by rounding alone.
+    /// The version of [`magnetic`](Self::magnetic) for flows that are generic in their number type,
+    /// which are faster in an ensemble. The results differ only by rounding.
     pub fn magnetic_generic<T: Real>(&self, x: [T; 3]) -> [T; 3] {
         self.field(x, |at| self.0.flux.gradient(at), |flux| self.0.poloidal_current.at(flux)[0])
     }
 
-    /// B, from the flux and its gradient over (Z, R), and from F over the flux.
+    /// Computes B. `gradient` returns the normalised flux and its gradient at (Z, R), and
+    /// `poloidal_current` returns F at a given flux.
     fn field<T: Real>(
         &self,
         [x, y, z]: [T; 3],
@@ -171,8 +182,9 @@ impl Equilibrium {
         ]
     }
 
-    /// The normalised flux: 0 on the axis, and 1 on the plasma's boundary. It can be below 1 outside
-    /// the plasma too. Where the file has no ψ on its grid, it is a little above its last value.
+    /// Returns the normalised poloidal flux, which is 0 on the magnetic axis and 1 on the plasma
+    /// boundary. It can also be below 1 outside the plasma. At points of the grid where the file
+    /// has no ψ, it is slightly above the last value that the file has.
     pub fn flux(&self, [x, y, z]: [f64; 3]) -> f64 {
         let radius = (x * x + y * y).sqrt();
         let flux = self.0.compact_flux.value([z, radius]);
@@ -180,8 +192,8 @@ impl Equilibrium {
         if is_beyond { self.0.last_flux } else { flux }
     }
 
-    /// The normalised flux at a point in the plasma, from 0 to 1, and `None` at any other point. It is
-    /// the argument for profiles of density and temperature.
+    /// Returns the normalised flux, from 0 to 1, at a point in the plasma, and `None` at any other
+    /// point. Use it as the argument of density and temperature profiles.
     pub fn flux_in_plasma(&self, [x, y, z]: [f64; 3]) -> Option<f64> {
         let radius = (x * x + y * y).sqrt();
         let label = self.label(self.0.compact_flux.value([z, radius]), radius, z);
@@ -203,7 +215,8 @@ impl Equilibrium {
         }
     }
 
-    /// The flux in and near the plasma, and infinity elsewhere.
+    /// Returns `flux` in and near the plasma, and infinity elsewhere. This keeps a region of low
+    /// flux outside the plasma from being treated as plasma.
     fn label<T: Real>(&self, flux: T, radius: T, z: T) -> T {
         T::select(self.0.region.contains(radius, z), flux, T::from_f64(f64::INFINITY))
     }

@@ -1,5 +1,5 @@
-//! Numbers as Fortran writes them: with no space between, with D for E, or with no letter at all
-//! before an exponent of three digits.
+//! A reader for numbers as Fortran writes them. They may have no space between them, D in place of
+//! E, or no letter at all before a three-digit exponent.
 
 use super::error::Error;
 
@@ -9,7 +9,7 @@ const FIELD_WIDTH: usize = 16;
 pub struct Numbers<'a> {
     rest: &'a str,
     line: usize,
-    /// The characters of the last number, less its sign.
+    /// The number of characters in the last number, not counting its sign.
     last_width: usize,
 }
 
@@ -22,25 +22,26 @@ impl<'a> Numbers<'a> {
         Error::Format { line: self.line, cause }
     }
 
-    /// Tells whether a line has ended on the way.
+    /// Skips whitespace and commas, and returns whether it passed the end of a line.
     fn skip_space(&mut self) -> bool {
         let after = self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == ',');
         let space = &self.rest[..self.rest.len() - after.len()];
         let lines = space.matches('\n').count().max(space.matches('\r').count());
-        // At the end of the text, the last line that has something on it is the one to name.
+        // At the end of the text, an error should name the last line that is not blank.
         self.line += if after.is_empty() { 0 } else { lines };
         self.rest = after;
         lines > 0
     }
 
-    /// The next `count`, which are `what`, and must be finite.
+    /// Reads the next `count` numbers, which must be finite. `what` names them in error messages.
     pub fn take(&mut self, count: usize, what: &str) -> Result<Vec<f64>, Error> {
         let (numbers, first_gap) = self.take_with_gaps(count, what)?;
         first_gap.map_or(Ok(numbers), Err)
     }
 
-    /// The same, with NaN for a gap, which is a NaN, an infinity or a field of asterisks. The error is
-    /// for a caller that cannot do without the first gap. The list grows only as far as the text goes.
+    /// Like `take`, but returns NaN for each *gap*: a NaN, an infinity or a field of asterisks. It
+    /// also returns the error for the first gap, for a caller that cannot accept gaps. Memory is
+    /// allocated only for numbers that are present, however large `count` is.
     pub fn take_with_gaps(
         &mut self,
         count: usize,
@@ -75,7 +76,8 @@ impl<'a> Numbers<'a> {
         self.refusal(format!("`{word}` in {what} is no finite number"))
     }
 
-    /// The whole of the next line that has something on it. `before` must have ended its own.
+    /// Returns the next line that is not blank. The preceding data, which `before` names in an
+    /// error message, must end at the end of a line.
     pub fn next_line(&mut self, before: &str) -> Result<Option<&'a str>, Error> {
         let whole = self.rest;
         if !self.skip_space() && !self.rest.is_empty() {
@@ -92,7 +94,8 @@ impl<'a> Numbers<'a> {
     }
 }
 
-/// The length of the gap at the start of `text`, in the spellings of Fortran, C, Python and MATLAB.
+/// Returns the length of the gap at the start of `text`, if there is one. It recognises the
+/// spellings of Fortran, C, Python and MATLAB.
 fn gap_length(text: &str) -> Option<usize> {
     let asterisks = text.bytes().take(FIELD_WIDTH).take_while(|&byte| byte == b'*').count();
     let sign = usize::from(text.starts_with(['+', '-']));
@@ -116,11 +119,11 @@ fn first(text: &str) -> (Option<f64>, usize) {
     let exponent = mantissa + usize::from(has_letter);
     let digits = after_sign(exponent);
     let mut end = after_digits(digits);
-    // Before a point, the last digit is the next number's first.
+    // If a decimal point follows the exponent, the last digit belongs to the next number.
     end -= usize::from(at(end) == b'.' && end - digits > if has_letter { 2 } else { 3 });
     let is_bare = digits > exponent && end - digits == 3 && at(end) != b'.';
     if !has_letter && !is_bare {
-        // A point right after the digits would make it anyone's guess where the next one starts.
+        // If a second decimal point follows the digits, the start of the next number is ambiguous.
         return (
             text[..mantissa]
                 .parse()

@@ -1,15 +1,17 @@
-//! Where the plasma is. The flux alone cannot tell, since it is below 1 again beyond an X-point, and
-//! often near a coil.
+//! The test of whether a point is in the plasma. The normalised flux alone cannot decide that,
+//! because it is also below 1 beyond an X-point, and often near a coil.
 //!
-//! The plasma is taken to be where the flux is below 1 within an octagon around its boundary. The
-//! boundary has a corner of about 90° at an X-point, so one of the eight sides passes through that
-//! point, and leaves out the private flux beyond it. The test needs no table and no branch.
+//! The plasma is taken to be the part of an octagon around its boundary in which the flux is
+//! below 1. At an X-point the boundary has a corner of about 90°, so one of the eight sides passes
+//! through that point, and excludes the private flux region beyond it. The test needs no table and
+//! no branch.
 
 use super::surfaces::Point;
 use splitting::Real;
 
-/// The octagon is widened by this share of its size, since rays miss the tip at an X-point. So near to
-/// that point the flux is within about 1e-3 of 1, and F hardly differs from that of the vacuum.
+/// The octagon is widened by this fraction of its size, because the rays that trace the boundary
+/// miss its tip at an X-point. That close to the X-point, the flux is within about 1e-3 of 1, so F
+/// hardly differs from its vacuum value.
 const MARGIN: f64 = 0.005;
 
 /// An octagon: the middle and the half-width of the ranges of R, Z, R + Z and R − Z.

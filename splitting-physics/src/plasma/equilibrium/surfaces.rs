@@ -9,20 +9,22 @@ pub type Point = [f64; 2];
 
 const PERMEABILITY: f64 = 2e-7 * TAU;
 
-/// The rays of a surface. They miss the tip at an X-point by under 0.5% of the grid.
+/// The number of rays that trace a surface. They miss the tip at an X-point by less than 0.5% of
+/// the grid's size.
 const RAYS: u32 = 720;
 
-/// The steps in which a ray would cross the grid.
+/// The number of steps in which a ray would cross the whole grid.
 const STEPS: u32 = 256;
 
-/// The halvings of a step, which place a surface to 1e-10 of the grid.
+/// The number of bisections of the last step. They locate a surface to 1e-10 of the grid's size.
 const HALVINGS: u32 = 25;
 
-/// A ray that passes an X-point sees the flux rise almost to 1 and fall again. A fall from below this
-/// flux is a feature of the core, such as a hole in the current.
+/// Along a ray that passes near an X-point, the flux rises almost to 1 and then falls again. A
+/// decrease where the flux is below this value is instead a feature of the core, such as a current
+/// hole.
 const NEAR_SEPARATRIX: f64 = 0.9;
 
-/// The normalised flux over (Z, R), with its axis.
+/// The normalised flux as a function of (Z, R), and the magnetic axis from which the rays start.
 pub struct Surfaces<'a> {
     pub flux: &'a Spline<2>,
     pub axis: Point,
@@ -31,7 +33,8 @@ pub struct Surfaces<'a> {
 }
 
 impl Surfaces<'_> {
-    /// One step along each ray. The angles are equal on a grid that is scaled to a square.
+    /// Yields the step vector of each ray. The rays are equally spaced in angle when the grid is
+    /// scaled to a square.
     fn rays(&self) -> impl Iterator<Item = Point> {
         (0..RAYS).map(|ray| {
             let (sin, cos) = math::sin_cos(TAU * f64::from(ray) / f64::from(RAYS));
@@ -43,14 +46,15 @@ impl Surfaces<'_> {
         [0, 1].map(|axis| self.axis[axis] + steps * ray[axis])
     }
 
-    /// The flux after `steps` of a ray, and its rise in a step.
+    /// Returns the flux after this number of `steps` along a ray, and its increase per step there.
     fn along(&self, ray: Point, steps: f64) -> (f64, f64) {
         let [radius, z] = self.point(ray, steps);
         let (flux, [by_z, by_radius]) = self.flux.gradient([z, radius]);
         (flux, by_radius * ray[0] + by_z * ray[1])
     }
 
-    /// The steps after which a ray reaches the flux `level`, passes an X-point or leaves the grid.
+    /// Returns the number of steps after which a ray reaches the flux `level`, passes an X-point or
+    /// leaves the grid.
     fn reach(&self, ray: Point, level: f64) -> f64 {
         let is_within = |steps: f64| {
             let (flux, rise) = self.along(ray, steps);
@@ -65,14 +69,16 @@ impl Surfaces<'_> {
         steps
     }
 
-    /// The surface of this flux around the axis, or the separatrix if that comes first.
+    /// Traces the flux surface `level` around the axis, or the separatrix if the rays reach that
+    /// first.
     pub fn outline(&self, level: f64) -> Vec<Point> {
         self.rays().map(|ray| self.point(ray, self.reach(ray, level))).collect()
     }
 
-    /// (1/2π) ∮ dl/(R |∇flux|), which is |q| k (ψ of the boundary − ψ of the axis)/F.
+    /// Returns (1/2π) ∮ dl/(R |∇flux|) around the surface `level`. This equals |q k
+    /// (ψ_boundary − ψ_axis)/F|, where q is the safety factor.
     pub fn winding(&self, level: f64) -> f64 {
-        // dl/|∇flux| is the area between neighbouring surfaces, for a unit of flux.
+        // dl/|∇flux| is the area between neighbouring surfaces per unit of flux.
         let area = self.size[0] * self.size[1] / f64::from(STEPS * STEPS);
         let term = |ray: Point| {
             let steps = self.reach(ray, level);
@@ -81,7 +87,8 @@ impl Surfaces<'_> {
         self.rays().map(term).sum::<f64>() / f64::from(RAYS)
     }
 
-    /// The current along φ through a closed curve, if the flux were ψ with k = 1. It is 0 for no curve.
+    /// Returns the toroidal current through a closed curve by Ampère's law, treating the normalised
+    /// flux as ψ with k = 1. It is 0 for a curve with fewer than three points.
     pub fn enclosed_current(&self, curve: &[Point]) -> f64 {
         const PIECES: u8 = 16;
         let mut circulation = 0.0;
@@ -93,7 +100,8 @@ impl Surfaces<'_> {
                 circulation += (by_radius * along_z - by_z * along_r) / radius;
             }
         }
-        // R × Z = −φ, so a curve that runs anticlockwise goes the wrong way round the current.
+        // The unit vectors obey R × Z = −φ, so an anticlockwise curve in the (R, Z) plane encloses
+        // the current along −φ.
         if curve.len() < 3 { 0.0 } else { -area(curve).signum() * circulation / PERMEABILITY }
     }
 }
@@ -103,7 +111,7 @@ pub fn sides(curve: &[Point]) -> impl Iterator<Item = (Point, Point)> {
     curve.iter().copied().zip(curve.iter().copied().cycle().skip(1))
 }
 
-/// The area in a closed curve, which is positive if that runs anticlockwise.
+/// Returns the signed area of a closed curve, which is positive if the curve runs anticlockwise.
 pub fn area(curve: &[Point]) -> f64 {
     sides(curve).map(|(a, b)| 0.5 * (a[0] * b[1] - a[1] * b[0])).sum()
 }

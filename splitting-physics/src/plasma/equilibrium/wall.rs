@@ -1,5 +1,5 @@
-//! The signed distance to a polygon. It is exact, and each cell of a grid lists the few sides that
-//! can be the nearest in it.
+//! The exact signed distance to a polygon. For speed, a grid covers the polygon, and each cell
+//! lists the few sides that can be nearest to a point in that cell.
 
 use crate::plasma::divisor::NEGLIGIBLE;
 
@@ -7,7 +7,9 @@ type Point = [f64; 2];
 
 const CELLS: usize = 64;
 
-/// Where in a cell its mark is. It is off the middle, where sides of round numbers would pass.
+/// The position within a cell of its *mark*, a reference point that is known to be inside or
+/// outside the polygon. It is slightly off the centre, through which a side with round coordinates
+/// might pass exactly.
 const MARK: Point = [0.503_141_592_653, 0.497_182_818_284];
 
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +20,7 @@ struct Side {
 }
 
 impl Side {
-    /// From the side's nearest point to this one.
+    /// Returns the vector from the nearest point of this side to the given point.
     fn offset(&self, [r, z]: Point) -> Point {
         let ([r0, z0], [r1, z1]) = (self.from, self.to);
         let share =
@@ -39,9 +41,9 @@ impl Side {
 struct Cell {
     mark: Point,
     is_inside: bool,
-    /// Whether a side may pass through it.
+    /// Whether a side of the polygon may pass through this cell.
     is_cut: bool,
-    /// Indices of sides.
+    /// The indices of the sides that can be nearest to a point in this cell.
     near: Vec<u16>,
 }
 
@@ -52,12 +54,13 @@ pub struct Wall {
     low: Point,
     density: Point,
     cells: Vec<Cell>,
-    /// It serves every point beyond the cells.
+    /// The cell that is used for every point outside the grid. It lists all sides.
     outside: Cell,
 }
 
 impl Wall {
-    /// From at most 2¹⁶ corners, in either sense. The last is joined to the first.
+    /// Builds the polygon from at most 2¹⁶ corners, clockwise or anticlockwise. The last corner is
+    /// joined to the first.
     pub fn new(corners: Vec<Point>) -> Self {
         let side = |(&from, &to): (&Point, &Point)| {
             let (r, z) = (to[0] - from[0], to[1] - from[1]);
@@ -72,7 +75,7 @@ impl Wall {
             })
         };
         let (low, high) = (extreme(f64::min), extreme(f64::max));
-        // Two cells of margin, for the step that ends beyond the wall.
+        // Leave a margin of two cells, because an ion's last step ends beyond the wall.
         let size = [0, 1].map(|axis| (high[axis] - low[axis]) / (CELLS - 4) as f64);
         let low = [0, 1].map(|axis| low[axis] - 2.0 * size[axis]);
         let mark =
@@ -93,8 +96,10 @@ impl Wall {
                 .min_by(|a, b| length(**a).total_cmp(&length(**b)))
                 .expect("it has sides");
             let (least, radius) = (length(nearest), 0.51 * length(size));
-            // Within ρ of the mark, a distance is above its tangent plane, and the least one is
-            // above its own by at most ρ²/2d.
+            // The distance to a side is convex, so it lies above its tangent plane at the mark.
+            // Within the cell's radius ρ, the distance d to the nearest side exceeds its own
+            // tangent plane by at most ρ²/(2d). Together these bound how much another side can gain
+            // on it.
             let may_be_nearest = |offset: Point| {
                 let turn = length(
                     [0, 1].map(|axis| offset[axis] / length(offset) - nearest[axis] / least),
@@ -120,7 +125,8 @@ impl Wall {
         &self.corners
     }
 
-    /// Negative inside, and NaN for a point that is.
+    /// Returns the distance to the polygon, which is negative inside. It is NaN if the point is
+    /// NaN.
     pub fn distance(&self, point: Point) -> f64 {
         let [column, row] = [0, 1].map(|axis| (point[axis] - self.low[axis]) * self.density[axis]);
         let is_within = (0.0..CELLS as f64).contains(&column) && (0.0..CELLS as f64).contains(&row);
