@@ -5,6 +5,9 @@ use crate::engine::RunError;
 use core::convert::Infallible;
 
 /// How the integration of one state ended. The state is left as the physical state at `time`.
+///
+/// The one exception is a flow that fails within the postprocessor itself, so that no physical state
+/// can be computed. The fate is then `Failed`, and the state is the one between the kernels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -26,7 +29,8 @@ pub enum Fate<E = Infallible> {
         #[cfg_attr(feature = "serde", serde(default))]
         index: usize,
     },
-    /// A stopping function was NaN, or passed through infinity, within the next step.
+    /// A stopping function was NaN, passed through infinity, or had zeros too close together to
+    /// tell apart, within the next step.
     #[non_exhaustive]
     NotFinite {
         /// The time of the last good step.

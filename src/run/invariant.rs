@@ -13,10 +13,11 @@ impl<M: Stepper> Run<M> {
     ///
     /// If that value is zero to within rounding error, `limit` applies to the absolute change.
     ///
-    /// The run checks every physical state that it returns. It also checks the state at the end of
-    /// each call and every 256 steps, or less often if the postprocessor is expensive. If a check
-    /// fails, it repeats the steps to find the first that exceeds the limit, and stops just before
-    /// that step. The checks do not change the trajectory.
+    /// The run checks each output. For a dense output or an event, it checks the points of the grid
+    /// on both sides. It also checks the state at the end of each call and every 256 steps, or less
+    /// often if the postprocessor is expensive. If a check fails, it repeats the steps to find the
+    /// first that exceeds the limit, and stops just before that step. The checks do not change the
+    /// trajectory.
     ///
     /// A change that is made in a [`restart`](Self::restart) does not count as drift. A checkpoint
     /// stores the initial values, so watch the same quantities in the same order after resuming. A

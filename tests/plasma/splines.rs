@@ -94,7 +94,7 @@ fn a_bad_grid_is_refused_with_the_cause() {
     assert_eq!(Spline::sampling([good], |[x]| (1.0 - x).ln()).unwrap_err(), Error::NotFinite(5));
     for (error, cause) in [
         (Error::Axis(1), "axis 1 needs at least 6 nodes"),
-        (Error::TooLarge, "limit of 2^28 nodes"),
+        (Error::TooLarge, "limit of 2^28 coefficients"),
         (Error::Count { nodes: 6, values: 7 }, "6 nodes, and there are 7 values"),
         (Error::NotFinite(5), "value 5 is NaN"),
     ] {

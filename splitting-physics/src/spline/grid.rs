@@ -66,7 +66,10 @@ impl fmt::Display for Error {
             Self::Axis(axis) => {
                 write!(f, "axis {axis} needs at least 6 nodes, over a positive and finite length")
             }
-            Self::TooLarge => write!(f, "the grid is above the limit of 2^28 nodes"),
+            Self::TooLarge => write!(
+                f,
+                "the spline is above the limit of 2^28 coefficients, with one for each component at each node"
+            ),
             Self::Count { nodes, values } => {
                 write!(f, "the grid has {nodes} nodes, and there are {values} values")
             }

@@ -83,6 +83,32 @@ fn a_limit_that_is_crossed_only_between_two_kicks_removes_the_particle() {
 }
 
 #[test]
+fn a_particle_meets_a_planet_just_before_it_would_cross_a_limit() {
+    // Both are at (1, 0, 0) at t = 0.02, and the particle would be at the limit at t = 0.03.
+    let planet = on_conic(3e-9, 1.0, 0.0, -0.02);
+    let particle = Body { mass: 0.0, x: [0.8, 0.0, 0.2], v: [10.0, 0.0, -10.0] };
+    let limits = Limits { outer: 1.1, hill_radii: 1.0, ..Limits::default() };
+    let [_, _, on_hybrids @ ..] = removals(&[SUN, planet, particle], limits, 0.3, 0.9);
+    for found in on_hybrids {
+        assert_eq!(found[0].cause, Cause::Planet(1));
+        assert_abs_diff_eq!(found[0].time, 0.02, epsilon = 2e-4);
+    }
+}
+
+#[test]
+fn a_particle_that_a_planet_turns_back_from_a_limit_stays() {
+    // Alone it would be at the limit at t = 0.007, but it swings round the planet and returns.
+    let particle = Body { mass: 0.0, x: [0.997, 2e-4, 0.0], v: [1.0, 1.0, 0.0] };
+    let bodies = [SUN, on_conic(1e-3, 1.0, 0.0, 0.0), particle];
+    let limits = Limits { outer: 1.004, ..Limits::default() };
+    let start = Hybrid::new(&bodies, 0.02).unwrap().with_limits(limits).unwrap();
+    let end = hybrid::start(start, 0.02).unwrap().state_at(0.04).unwrap();
+    assert_eq!(end.removals(), []);
+    let mut direct = few::start_adaptive(Cluster::new(&bodies, 0.0).unwrap(), 0.1).unwrap();
+    assert!(position_error(&end.bodies(), direct.state_at(0.04).unwrap().bodies()) < 1e-4);
+}
+
+#[test]
 fn a_particle_that_was_beyond_a_limit_before_the_start_stays() {
     let leaving = on_conic(0.0, 0.003, 0.997, 0.2);
     let found = removals(&[SUN, leaving], Limits { inner: 0.00465, ..Limits::default() }, 0.3, 3.0);

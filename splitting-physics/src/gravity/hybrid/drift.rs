@@ -2,7 +2,7 @@
 //! code. Those that may have come within each other's reach are then integrated again from the
 //! start of the drift, numerically and in groups.
 
-use super::super::conic::{after, first_exit};
+use super::super::conic::{Exit, after, first_exit};
 use super::super::pair::hill_ratio;
 use super::super::screen::StarScreen;
 use super::super::unresolved::{missed_share, spoils};
@@ -174,13 +174,11 @@ impl Hybrid {
         }
     }
 
-    /// Returns a particle's orbit at the end of the drift, or `None` if it is removed. The particle
-    /// is integrated with copies of the planets that it meets and of their chains, so it has no
-    /// effect on any other body.
+    /// Returns a particle's orbit at the end of the drift, or `None` if it is removed.
     fn drift_particle(
         &mut self,
         place: usize,
-        (paths, chains): (&[Path], &[Chain]),
+        planets: (&[Path], &[Chain]),
         h: f64,
         removes: bool,
         group: &mut Group,
@@ -188,16 +186,48 @@ impl Hybrid {
         let (index, start, star) =
             (self.particles.indices[place], self.particles.orbit(place), self.star.mass);
         let radius = self.particle_radii.get(index).copied().unwrap_or(0.0);
+        let particle = Member { index, radius, body: Body::on(start, 0.0) };
         let range = self.range(radius).filter(|_| removes);
-        let exit = range.and_then(|range| first_exit(start, star, h, range));
-        let h = exit.as_ref().map_or(h, |exit| exit.time);
+        let mut exit = range.and_then(|range| first_exit(start, star, h, range));
+        let mut follow = |this: &mut Self, exit: &Option<Exit>| {
+            let until = exit.as_ref().map(|exit| exit.time);
+            this.follow_particle(particle, planets, (h, until), removes, group)
+        };
+        let (mut end, has_met) = follow(self, &exit)?;
 
-        let conic = after(start, h, star);
-        let (mut end, mut linked) = (conic, Vec::new());
+        // A planet may have turned the particle away from the limit, or delayed it.
+        if let (true, Some(Exit { time, .. }), Some([inner, outer])) = (has_met, &exit, range)
+            && (inner..outer).contains(&norm(end.x))
+        {
+            let later = first_exit(end, star, h - time, [inner, outer]);
+            exit = later.map(|later| Exit { time: time + later.time, ..later });
+            (end, _) = follow(self, &exit)?;
+        }
+        let Some(exit) = exit else { return Some(end) };
+        self.record(index, exit.time, self.cause_of_exit(&exit, radius), Body::on(end, 0.0), 0.0);
+        None
+    }
+
+    /// Moves a particle through a drift of length `h`, or only `until` an earlier time. Returns its
+    /// orbit and whether it met a planet, or `None` if a planet removed it.
+    ///
+    /// The particle is integrated with copies of the planets that it meets and of their chains, so
+    /// it has no effect on any other body.
+    fn follow_particle(
+        &mut self,
+        particle: Member,
+        (paths, chains): (&[Path], &[Chain]),
+        (h, until): (f64, Option<f64>),
+        removes: bool,
+        group: &mut Group,
+    ) -> Option<(Orbit, bool)> {
+        let (start, star, h) = (particle.body.orbit(), self.star.mass, until.unwrap_or(h));
+        let (mut end, mut linked) = (after(start, h, star), Vec::new());
         loop {
             let known = linked.len();
             for (planet, path) in paths.iter().enumerate() {
-                let (from, to) = (start.seen_from(&path.start), end.seen_from(&path.end));
+                let planets_end = until.map_or(path.end, |time| after(path.start, time, star));
+                let (from, to) = (start.seen_from(&path.start), end.seen_from(&planets_end));
                 if !linked.contains(&planet) && meets(&from, &to, path.range, h) == Some(true) {
                     linked.push(planet);
                 }
@@ -206,7 +236,7 @@ impl Hybrid {
                 break;
             }
             group.clear();
-            group.members.push(Member { index, radius, body: Body::on(start, 0.0) });
+            group.members.push(particle);
             linked.iter().for_each(|&planet| self.link_particle(planet, chains, group));
             group.advance(h, star, removes);
             end = group.members[0].body.orbit();
@@ -217,9 +247,7 @@ impl Hybrid {
                 return None;
             }
         }
-        let Some(exit) = exit else { return Some(end) };
-        self.record(index, h, self.cause_of_exit(&exit, radius), Body::on(end, 0.0), 0.0);
-        None
+        Some((end, !linked.is_empty()))
     }
 
     /// Links the group's first member, a test particle, to a planet. If necessary, it first adds

@@ -97,7 +97,7 @@ pub fn assemble(mut file: File, stated: Stated) -> Result<Parts, Error> {
     let wall = wall(&file, header.axis, &mut notes);
     if let Some(end) = data_end {
         notes.push(format!(
-            "The file has no ψ outside the plasma, so the field ends at a normalised flux of {end:.3}, and B is NaN beyond. Stop ions with `field_edge`."
+            "The file has no ψ outside the plasma, so the field ends at a normalised flux of {end:.3}, and B is NaN a little further out. Stop ions with `field_edge`."
         ));
     } else if wall.corners().iter().any(|&corner| edge.distance(corner) > 0.0) {
         notes.push("The limiter reaches or leaves the edge of the grid, beyond which B is NaN. An ion can get there without hitting the wall, so stop it with `field_edge` too.".into());
