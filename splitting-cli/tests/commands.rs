@@ -94,6 +94,16 @@ fn a_closed_standard_error_changes_nothing_else() {
 }
 
 #[test]
+fn a_skipped_title_is_reported_with_its_line() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_splitting"));
+    command.args(["check", "-"]).stdin(Stdio::piped()).stdout(Stdio::null());
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    write!(child.stdin.take().unwrap(), "\n\nA title\n{KERNEL}").unwrap();
+    let notes = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(notes.contains("line 3 is taken as a title"), "{notes}");
+}
+
+#[test]
 fn check_polishes_short_coefficients() {
     let polished = json("check - --order 4 --form strang --polish", "1.351207 -1.702414 1.351207");
     // Half of 1/(2 − ∛2).

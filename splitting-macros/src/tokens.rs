@@ -48,3 +48,12 @@ pub fn spelled(path: &impl ToTokens) -> String {
         joined + if apart { " " } else { "" } + piece
     })
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_path_keeps_only_the_spaces_between_words() {
+        let path = quote::quote!(<Ion<T> as _Push_>::kick::<2, true>);
+        assert_eq!(super::spelled(&path), "<Ion<T>as _Push_>::kick::<2,true>");
+    }
+}

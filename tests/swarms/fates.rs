@@ -299,6 +299,45 @@ fn only_the_steps_near_a_wall_are_taken_one_state_at_a_time() {
 }
 
 #[test]
+fn a_swarm_that_is_far_from_its_wall_repeats_few_steps() {
+    static KICKS: AtomicU64 = AtomicU64::new(0);
+    fn moved(y: &mut impl AsMut<[f64]>, h: f64) {
+        y.as_mut()[0] += h * y.as_mut()[1];
+    }
+    fn counted(y: &mut impl AsMut<[f64]>, h: f64) {
+        KICKS.fetch_add(1, Relaxed);
+        y.as_mut()[1] -= h * y.as_mut()[0];
+    }
+    #[processed_method(strang, flows = [moved, counted], ensemble)]
+    fn in_columns(y: &mut [f64; 2], h: f64);
+    #[processed_method(strang, flows = [moved, counted], ensemble)]
+    fn one_by_one(y: &mut Vec<f64>, h: f64);
+    fn fifth(_: &[f64; 2]) -> (f64, f64) {
+        (0.2, 0.0)
+    }
+    #[processed_method(strang, flows = [moved, counted], timescale = fifth, ensemble)]
+    fn adaptive(y: &mut [f64; 2], h: f64);
+
+    // Each of 64 states needs 300 kicks to get to t = 3, and the wall is read about as often.
+    let readings = AtomicU64::new(0);
+    let wall = |x: f64| {
+        readings.fetch_add(1, Relaxed);
+        x - 1.0
+    };
+    let assert_thrifty = |fates: Vec<Fate>| {
+        assert!(fates.iter().all(|fate| matches!(fate, Fate::Finished { .. })));
+        let counts = [&KICKS, &readings].map(|count| count.swap(0, Relaxed) / 64);
+        assert!(counts.iter().all(|count| (300..360).contains(count)), "{counts:?}");
+    };
+    let start = [[0.0, 0.5]; 64];
+    assert_thrifty(in_columns::ensemble_until(&mut { start }, 0.01, 300, |y| wall(y[0])));
+    assert_thrifty(one_by_one::ensemble_until(&mut start.map(Vec::from), 0.01, 300, |y| {
+        wall(y[0])
+    }));
+    assert_thrifty(adaptive::ensemble_adaptive_until(&mut { start }, 0.05, 3.0, |y| wall(y[0])));
+}
+
+#[test]
 fn a_tracked_state_prints_itself_and_its_fate() {
     let tracked = splitting::Tracked::from(1.5);
     assert_eq!(format!("{tracked:?}"), "Tracked { state: 1.5, fate: None }");

@@ -24,3 +24,13 @@ pub fn wrapped_at(text: &str, width: usize) -> Vec<String> {
 pub fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
     lines.into_iter().map(|line| if line.is_empty() { line } else { format!("    {line}") })
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_line_is_filled_to_its_width_and_no_further() {
+        let wrapped = |width| super::wrapped_at("kick and drift interminably", width);
+        assert_eq!(wrapped(8), ["kick and", "drift", "interminably"]);
+        assert_eq!(wrapped(7), ["kick", "and", "drift", "interminably"]);
+    }
+}

@@ -61,6 +61,25 @@ fn each_function_makes_the_calls_of_the_macro() {
     }
 }
 
+#[test]
+fn a_table_holds_whole_rounds_and_the_last_call_follows_it() {
+    // The maps take 1/8, 3/8, 3/8 and 1/8 of the step, and neighbours share a call.
+    let options = "--kernel 0.125,0.375 --order 2 --flows a,b --state ion --no-unroll";
+    let source = emit(&format!("{options} --language fortran --context none"), &[]);
+    let expected = "
+    block
+        real(real64), parameter :: coefficient_table(4) = [0.125_real64, 0.5_real64, &
+            0.75_real64, 0.5_real64]
+        integer :: table_offset
+        do table_offset = 0, 2, 2
+            call a(state, h * coefficient_table(table_offset + 1))
+            call b(state, h * coefficient_table(table_offset + 2))
+        end do
+    end block
+    call a(state, h * 0.125_real64)";
+    assert!(function(&source, "step_kernel").join("\n").ends_with(expected), "{source}");
+}
+
 /// The comment at the top, as one line.
 fn heading(arguments: &str) -> String {
     let source = emit(&format!("{arguments} --flows a,b --language fortran --state ion"), &[]);
