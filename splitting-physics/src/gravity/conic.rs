@@ -82,3 +82,79 @@ pub fn first_exit(start: Orbit, mu: f64, h: f64, [inner, outer]: [f64; 2]) -> Op
     }
     None
 }
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+    use std::f64::consts::PI;
+
+    /// The ellipse with a = 7 and e = 0.6 about the mass `mu`, in terms of the eccentric anomaly.
+    #[derive(Clone, Copy)]
+    pub struct Ellipse {
+        pub mu: f64,
+    }
+
+    impl Ellipse {
+        pub fn distance(self, anomaly: f64) -> f64 {
+            7.0 - 4.2 * anomaly.cos()
+        }
+
+        pub fn orbit(self, anomaly: f64) -> Orbit {
+            let (sin, cos) = anomaly.sin_cos();
+            let rate = (self.mu / 7.0).sqrt() / self.distance(anomaly);
+            Orbit {
+                x: [7.0 * cos - 4.2, 5.6 * sin, 0.0],
+                v: [-7.0 * sin * rate, 5.6 * cos * rate, 0.0],
+            }
+        }
+
+        pub fn time(self, from: f64, to: f64) -> f64 {
+            ((to - from) - 0.6 * (to.sin() - from.sin())) * (343.0 / self.mu).sqrt()
+        }
+    }
+
+    #[test]
+    fn only_a_bound_orbit_has_an_apocentre() {
+        let [pericentre, apocentre] = apsides(&Ellipse { mu: 3.0 }.orbit(0.9), 3.0);
+        assert_relative_eq!(pericentre, 2.8, epsilon = 1e-13);
+        assert_relative_eq!(apocentre, 11.2, epsilon = 1e-13);
+        assert_eq!([0.25, 0.0, -0.25].map(bound_axis), [4.0, f64::INFINITY, f64::INFINITY]);
+    }
+
+    #[test]
+    fn a_brief_exit_is_found_from_anywhere_on_the_orbit_in_either_direction_of_time() {
+        for (mu, sign) in [(0.03, 1.0), (700.0, -1.0)] {
+            let ellipse = Ellipse { mu };
+            let (inner, outer) = (ellipse.distance(0.3), ellipse.distance(PI - 0.2));
+            for start in [0.4, 1.5, 2.8, 3.4, 4.5, 5.8] {
+                let (fall, escape) =
+                    (TAU - 0.3, if start < PI { PI - 0.2 } else { 3.0 * PI - 0.2 });
+                let both = ([inner, outer], fall.min(escape));
+                for (range, end) in [([inner, 12.0], fall), ([0.5, outer], escape), both] {
+                    let time = sign * ellipse.time(start, end);
+                    let exit = |h| first_exit(ellipse.orbit(sign * start), mu, h, range);
+                    assert!(exit(0.999 * time).is_none());
+                    for exit in [1.001 * time, 300.0 * time].map(|h| exit(h).unwrap()) {
+                        assert_relative_eq!(exit.time, time, max_relative = 1e-10);
+                        assert_relative_eq!(
+                            norm(exit.orbit.x),
+                            ellipse.distance(end),
+                            epsilon = 1e-9
+                        );
+                        assert_eq!(exit.is_inward, end == fall);
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_body_outside_the_range_exits_at_once_and_an_orbit_inside_it_never_does() {
+        let start = Ellipse { mu: 3.0 }.orbit(0.5 * PI);
+        let exit = |range| first_exit(start, 3.0, 900.0, range).map(|at| (at.time, at.is_inward));
+        assert_eq!(exit([7.1, 12.0]), Some((0.0, true)));
+        assert_eq!(exit([0.5, 6.9]), Some((0.0, false)));
+        assert_eq!(exit([2.79, 11.21]), None);
+    }
+}

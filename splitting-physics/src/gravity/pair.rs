@@ -41,3 +41,37 @@ pub fn merged_radius(a: f64, b: f64) -> f64 {
 pub fn survivor_first(a: (usize, f64), b: (usize, f64)) -> [usize; 2] {
     if a.1 > b.1 || (a.1 == b.1 && a.0 < b.0) { [a.0, b.0] } else { [b.0, a.0] }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn the_contact_is_found_in_either_direction_of_time() {
+        for sign in [1.0, -1.0] {
+            let contact = |line, h| straight_contact(line, [4.0 * sign, 0.0, 0.0], 5.0, sign * h);
+            // The distance is 5 at (−4, 3), which is 6 further on.
+            assert_eq!(contact([-10.0, 3.0, 0.0], 7.0), Some(1.5 * sign));
+            assert_eq!(contact([-10.0, 3.0, 0.0], 1.5), Some(1.5 * sign));
+            assert_eq!(contact([-10.0, 3.0, 0.0], 1.49), None);
+            assert_eq!(contact([10.0, 3.0, 0.0], 7.0), None, "they move apart");
+            assert_eq!(contact([-12.0, 5.0, 0.0], 7.0), Some(3.0 * sign), "they graze");
+            assert_eq!(contact([-12.0, 5.01, 0.0], 7.0), None, "they miss");
+            assert_eq!(contact([4.0, 3.0, 0.0], 7.0), Some(0.0), "they touch already");
+        }
+    }
+
+    #[test]
+    fn a_merger_keeps_the_volume() {
+        // 3³ + 4³ + 5³ = 6³.
+        assert_relative_eq!(merged_radius(merged_radius(3.0, 4.0), 5.0), 6.0, epsilon = 1e-14);
+    }
+
+    #[test]
+    fn the_heavier_body_survives_and_otherwise_the_earlier_one() {
+        for (a, b) in [((7, 0.5), (3, 0.4)), ((3, 0.5), (7, 0.4)), ((3, 0.5), (7, 0.5))] {
+            assert_eq!([survivor_first(a, b), survivor_first(b, a)], [[a.0, b.0]; 2]);
+        }
+    }
+}

@@ -76,3 +76,89 @@ impl StarScreen {
         is_far | (is_near & reaches) | exceeds(excess, step * step * mu)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gravity::conic::{apsides, first_exit};
+    use crate::gravity::unresolved::pericentre_travel;
+    use crate::vectors::{norm, plus, scaled};
+    use approx::assert_relative_eq;
+
+    /// Random bodies and screens in random units, each with the screen's range of distances.
+    fn cases(count: usize) -> impl Iterator<Item = (Orbit, StarScreen, [f64; 2])> {
+        let mut random = fastrand::Rng::with_seed(7);
+        (0..count).map(move |_| {
+            let mut between = |low: f64, high: f64| low * (high / low).powf(random.f64());
+            let (length, time) = (between(0.01, 100.0), between(0.01, 100.0));
+            let range = [length * between(0.1, 1.1), length * between(1.1, 5.0)];
+            let mu = between(0.01, 3.0) * length.powi(3) / time.powi(2);
+            let [extent, step] = [(); 2].map(|()| time * between(0.1, 1.0));
+            let [x, v] = [length, between(0.1, 3.0) * length / time].map(|size| {
+                let direction = [(); 3].map(|()| random.f64() - 0.5);
+                scaled(size / norm(direction), direction)
+            });
+            (Orbit { x, v }, StarScreen::new(mu, range, extent, step), range)
+        })
+    }
+
+    #[test]
+    fn a_body_that_is_not_flagged_stays_within_the_limits() {
+        let passed: Vec<_> =
+            cases(2000).filter(|(orbit, screen, _)| !screen.picks(orbit)).collect();
+        assert!(passed.len() > 500);
+        for (orbit, screen, range) in passed {
+            for h in [screen.extent, -screen.extent] {
+                assert!(first_exit(orbit, screen.mu, h, range).is_none(), "{orbit:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_body_is_flagged_only_if_it_may_escape_or_fall_or_has_a_sharp_pericentre() {
+        for (orbit, screen, [inner, outer]) in cases(5000) {
+            let Orbit { x, v } = orbit;
+            let moves = [screen.extent, -screen.extent].map(|time| scaled(time, v));
+            let escapes = moves.iter().any(|&shift| norm(plus(x, shift)) > outer);
+            // The tangent to r² as a function of time, which lies below r² for a straight line.
+            let nears =
+                moves.iter().any(|&shift| dot(x, plus(x, scaled(2.0, shift))) < screen.near);
+            let falls = nears && apsides(&orbit, screen.mu)[0] < inner;
+            let is_sharp = pericentre_travel(&orbit, screen.mu, screen.step) > 0.0;
+            assert_eq!(screen.picks(&orbit), escapes || falls || is_sharp, "{orbit:?}");
+        }
+    }
+
+    #[test]
+    fn the_bound_on_a_fall_from_rest_is_the_best_of_its_family() {
+        for inner in [0.3_f64, 7.0] {
+            for strength in [0.4, 1.7, 2.4, 9.0] {
+                let (mu, extent) = (strength * inner.powi(3) / 25.0, 5.0);
+                // Above `clear`, r² has an acceleration of at most 2μ/`clear`.
+                let bound = |clear: f64| clear.powi(2) + 0.5 * (2.0 * mu / clear) * 25.0;
+                let bounds = (1000..2000).map(|k| bound(inner * f64::from(k) / 1000.0));
+                let near = StarScreen::new(mu, [inner, 50.0], extent, 3.0).near;
+                assert_relative_eq!(near, bounds.fold(f64::MAX, f64::min), max_relative = 1e-6);
+            }
+        }
+        assert!(StarScreen::new(3.0, [0.0, 50.0], 5.0, 3.0).near < 0.0, "there is no inner limit");
+    }
+
+    #[test]
+    fn a_slow_body_travels_a_third_of_its_distance_and_has_no_sharp_pericentre() {
+        let time =
+            |extent, step| StarScreen::new(3.0, [0.3, 50.0], extent, step).time_squared.sqrt();
+        assert_relative_eq!(5.0 / time(5.0, 3.0), 0.355, epsilon = 0.005);
+        assert_relative_eq!((7.0 / time(0.3, 7.0)).powi(2), SHARP_PERICENTRE, epsilon = 1e-15);
+    }
+
+    #[test]
+    fn a_body_that_is_not_finite_is_flagged_even_without_limits() {
+        let screen = StarScreen::new(3.0, [0.0, f64::INFINITY], 0.3, 0.6);
+        assert!(!screen.picks::<f64>(&Orbit { x: [7.0; 3], v: [0.3; 3] }));
+        for bad in [f64::NAN, f64::INFINITY] {
+            assert!(screen.picks::<f64>(&Orbit { x: [7.0, bad, 7.0], v: [0.3; 3] }));
+            assert!(screen.picks::<f64>(&Orbit { x: [7.0; 3], v: [0.3, bad, 0.3] }));
+        }
+    }
+}

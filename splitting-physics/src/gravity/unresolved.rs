@@ -237,3 +237,164 @@ pub fn pericentre_travel(orbit: &Orbit, mu: f64, step: f64) -> f64 {
     let eccentricity = (spin * spin / (mu * pericentre) - 1.0).max(0.0);
     step * spin / (pericentre * pericentre) * (0.75 * eccentricity.sqrt().sqrt()).min(1.0)
 }
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::gravity::conic::after;
+    use Difficulty::{Encounter, Energy, Pericentre, Satellite};
+    use approx::assert_relative_eq;
+
+    /// The verdicts just below and just above `limit`.
+    pub fn around<T>(limit: f64, verdict: impl FnMut(f64) -> T) -> [T; 2] {
+        [0.999 * limit, 1.001 * limit].map(verdict)
+    }
+
+    pub fn interval(from: f64, to: f64, step: f64) -> Interval {
+        Interval { from, to, step, follows_processor: false }
+    }
+
+    /// The travel at which the kicks miss a tenth of a passage: 30 exp(−2π/travel) = 0.1.
+    pub fn travel_that_misses_a_tenth() -> f64 {
+        TAU / 300_f64.ln()
+    }
+
+    /// An orbit whose eccentricity is 75/μ − 1.
+    pub const AT_PERICENTRE: Orbit = Orbit { x: [3.0, 0.0, 0.0], v: [0.0, 5.0, 0.0] };
+
+    /// A body on the x axis that moves parallel to the y axis.
+    pub fn body(mass: f64, x: f64, v: f64) -> Body {
+        Body { mass, x: [x, 0.0, 0.0], v: [0.0, v, 0.0] }
+    }
+
+    fn is_reported(failures: &Failures, energy: f64) -> bool {
+        failures.clone().report(0.3, Some(energy), 0, [4].into_iter()).is_some()
+    }
+
+    #[test]
+    fn the_motion_of_the_centre_of_mass_does_not_inflate_the_tolerance_of_the_energy() {
+        for (energy, bulk, size) in [(-7.0, 3.0, 7.0), (5.0, 8.0, 3.0), (0.0, 8.0, 8e-9)] {
+            let failures = Failures::new(energy, bulk);
+            for limit in [5e-4 * size, -5e-4 * size] {
+                let verdicts = around(limit, |change| is_reported(&failures, energy + change));
+                assert_eq!(verdicts, [false, true], "{energy} {bulk}");
+            }
+        }
+        assert!(!is_reported(&Failures::new(0.0, 0.0), 3.0), "there is no scale to compare with");
+    }
+
+    #[test]
+    fn the_expected_energy_follows_removals_until_it_is_forgotten() {
+        let mut failures = Failures::new(-7.0, 0.0);
+        failures.discount(3.0);
+        let verdicts = |failures: &_| [-10.0, -7.0, f64::NAN].map(|now| is_reported(failures, now));
+        assert_eq!(verdicts(&failures), [false, true, true]);
+        failures.forget_energy();
+        assert_eq!(verdicts(&failures), [false; 3]);
+    }
+
+    #[test]
+    fn the_report_names_the_first_failure_and_every_affected_body() {
+        let mut failures = Failures::new(-7.0, 0.0);
+        let report = |failures: Failures| failures.report(9.0, Some(-8.0), 3, [4].into_iter());
+        assert_eq!(report(failures.clone()).map(|first| first.cause), Some(Energy));
+        failures.add(8, 5, 0.3, Encounter);
+        failures.add(6, 3, 0.4, Pericentre);
+        let expected =
+            Unresolved { bodies: [5, 8], time: 0.3, cause: Encounter, affected: [4, 6, 8].into() };
+        assert!(expected.to_string().starts_with("at time 0.3, body 5 and body 8 passed each"));
+        assert_eq!(report(failures), Some(expected));
+    }
+
+    #[test]
+    fn the_missed_share_bounds_the_error_of_the_kicks_on_a_straight_passage() {
+        for travel in [0.71, 0.9, 1.3, 1.7] {
+            // The transverse force at the distance 1 and the speed 1 has the integral 2.
+            let force = |k: i32| (1.0 + (travel * f64::from(k)).powi(2)).powf(-1.5);
+            let error = (travel * (-999..1000).map(force).sum::<f64>() / 2.0 - 1.0).abs();
+            assert!((error..10.0 * error).contains(&missed_share(travel)), "{travel}: {error}");
+        }
+        assert_eq!([missed_share(0.7), missed_share(30.0)], [0.0, 1.0]);
+    }
+
+    #[test]
+    fn the_least_distance_is_at_the_closest_approach_or_at_an_end_of_the_interval() {
+        let relative = Orbit { x: [-21.0, 5.0, 0.0], v: [3.0, 0.0, 0.0] };
+        for (from, to, least) in [(-4.0, 3.0, 13.0), (3.0, 9.0, 5.0), (11.0, 15.0, 13.0)] {
+            assert_eq!(least_distance(&relative, &interval(from, to, 0.3)), least);
+            assert_eq!(least_distance(&relative, &interval(to, from, 0.3)), least);
+        }
+    }
+
+    #[test]
+    fn bodies_are_near_if_they_may_pass_within_a_step_or_are_two_hill_radii_apart() {
+        let interval = interval(-0.4, 0.1, 0.21);
+        let near = |a, b| is_near(&a, &b, 5.0, &interval);
+        // At the speed 5 they cover 3.5 in the time 0.21/0.7 + 0.4, and the margin is √2.
+        let passing = |gap| near(body(0.0, 7.0, 3.0), body(0.0, 7.0 + gap, 8.0));
+        assert_eq!(around(3.5 * 2_f64.sqrt(), passing), [true, false]);
+        // The Hill radius is 7 ∛(0.015/15) = 0.7.
+        let resting = |gap| near(body(0.006, 7.0, 3.0), body(0.009, 7.0 + gap, 3.0));
+        assert_eq!(around(1.4, resting), [true, false]);
+    }
+
+    #[test]
+    fn a_fast_passage_fails_if_the_missed_impulse_spoils_the_energy() {
+        // The circular orbit has the energy −4.5. The impulse is 2m/(0.3 × 5), and a tenth of it
+        // changes the energy by 0.4m at the speed 3.
+        let interval = interval(-0.03, 0.03, travel_that_misses_a_tenth() * 0.3 / 5.0);
+        let verdict = |mass| passage(&body(0.0, 7.0, 3.0), &body(mass, 7.3, 8.0), 63.0, &interval);
+        assert_eq!(around(4.5e-4 / 0.4, verdict), [None, Some(Encounter)]);
+    }
+
+    #[test]
+    fn a_slow_passage_fails_if_it_turns_too_far_in_a_step_within_the_hill_sphere() {
+        let verdict = |gap: f64, speed: f64, h| {
+            let (a, b) = (body(0.006, 7.0, 0.8), body(0.009, 7.0 + gap, 0.8 + speed));
+            passage(&a, &b, 5.0, &interval(-0.1, 0.1, h))
+        };
+        // The Hill radius is 7 ∛(0.015/15) = 0.7.
+        assert_eq!(around(0.7, |gap| verdict(gap, 0.03, 0.3)), [Some(Satellite), None]);
+        // At the distance 0.3, the squared escape speed is 0.1, and r³/(m + m′) is 1.8.
+        let by_speed = around(0.1_f64.sqrt(), |speed| verdict(0.3, speed, 0.3));
+        assert_eq!(by_speed, [Some(Satellite), Some(Encounter)]);
+        assert_eq!(around(1.8e-4_f64.sqrt(), |h| verdict(0.3, 0.1, h)), [None, Some(Satellite)]);
+        assert_eq!(around(1.8e-2_f64.sqrt(), |h| verdict(0.3, 0.5, h)), [None, Some(Encounter)]);
+    }
+
+    #[test]
+    fn an_error_spoils_an_orbit_if_it_exceeds_a_ten_thousandth_of_the_energy() {
+        // The energy is 12.5 − μ/3.
+        for (mu, size) in [(60.0, 7.5), (21.0, 5.5)] {
+            assert_eq!(
+                around(1e-4 * size, |error| spoils(error, &AT_PERICENTRE, mu)),
+                [false, true]
+            );
+        }
+    }
+
+    #[test]
+    fn a_pericentre_is_sharp_only_for_a_long_step() {
+        // 0.6² (25 − 37.5/3)/3² = 0.5.
+        let is_sharp = |h| pericentre_travel(&AT_PERICENTRE, 37.5, h) > 0.0;
+        assert_eq!(around(0.6, is_sharp), [false, true]);
+    }
+
+    #[test]
+    fn the_travel_at_a_pericentre_depends_on_the_conic_and_not_on_the_place() {
+        // With q/v = 0.6, a parabola takes the time 0.8, an ellipse with e = 0.8⁴ takes 0.8/0.8,
+        // and a nearly straight passage takes 0.6.
+        for (eccentricity, time) in [(1.0, 0.8), (0.4096, 1.0), (16.0, 0.6)] {
+            let mu = 75.0 / (1.0 + eccentricity);
+            for orbit in [AT_PERICENTRE, after(AT_PERICENTRE, 0.3, mu)] {
+                assert_relative_eq!(
+                    pericentre_travel(&orbit, mu, 7.0),
+                    7.0 / time,
+                    epsilon = 1e-12
+                );
+            }
+        }
+        let radial = Orbit { v: [-5.0, 0.0, 0.0], ..AT_PERICENTRE };
+        assert_eq!(pericentre_travel(&radial, 37.5, 7.0), f64::INFINITY);
+    }
+}
