@@ -250,3 +250,59 @@ impl<T: Real, F: Fn(&Orbit<T>) -> [T; 3]> Kick<T> for Acceleration<F> {
         scaled(T::select(active, number(f64::NAN), number(1.0)), change)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+    use std::cell::Cell;
+
+    /// The change of the velocity `v` along a line during the time 0.5, and the number of
+    /// evaluations of the `acceleration`.
+    fn midpoint_rule(v: f64, acceleration: impl Fn(f64) -> f64) -> (f64, u32) {
+        let calls = Cell::new(0);
+        let force = Acceleration(|orbit: &Orbit| {
+            calls.set(calls.get() + 1);
+            [acceleration(orbit.v[0]), 0.0, 0.0]
+        });
+        let orbit = Orbit { x: [7.0; 3], v: [v, 0.0, 0.0] };
+        (force.change(0.5, &Satellite { orbit, mass: 0.3, star: 5.0 })[0], calls.get())
+    }
+
+    #[test]
+    fn the_midpoint_rule_stops_at_rounding_error_in_any_units() {
+        for speed in [3e-9, 3.0, 3e9] {
+            // Δv = −0.2 (v + Δv/2). The first guess is 0.2v, and each iteration gains a digit, so
+            // the fifteenth correction is the first below 2εv.
+            let (change, calls) = midpoint_rule(speed, |v| -0.4 * v);
+            assert_relative_eq!(change / speed, -0.2 / 1.1, epsilon = 3e-16);
+            assert_eq!(calls, 16);
+
+            // From rest in a wind, the tolerance is relative to the change: one digit more.
+            let (change, calls) = midpoint_rule(0.0, |v| 0.4 * (speed - v));
+            assert_relative_eq!(change / speed, 0.2 / 1.1, epsilon = 3e-16);
+            assert!(calls <= 17, "{calls}");
+        }
+    }
+
+    #[test]
+    fn a_force_that_is_too_stiff_for_the_iteration_gives_nan() {
+        assert!(midpoint_rule(3.0, |v| -5.0 * v).0.is_nan());
+    }
+
+    #[test]
+    fn the_exponential_of_a_weak_force_loses_no_digits() {
+        for x in [3e-12, -7e-5, 9.9e-4, -9.9e-4_f64] {
+            assert_relative_eq!(exp_m1(x) / x.exp_m1(), 1.0, epsilon = 5e-16);
+        }
+        for x in [1.1e-3, -0.03, 5.0_f64] {
+            assert_relative_eq!(exp_m1(x) / x.exp_m1(), 1.0, epsilon = 3e-13);
+        }
+    }
+
+    #[test]
+    fn every_kind_of_range_chooses_the_bodies_that_it_contains() {
+        assert_eq!([chosen(.., 7), chosen(3.., 7), chosen(3..5, 7)], [0..7, 3..7, 3..5]);
+        assert_eq!(chosen((Bound::Excluded(3), Bound::Included(6)), 7), 4..7);
+    }
+}

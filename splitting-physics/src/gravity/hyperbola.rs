@@ -55,8 +55,7 @@ pub fn advance<T: Real>([x, v]: [[T; 3]; 2], h: T, mu: T) -> [[T; 3]; 2] {
 /// negative. The left side is convex, so Newton's method converges monotonically from any upper
 /// bound.
 fn solve<T: Real>(mean: T, linear: T, mu_e: T, mu: T) -> T {
-    let bound = (T::from_f64(6.0) * mean / mu_e).cbrt().min(mean / linear);
-    let mut anomaly = bound.min(asinh((mean + mu * bound) / mu_e) + T::from_f64(CONVERGED));
+    let mut anomaly = upper_bound(mean, linear, mu_e, mu);
     let mut active = anomaly.is_greater(T::from_f64(0.0));
     for _ in 0..MAX_ITERATIONS {
         if !active.any() {
@@ -71,6 +70,13 @@ fn solve<T: Real>(mean: T, linear: T, mu_e: T, mu: T) -> T {
     anomaly
 }
 
+/// Returns the initial guess for [`solve`]. Either term of the equation alone bounds the root, and
+/// μe sinh H = `mean` + μH then tightens that bound for a large H.
+fn upper_bound<T: Real>(mean: T, linear: T, mu_e: T, mu: T) -> T {
+    let bound = (T::from_f64(6.0) * mean / mu_e).cbrt().min(mean / linear);
+    bound.min(asinh((mean + mu * bound) / mu_e) + T::from_f64(CONVERGED))
+}
+
 /// Returns cosh H − 1 and sinh H − H, without cancellation for small H.
 fn remainders<T: Real>(anomaly: T) -> (T, T) {
     let square = anomaly * anomaly;
@@ -81,4 +87,59 @@ fn remainders<T: Real>(anomaly: T) -> (T, T) {
 fn asinh<T: Real>(x: T) -> T {
     let size = (x.abs() + (x * x + T::from_f64(1.0)).sqrt()).ln();
     T::select(x.is_less(T::from_f64(0.0)), -size, size)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    /// The initial guess and the solution of the equation that has the given root, in units of it.
+    fn guess_and_solution(root: f64, eccentricity: f64, mu: f64) -> [f64; 2] {
+        let (mut term, mut tail) = (root, 0.0);
+        for k in 1..60 {
+            term *= root * root / f64::from(2 * k * (2 * k + 1));
+            tail += term;
+        }
+        let (linear, mu_e) = (mu * (eccentricity - 1.0), mu * eccentricity);
+        [upper_bound, solve].map(|find| find(linear * root + mu_e * tail, linear, mu_e, mu) / root)
+    }
+
+    #[test]
+    fn the_iteration_starts_within_twice_the_root_and_ends_at_the_root() {
+        for root in [1e-12, 1e-4, 0.03, 0.7, 3.0, 25.0] {
+            for eccentricity in [1.0 + 1e-9, 1.003, 1.4, 50.0] {
+                for mu in [0.003, 700.0] {
+                    let [guess, solution] = guess_and_solution(root, eccentricity, mu);
+                    assert!((1.0 - 1e-14..2.0).contains(&guess), "{root} {eccentricity}: {guess}");
+                    assert_relative_eq!(solution, 1.0, epsilon = 1e-14);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_guess_is_tight_where_the_equation_is_linear_or_cubic_or_exponential() {
+        for (root, eccentricity) in [(1e-4, 1.4), (0.03, 1.0 + 1e-9), (25.0, 1.4)] {
+            for mu in [0.003, 700.0] {
+                assert!(guess_and_solution(root, eccentricity, mu)[0] < 1.001, "{root}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_step_from_far_away_arrives_at_the_right_place() {
+        // The semi-axes are 3 and 4, so e = 5/3. With μ = 75, the speed at infinity is 5.
+        let tilted = |x: f64, y: f64| [x, 0.6 * y, 0.8 * y];
+        let state = |at: f64| {
+            let rate = 5.0 / (5.0 * at.cosh() - 3.0);
+            let v = scaled(rate, tilted(-3.0 * at.sinh(), 4.0 * at.cosh()));
+            [tilted(5.0 - 3.0 * at.cosh(), 4.0 * at.sinh()), v]
+        };
+        let time = |at: f64| at.sinh() - 0.6 * at;
+        for (from, to) in [(-9.0, -0.7), (-9.0, 3.0), (9.0, 0.3)] {
+            let end = advance(state(from), time(to) - time(from), 75.0);
+            assert_relative_eq!(end.as_flattened(), state(to).as_flattened(), epsilon = 1e-9);
+        }
+    }
 }

@@ -261,3 +261,124 @@ impl<T: Real> Equation<T> {
         }
     }
 }
+
+/// The iteration would mend a poor guess or a wrong threshold, and only be slower or less precise.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gravity::conic::tests::Ellipse;
+    use crate::gravity::conic::{after, inverse_axis};
+    use crate::gravity::unresolved::tests::around;
+    use approx::assert_relative_eq;
+
+    /// It has β = μ/a = 9, so the eccentric anomaly changes by 3s.
+    const ELLIPSE: Ellipse = Ellipse { mu: 63.0 };
+
+    const INBOUND: Orbit = Orbit { x: [5.0, 0.0, 0.0], v: [-3.0, 4.0, 0.0] };
+
+    /// Improves a guess once, for a step between two eccentric anomalies. The guess overshoots
+    /// the second by `error`.
+    fn improved([from, to]: [f64; 2], error: f64, alone: bool) -> Equation<f64> {
+        let h = ELLIPSE.time(from, to);
+        let mut equation = Equation::new(&ELLIPSE.orbit(from), h, ELLIPSE.mu);
+        equation.anomaly = (to - from + error) / 3.0;
+        equation.improve(h, alone);
+        equation
+    }
+
+    #[test]
+    fn the_guess_for_a_short_step_is_right_to_fourth_order() {
+        for (from, change) in [(0.9, 0.01), (2.3, -0.01), (4.0, 0.01)] {
+            let h = ELLIPSE.time(from, from + change);
+            let guess = Equation::new(&ELLIPSE.orbit(from), h, ELLIPSE.mu).anomaly;
+            assert_relative_eq!(3.0 * guess, change, max_relative = 1e-10);
+        }
+    }
+
+    #[test]
+    fn the_guess_for_a_long_step_on_an_ellipse_is_the_mean_motion() {
+        // With μ = 100 and τ = h/5, the terms of the series have the size 3τ + (5 + 15)τ², which
+        // is 1.5 at this step. The semi-major axis is 20/3.
+        let limit = (129_f64.sqrt() - 3.0) / 8.0;
+        let is_mean = |h: f64| (Equation::new(&INBOUND, h, 100.0).anomaly / h - 0.15).abs() < 1e-14;
+        assert_eq!([around(limit, is_mean), around(-limit, is_mean)], [[false, true]; 2]);
+    }
+
+    #[test]
+    fn the_hyperbolic_anomaly_changes_by_at_most_two_at_a_time() {
+        for (change, beta, expected) in
+            [(0.39, -25.0, 0.39), (0.41, -25.0, 0.4), (-70.0, -25.0, -0.4), (70.0, 25.0, 70.0)]
+        {
+            assert_relative_eq!(Equation::limited(change, beta), expected, epsilon = 1e-15);
+        }
+        // With μ = 40, β is −9.
+        assert_relative_eq!(
+            Equation::new(&INBOUND, 70.0, 40.0).anomaly,
+            2.0 / 3.0,
+            epsilon = 1e-15
+        );
+    }
+
+    #[test]
+    fn a_step_goes_far_if_it_comes_most_of_the_way_in_on_a_hyperbola() {
+        let goes_far = |h, mu| Equation::new(&INBOUND, h, mu).goes_far;
+        // The radial speed 3 covers 0.8 of the distance 5.
+        assert_eq!(around(4.0 / 3.0, |h| goes_far(h, 7.0)), [false, true]);
+        // The distance is twice the semi-major axis if v² = 4μ/r.
+        assert_eq!(around(31.25, |mu| goes_far(3.0, mu)), [true, false]);
+        assert!(!goes_far(-3.0, 7.0), "it goes outwards");
+        assert!(!goes_far(3.0, 0.0) && !goes_far(3.0, -7.0), "the centre does not attract");
+    }
+
+    #[test]
+    fn a_step_goes_far_if_it_is_longer_than_sixteen_periods() {
+        let goes_far = |h| Equation::new(&ELLIPSE.orbit(0.9), h, ELLIPSE.mu).goes_far;
+        for turns in [16.0, -16.0] {
+            assert_eq!(around(ELLIPSE.time(0.0, turns * TAU), goes_far), [false, true]);
+        }
+    }
+
+    #[test]
+    fn a_million_periods_keep_the_energy_to_rounding_error() {
+        let end = after(ELLIPSE.orbit(0.9), ELLIPSE.time(0.9, 2.3 + 1e6 * TAU), ELLIPSE.mu);
+        assert_relative_eq!(inverse_axis(&end, ELLIPSE.mu), 1.0 / 7.0, max_relative = 1e-14);
+        assert_relative_eq!(end.x[..], ELLIPSE.orbit(2.3).x[..], epsilon = 1e-6);
+    }
+
+    #[test]
+    fn the_series_finish_the_work_near_the_root_and_are_exact_there() {
+        // At cos E = 0.8, an error δ gives a = 0.18δ/0.52, b = 0.08δ²/0.52 and z = δ². The size is
+        // then 3.00δ² for an orbit alone, and 1.274δ² for one of several.
+        let (to, change) = (0.8_f64.acos(), 1.3_f64);
+        for (alone, square) in [(true, 8e-6_f64 / 3.0), (false, 4e-9 / 1.274)] {
+            for reach in [square.sqrt(), -square.sqrt()] {
+                let [near, far] =
+                    [0.99, 1.01].map(|k| improved([to - change, to], k * reach, alone));
+                assert_eq!([near.active, far.active], [false, true]);
+                let g = [3.0 * near.g[0], 9.0 * near.g[1], 27.0 * near.g[2]];
+                let exact = [change.sin(), 1.0 - change.cos(), change - change.sin()];
+                assert_relative_eq!(g[..], exact[..], epsilon = 3e-15);
+            }
+        }
+    }
+
+    #[test]
+    fn further_from_the_root_the_iteration_converges_cubically() {
+        for error in [0.1, -0.03, 0.01_f64] {
+            let left = 3.0 * improved([-0.4, 0.9], error, true).anomaly - 1.3;
+            assert!(left.abs() < error.abs().powi(3), "{error}: {left}");
+        }
+    }
+
+    #[test]
+    fn orbits_side_by_side_each_take_as_many_iterations_as_they_need() {
+        let starts = [3.0, -0.9, 0.1].map(|anomaly| ELLIPSE.orbit(anomaly));
+        for h in [0.3, 5.0, 900.0] {
+            let mut ends = starts;
+            Orbit::advance_all(&mut ends, h, ELLIPSE.mu);
+            for (start, end) in starts.into_iter().zip(ends) {
+                assert_relative_eq!(end.x[..], after(start, h, ELLIPSE.mu).x[..], epsilon = 1e-12);
+            }
+        }
+    }
+}
