@@ -324,3 +324,22 @@ mod ring {
         P::load(&[lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gravity::unresolved::tests::around;
+
+    #[test]
+    fn an_approach_is_sudden_if_the_sum_of_inverse_cubes_grows_by_the_given_factor() {
+        let at = |x| Orbit { x: [x, 0.0, 0.0], v: [0.0; 3] };
+        let is_sudden = |growth| {
+            let mut planets = Planets::new(5.0, &[1e-9; 2], &[at(3.0), at(9.0)]);
+            assert!(!planets.interaction(0.3, growth), "there is no earlier kick to compare with");
+            planets.octets[0].orbits.set(1, at(4.0));
+            planets.interaction(0.3, growth)
+        };
+        // The inner planet's sum goes from 1/3³ + 1/6³ = 1/24 to 1/3³ + 1 = 28/27.
+        assert_eq!(around(24.0 * 28.0 / 27.0, is_sudden), [true, false]);
+    }
+}

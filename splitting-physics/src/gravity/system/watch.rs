@@ -210,3 +210,146 @@ impl System {
         first.map(|(time, cause)| (from + time, cause))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gravity::Limits;
+    use crate::gravity::conic::tests::Ellipse;
+    use crate::gravity::unresolved::tests::{
+        AT_PERICENTRE, around, body, interval, travel_that_misses_a_tenth,
+    };
+    use approx::assert_relative_eq;
+
+    const ELLIPSE: Ellipse = Ellipse { mu: 7.0 };
+
+    /// The numbers of the examined kicks among the next `count`.
+    fn examined(schedule: &mut Schedule, count: u32) -> Vec<u32> {
+        (0..count).filter(|_| schedule.is_due(&Interval::default())).collect()
+    }
+
+    fn limited(bodies: &[Body], outer: f64, hill_radii: f64) -> System {
+        System::new(bodies).unwrap().with_limits(Limits { inner: 0.0, outer, hill_radii }).unwrap()
+    }
+
+    #[test]
+    fn an_alarm_adds_three_examinations_to_the_regular_ones() {
+        let mut schedule = Schedule::default();
+        assert_eq!(examined(&mut schedule, 2100), [0, 1024, 2048]);
+        schedule.alarm();
+        assert_eq!(examined(&mut schedule, 1000), [0, 1, 2, 3072 - 2100]);
+    }
+
+    #[test]
+    fn alarms_raise_the_threshold_and_regular_examinations_lower_it_again() {
+        let mut schedule = Schedule::default();
+        examined(&mut schedule, 5);
+        for follows_processor in [false, true, false] {
+            schedule.alarm();
+            assert!(schedule.is_due(&Interval { follows_processor, ..Interval::default() }));
+            examined(&mut schedule, 5);
+        }
+        for expected in [2.783, 2.53, 2.3, 2.3] {
+            assert_relative_eq!(schedule.growth, expected, epsilon = 1e-14);
+            examined(&mut schedule, 1024);
+        }
+    }
+
+    #[test]
+    fn a_pericentre_fails_if_the_missed_part_of_the_kick_spoils_the_energy() {
+        // With e = 0.8⁴ the travel equals the step. The work of the kick is h × force × 5.
+        let (mu, h) = (75.0 / 1.4096, travel_that_misses_a_tenth());
+        let force = 1e-4 * (mu / 3.0 - 12.5) / (0.1 * h * 5.0);
+        assert_eq!(
+            around(force, |force| fails_pericentre(&AT_PERICENTRE, mu, h, || force)),
+            [false, true]
+        );
+        assert!(!fails_pericentre(&AT_PERICENTRE, mu, 0.3, || panic!("the force is not needed")));
+    }
+
+    #[test]
+    fn a_sharp_pericentre_of_a_planet_fails_only_if_it_is_perturbed() {
+        let failure = |perturber, h| {
+            let bodies = [body(40.0, 0.0, 0.0), body(10.0, 3.0, 5.0), body(perturber, -12.0, -1.3)];
+            let mut system = System::new(&bodies).unwrap();
+            system.examine_planets(&interval(0.0, h, h));
+            system.unresolved().map(|first| (first.bodies, first.cause))
+        };
+        // With both masses in μ, h² (25 − 50/3)/3² is 0.5 at h² = 0.54.
+        let verdicts = around(0.54_f64.sqrt(), |h| failure(10.0, h));
+        assert_eq!(verdicts, [None, Some(([0, 1], Difficulty::Pericentre))]);
+        assert_eq!(failure(1e-3, 0.8), None);
+    }
+
+    #[test]
+    fn a_planet_that_left_the_limits_since_the_last_examination_is_found_unless_it_began_outside() {
+        let crossings = |limit: f64, end: f64| {
+            let bodies = [body(4.0, 0.0, 0.0), Body::on(ELLIPSE.orbit(0.9), 3.0)];
+            let mut system = limited(&bodies, ELLIPSE.distance(limit), 0.0);
+            system.kepler(ELLIPSE.time(0.9, 1.5));
+            system.examine_planets(&Interval::default());
+            system.kepler(ELLIPSE.time(1.5, end));
+            system.planets_beyond_limits()
+        };
+        let [(1, time)] = crossings(2.8, 4.5)[..] else { panic!("the planet was missed") };
+        assert_relative_eq!(time, ELLIPSE.time(0.9, 2.8), epsilon = 1e-10);
+        assert_eq!(crossings(2.8, 2.7), []);
+        assert_eq!(crossings(0.8, 4.5), []);
+    }
+
+    #[test]
+    fn a_particle_is_removed_at_the_first_limit_that_it_crosses() {
+        // The star is too light to bend the path, so the particle is at the distance 10 + 4t.
+        let particle = Orbit { x: [10.0, 0.0, 0.0], v: [4.0, 0.0, 0.0] };
+        let removal = |outer, [x, y]: [f64; 2], [from, to]: [f64; 2]| {
+            let system = limited(&[body(1e-15, 0.0, 0.0)], outer, 4.0);
+            let (star, orbit) = (system.sources()[0], Orbit { x: [x, y, 0.0], v: [0.0; 3] });
+            let sources = [star, Source { index: 5, orbit, hill: 1.25, ..star }];
+            let (time, cause) = system.removal(&particle, &sources, &interval(from, to, 0.3))?;
+            Some(((time * 1e9).round() / 1e9, cause))
+        };
+        // It is 4 × 1.25 from the planet between the distances 16 and 24.
+        let planet = [20.0, 3.0];
+        assert_eq!(removal(17.0, planet, [-0.7, 3.0]), Some((1.5, Cause::Planet(5))));
+        assert_eq!(removal(15.0, planet, [-0.7, 3.0]), Some((1.25, Cause::Escape)));
+        assert_eq!(removal(15.0, planet, [-0.7, 1.2]), None);
+        assert_eq!(removal(90.0, planet, [-0.7, 1.4]), None);
+        assert_eq!(removal(90.0, planet, [5.0, -0.7]), Some((3.5, Cause::Planet(5))));
+        // The present counts even if it is not in the interval.
+        let verdicts = around(5.0, |y| removal(90.0, [10.0, y], [3.0, 4.0]));
+        assert_eq!(verdicts, [Some((0.0, Cause::Planet(5))), None]);
+    }
+
+    #[test]
+    fn removals_have_the_time_and_the_inertial_place_of_the_crossing_in_the_order_of_the_run() {
+        let star = Orbit { x: [0.3; 3], v: [3.0, -4.0, 5.0] };
+        for sign in [1.0, -1.0] {
+            let starts = [2.3, 2.5, 2.4].map(|start| sign * start);
+            let mut bodies = vec![Body::on(star, ELLIPSE.mu)];
+            bodies.extend(starts.map(|start| Body::on(ELLIPSE.orbit(start).about(&star), 0.0)));
+            let mut system = limited(&bodies, ELLIPSE.distance(2.6), 0.0);
+            system.kepler(0.3 * sign);
+            system.interaction(5.0 * sign);
+            assert!(system.removals.iter().map(|removal| removal.index).eq([2, 3, 1]));
+            for removal in system.removals {
+                let time = ELLIPSE.time(starts[removal.index - 1], 2.6 * sign);
+                let x = plus(ELLIPSE.orbit(2.6 * sign).x, plus(star.x, scaled(time, star.v)));
+                assert_relative_eq!(removal.time, time, epsilon = 1e-10);
+                assert_relative_eq!(removal.body.x[..], x[..], epsilon = 1e-9);
+            }
+        }
+    }
+
+    #[test]
+    fn a_removed_particle_keeps_half_of_its_kick_but_none_within_reach_of_a_planet() {
+        // The particle is beyond the outer limit, and 3 from a planet whose Hill radius is 0.8.
+        let [outside, within] = around(3.0 / 0.8, |hill_radii| {
+            let bodies = [body(9.0, 0.0, 0.0), body(0.027, 8.0, 1.1), body(0.0, 5.0, 1.3)];
+            let mut system = limited(&bodies, 4.0, hill_radii);
+            system.interaction(0.3);
+            system.removals[0].body.v[0]
+        });
+        assert_relative_eq!(outside, 0.15 * (0.027 / 9.0 - 0.027 / 64.0), epsilon = 1e-15);
+        assert_relative_eq!(within, 0.0, epsilon = 1e-15);
+    }
+}
