@@ -128,6 +128,14 @@ mod tests {
     }
 
     #[test]
+    fn the_energy_is_kept_even_if_rounding_tilts_the_angular_momentum() {
+        let (v, time) = ([0.3, -1.1, 0.7], 1e14 / 3.0);
+        let start = [plus(scaled(-time, v), [3.0, 5.0, 7.0]), v];
+        let energy = |[x, v]: [[f64; 3]; 2]| 0.5 * dot(v, v) - 5.0 / norm(x);
+        assert_relative_eq!(energy(advance(start, time, 5.0)), energy(start), epsilon = 1e-13);
+    }
+
+    #[test]
     fn a_step_from_far_away_arrives_at_the_right_place() {
         // The semi-axes are 3 and 4, so e = 5/3. With μ = 75, the speed at infinity is 5.
         let tilted = |x: f64, y: f64| [x, 0.6 * y, 0.8 * y];

@@ -336,6 +336,7 @@ pub mod tests {
         // The Hill radius is 7 ∛(0.015/15) = 0.7.
         let resting = |gap| near(body(0.006, 7.0, 3.0), body(0.009, 7.0 + gap, 3.0));
         assert_eq!(around(1.4, resting), [true, false]);
+        assert!(near(body(0.006, 7.0, 3.0), body(0.009, 7.3, 8.0)), "both hold");
     }
 
     #[test]

@@ -130,8 +130,8 @@ mod tests {
     use approx::assert_relative_eq;
 
     /// It reaches 0.3 from the present, and a passage that lasts 0.28/0.7 = 0.4 is just resolved.
-    fn step() -> Interval {
-        interval(-0.3, 0.1, 0.28)
+    fn step(unit: f64) -> Interval {
+        interval(-0.3 * unit, 0.1 * unit, 0.28 * unit)
     }
 
     fn source(orbit: Orbit, hill: f64) -> Source {
@@ -139,23 +139,23 @@ mod tests {
     }
 
     /// The verdicts on a particle with the velocity `v`, just inside and just outside the distance
-    /// `gap` along x from a planet. Neither the unit of length nor the centre may change them.
+    /// `gap` along x from a planet. Neither the units nor the centre may change them.
     fn flags(gap: f64, v: [f64; 3], planet_v: [f64; 3], hill: f64) -> [bool; 2] {
-        let is_flagged = |gap: f64, unit: f64, centre: Orbit| {
-            let orbit = |x, v| Orbit { x: scaled(unit, [x, 70.0, 0.0]), v: scaled(unit, v) };
-            let (interval, hill_radii) = (step(), 3.0);
+        let is_flagged = |gap: f64, unit: f64, time: f64, centre: Orbit| {
+            let orbit = |x, v| Orbit { x: scaled(unit, [x, 70.0, 0.0]), v: scaled(unit / time, v) };
+            let (interval, hill_radii) = (step(time), 3.0);
             let sources = [source(Orbit::ZERO, 0.0), source(orbit(90.0, planet_v), unit * hill)]
                 .map(|source| source.for_kick(&centre, &interval, hill_radii));
             let keplerian = (centre != Orbit::ZERO).then_some(0.6);
             let field = &Field { sources: &sources, recoil: [0.0; 3], keplerian };
-            let star = StarScreen::new(0.3, [0.0, f64::INFINITY], 0.3, interval.step);
+            let star = StarScreen::new(0.3, [0.0, f64::INFINITY], interval.extent(), interval.step);
             let mut particles = Particles::new(vec![5], &[orbit(90.0 + gap, v).seen_from(&centre)]);
             particles.pass(&Kick { h: 0.28, field, interval, star, hill_radii });
             particles.picked() == [0]
         };
         around(gap, |gap| {
-            let verdict = is_flagged(gap, 300.0, Orbit::ZERO);
-            assert_eq!(is_flagged(gap, 0.003, Orbit { x: [0.3; 3], v: [5.0; 3] }), verdict);
+            let verdict = is_flagged(gap, 300.0, 40.0, Orbit::ZERO);
+            assert_eq!(is_flagged(gap, 0.003, 0.05, Orbit { x: [0.3; 3], v: [5.0; 3] }), verdict);
             verdict
         })
     }
@@ -187,7 +187,7 @@ mod tests {
         let orbit = Orbit { x: [90.0; 3], v: [3.0, 0.0, 4.0] };
         // It travels 5 × (0.4 + 0.3), and the square has a margin of 2.
         for (hill, distance) in [(0.1, 3.5_f64), (1.7, 5.1)] {
-            let near = source(orbit, hill).for_kick(&orbit, &step(), 3.0).near;
+            let near = source(orbit, hill).for_kick(&orbit, &step(1.0), 3.0).near;
             assert_relative_eq!(near, 2.0 * distance.powi(2), max_relative = 1e-14);
         }
     }

@@ -268,6 +268,15 @@ mod tests {
     }
 
     #[test]
+    fn a_moon_is_reported_with_its_planet() {
+        let bodies = [body(5.0, 0.0, 0.0), body(0.009, 7.0, 0.8), body(0.006, 7.3, 0.9)];
+        let mut system = System::new(&bodies).unwrap();
+        system.examine_planets(&interval(0.0, 0.3, 0.3));
+        let first = system.unresolved().unwrap();
+        assert_eq!((first.bodies, first.cause), ([1, 2], Difficulty::Satellite));
+    }
+
+    #[test]
     fn a_sharp_pericentre_of_a_planet_fails_only_if_it_is_perturbed() {
         let failure = |perturber, h| {
             let bodies = [body(40.0, 0.0, 0.0), body(10.0, 3.0, 5.0), body(perturber, -12.0, -1.3)];
@@ -312,6 +321,7 @@ mod tests {
         let planet = [20.0, 3.0];
         assert_eq!(removal(17.0, planet, [-0.7, 3.0]), Some((1.5, Cause::Planet(5))));
         assert_eq!(removal(15.0, planet, [-0.7, 3.0]), Some((1.25, Cause::Escape)));
+        assert_eq!(removal(15.0, planet, [-0.7, 1.3]), Some((1.25, Cause::Escape)));
         assert_eq!(removal(15.0, planet, [-0.7, 1.2]), None);
         assert_eq!(removal(90.0, planet, [-0.7, 1.4]), None);
         assert_eq!(removal(90.0, planet, [5.0, -0.7]), Some((3.5, Cause::Planet(5))));
