@@ -340,7 +340,7 @@ mod tests {
 
     #[test]
     fn a_million_periods_keep_the_energy_to_rounding_error() {
-        let ellipse = Ellipse { mu: 5.0 };
+        let ellipse = Ellipse { mu: 5.3 };
         let end = after(ellipse.orbit(0.9), ellipse.time(0.9, 2.3 + 1e6 * TAU), ellipse.mu);
         assert_relative_eq!(inverse_axis(&end, ellipse.mu), 1.0 / 7.0, max_relative = 1e-14);
         assert_relative_eq!(end.x[..], ellipse.orbit(2.3).x[..], epsilon = 1e-6);
