@@ -99,3 +99,72 @@ pub fn are_all_apart<T: Real>(middle: [T; 3], chord: [T; 3], reach: T) -> bool {
     let bound = T::from_f64(2.0) * reach * reach + T::from_f64(1.28) * dot(chord, chord);
     !dot(middle, middle).is_less(bound).any()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    /// At a distance of 5 from this mass, the circular speed is 3.
+    const STAR: f64 = 45.0;
+    /// At a distance of 5, with a speed of 7.
+    const FAST: Orbit = Orbit { x: [3.0, 0.0, 4.0], v: [2.0, 3.0, 6.0] };
+
+    #[test]
+    fn a_heavy_planet_reaches_five_hill_radii_and_a_large_one_sixteen_radii() {
+        // m/3M = 0.02³, so the Hill radius is 0.1.
+        assert_relative_eq!(reach(&FAST, 1.08e-3, 0.0, STAR, 0.01), 0.5, epsilon = 1e-12);
+        assert_relative_eq!(reach(&FAST, 1.08e-3, 0.3, STAR, 0.01), 4.8, epsilon = 1e-12);
+    }
+
+    #[test]
+    fn the_reach_in_steps_grows_as_the_fourth_root_of_the_deflection_between_its_limits() {
+        // The planet travels 2.1 in a step. From there, it deflects a body by m/(2.1 × 7²).
+        for (deflection, steps) in [(1e-8, 0.5), (1e-6, 0.5), (81e-6, 1.5), (1e-3, 2.5)] {
+            let found = reach(&FAST, deflection * 102.9, 0.0, STAR, 0.3);
+            assert_relative_eq!(found, steps * 2.1, epsilon = 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_slow_planet_has_the_reach_of_one_on_a_circle() {
+        let slow = Orbit { v: [0.2, 0.3, 0.6], ..FAST };
+        assert_relative_eq!(reach(&slow, 1e-9, 0.0, STAR, 0.3), 0.45, epsilon = 1e-12);
+    }
+
+    #[test]
+    fn the_force_moves_into_the_kick_between_a_tenth_of_the_reach_and_the_reach() {
+        // The smooth step is the probability of at least five successes in nine trials.
+        let majority = |p: f64| -> f64 {
+            let each = (5..).zip([126.0, 84.0, 36.0, 9.0, 1.0]);
+            each.map(|(k, ways)| ways * p.powi(k) * (1.0 - p).powi(9 - k)).sum()
+        };
+        for (distance, p) in [(0.3, 0.0), (0.5, 0.0), (1.85, 0.3), (4.1, 0.8), (5.3, 1.0)] {
+            assert_relative_eq!(far_share(distance, 0.2), majority(p), epsilon = 1e-12);
+            assert_relative_eq!(near_share(distance, 0.2), majority(1.0 - p), epsilon = 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_pair_may_meet_if_its_chord_comes_within_the_reach_plus_the_bend_of_its_path() {
+        // The chords are nearest within, at the start, at the end, and everywhere.
+        let chords = [(-4.0, 9.0, 3.0), (4.0, 9.0, 5.0), (-9.0, -4.0, 5.0), (4.0, 4.0, 5.0_f64)];
+        for (from, to, nearest) in chords {
+            // The velocity changes by 7, so the path bends by at most 7 × 0.4/4 = 0.7.
+            let start = Orbit { x: [from, 3.0, 0.0], v: [5.0, 4.0, -3.0] };
+            let end = Orbit { x: [to, 3.0, 0.0], v: [7.0, 7.0, 3.0] };
+            for h in [0.4, -0.4] {
+                assert!(may_meet(&start, &end, nearest - 0.699, h));
+                assert!(!may_meet(&start, &end, nearest - 0.701, h));
+            }
+        }
+    }
+
+    #[test]
+    fn the_cheap_test_is_exact_when_the_reach_equals_the_allowance_for_the_path() {
+        // The chord has the length 7, and 0.8 × 7 = 5.6.
+        let are_apart = |distance| are_all_apart([0.0, distance, 0.0], [2.0, 3.0, 6.0], 5.6);
+        assert!(are_apart(11.201));
+        assert!(!are_apart(11.199));
+    }
+}

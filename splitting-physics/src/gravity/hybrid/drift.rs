@@ -310,3 +310,6 @@ impl Hybrid {
         self.removals.len() > before
     }
 }
+
+#[cfg(test)]
+mod tests;

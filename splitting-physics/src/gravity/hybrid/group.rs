@@ -269,3 +269,6 @@ impl Group {
         kinetic_energy(&bodies) - about_star - force_function(&bodies, 0.0)
     }
 }
+
+#[cfg(test)]
+mod tests;

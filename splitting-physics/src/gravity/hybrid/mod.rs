@@ -423,3 +423,6 @@ impl fmt::Debug for Hybrid {
             .finish()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -280,3 +280,59 @@ fn total<P: Packet>(packet: P) -> f64 {
     let [a, b, c, d, e, f, g, h] = lanes;
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vectors::norm;
+
+    /// Planets in a cube of side 3, in which some of the pairs are within reach.
+    fn scattered(count: usize) -> Planets {
+        let mut random = fastrand::Rng::with_seed(7);
+        let planet = |index| {
+            let (mass, reach) = (random.f64(), 0.3 + random.f64());
+            let [x, v] = [5.0, -1.5].map(|least| [(); 3].map(|()| least + 3.0 * random.f64()));
+            (Planet { index, mass, radius: 0.0, reach }, Orbit { x, v })
+        };
+        Planets::new(&(1..=count).map(planet).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn the_search_finds_each_pair_that_may_meet_exactly_once() {
+        for (count, h) in [(4, 0.9), (5, 0.9), (19, 0.03), (19, -0.9)] {
+            let mut planets = scattered(count);
+            planets.kepler(h, 45.0);
+            let pairs = (0..count).flat_map(|j| (j + 1..count).map(move |i| [j, i]));
+            let expected = pairs.filter(|&[j, i]| {
+                let start = planets.start(j).seen_from(&planets.start(i));
+                let end = planets.orbit(j).seen_from(&planets.orbit(i));
+                may_meet(&start, &end, planets.all[i].reach.max(planets.all[j].reach), h)
+            });
+            let mut found = planets.meetings(h);
+            found.sort_unstable();
+            assert_eq!(found, expected.collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn a_kick_is_the_sum_of_the_far_shares_of_all_forces() {
+        for count in [3, 4, 5, 8, 19] {
+            let (start, mut kicked) = (scattered(count), scattered(count));
+            kicked.kick(0.3, [0.5, 0.7, 0.9]);
+            for ((own, Orbit { x, mut v }), (_, found)) in start.iter().zip(kicked.iter()) {
+                for (other, orbit) in start.iter().filter(|(other, _)| other.index != own.index) {
+                    let line = minus(orbit.x, x);
+                    let share = far_share(norm(line), own.reach.max(other.reach).recip());
+                    add_scaled(&mut v, 0.3 * share * other.mass / norm(line).powi(3), line);
+                }
+                assert!(norm(minus(found.v, v)) < 1e-11);
+                assert_eq!(found.x, plus(x, [0.5, 0.7, 0.9]));
+            }
+        }
+    }
+
+    #[test]
+    fn bodies_at_the_same_position_get_no_kick() {
+        assert_eq!(far_strength(0.0, 0.3), 0.0);
+    }
+}

@@ -174,3 +174,54 @@ impl Hybrid {
         self.particles.remove(place);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::{CIRCLE, STAR, system};
+    use super::*;
+    use crate::gravity::Limits;
+    use crate::vectors::norm;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn a_body_merges_with_the_star_unless_it_reaches_the_inner_limit_first() {
+        assert_eq!(system().range(0.0), None);
+        let exit = Exit { time: 0.3, orbit: CIRCLE, is_inward: true };
+        let cases = [(0.5, 0.75, Cause::Merged(0)), (0.75, 0.75, Cause::Merged(0))];
+        for (inner, least, cause) in cases.into_iter().chain([(0.8, 0.8, Cause::Star)]) {
+            let mut state = system();
+            (state.star.radius, state.limits.inner) = (0.5, inner);
+            assert_eq!(state.range(0.25), Some([least, f64::INFINITY]));
+            assert_eq!(state.cause_of_exit(&exit, 0.25), cause);
+        }
+    }
+
+    #[test]
+    fn a_change_sees_the_state_with_its_kicks_level_and_the_lag_is_then_restored() {
+        let (mut state, mut level) = (system(), system());
+        level.kick(0.3, 0.0);
+        state.clock.lag = 0.3;
+        state.while_level(|state| assert_eq!(state.bodies(), level.bodies()));
+        for (body, start) in state.bodies().iter().zip(system().bodies()) {
+            assert!(norm(minus(body.v, start.v)) < 1e-13);
+        }
+    }
+
+    #[test]
+    fn a_planet_is_recorded_at_the_inner_limit_whether_or_not_its_infall_is_resolved() {
+        // The whole system moves along z. The planet is so light that the star does not recoil.
+        for (step, speed) in [(0.03, 7.0), (0.3, 70.0)] {
+            let star = Body { v: [0.0, 0.0, 3.0], ..STAR };
+            let planet = Body { mass: 1e-12, x: [5.0, 0.0, 0.0], v: [-speed, 3.0, 3.0] };
+            let limits = Limits { inner: 4.9, ..Limits::default() };
+            let mut state =
+                Hybrid::new(&[star, planet], step).unwrap().with_limits(limits).unwrap();
+            state.drift_and_remove(step);
+            let Removal { time, body, cause, .. } = state.removals[0];
+            assert_eq!(cause, Cause::Star);
+            assert_relative_eq!(time, 0.1 / speed, max_relative = 0.01);
+            assert_relative_eq!(norm(minus(body.x, scaled(time, star.v))), 4.9, epsilon = 1e-9);
+            assert_relative_eq!(state.time(), step, epsilon = 1e-15);
+        }
+    }
+}

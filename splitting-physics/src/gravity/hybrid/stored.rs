@@ -93,3 +93,23 @@ impl TryFrom<Stored> for Hybrid {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::system;
+    use super::*;
+
+    #[test]
+    fn a_stored_state_needs_a_positive_step_positive_masses_and_each_index_once() {
+        let restored = |damage: fn(&mut Stored)| {
+            let mut stored = Stored::from(system());
+            damage(&mut stored);
+            Hybrid::try_from(stored).ok().map(|state| state.bodies())
+        };
+        assert_eq!(restored(|_| ()), Some(system().bodies()));
+        assert_eq!(restored(|stored| stored.step = 0.0), None);
+        assert_eq!(restored(|stored| stored.step = -0.3), None);
+        assert_eq!(restored(|stored| stored.planets[0].0.mass = 0.0), None);
+        assert_eq!(restored(|stored| stored.planets[0].0.index = 3), None);
+    }
+}
