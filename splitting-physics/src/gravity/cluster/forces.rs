@@ -152,3 +152,60 @@ pub fn pulls_of_many(bodies: &[Body], softening: f64) -> [Vec<f64>; 3] {
     });
     pulls
 }
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::vectors::{norm, scaled};
+
+    /// Bodies in a cube of side 3. Every third one is a test particle.
+    pub fn scattered(count: usize) -> Vec<Body> {
+        let mut random = fastrand::Rng::with_seed(7);
+        let body = |place| {
+            let [x, v] = [(); 2].map(|()| [(); 3].map(|()| 3.0 * random.f64()));
+            Body { mass: if place % 3 == 1 { 0.0 } else { 0.3 + random.f64() }, x, v }
+        };
+        (0..count).map(body).collect()
+    }
+
+    /// The acceleration of `body`, by direct summation.
+    pub fn pull(body: &Body, bodies: &[Body], softening: f64) -> [f64; 3] {
+        bodies.iter().filter(|other| other.x != body.x).fold([0.0; 3], |sum, other| {
+            let line = minus(other.x, body.x);
+            plus(sum, scaled(other.mass * (dot(line, line) + softening).powf(-1.5), line))
+        })
+    }
+
+    #[test]
+    fn a_kick_is_the_direct_sum_even_if_two_test_particles_coincide() {
+        for count in [1, 2, 3, 4, 5, 6, 10, 11, FEW, FEW + 1] {
+            for softening in [0.0, 0.3] {
+                let mut start = scattered(count);
+                if count > 4 {
+                    start[4].x = start[1].x;
+                }
+                let mut bodies = start.clone();
+                kick(&mut bodies, &mut vec![Orbit::ZERO; count], softening, 0.7);
+                for (body, old) in bodies.iter().zip(&start) {
+                    let expected = plus(old.v, scaled(0.7, pull(old, &start, softening)));
+                    assert!(norm(minus(body.v, expected)) < 1e-11, "{count} bodies");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn changes_below_the_rounding_error_add_up() {
+        // The numbers near 10¹⁶ are 2 apart.
+        let (mut sum, mut remainder) = ([1e16; 3], [0.0; 3]);
+        (0..16).for_each(|_| add_compensated(&mut sum, &mut remainder, 0.25, [0.5, 1.5, -2.5]));
+        assert_eq!(minus(sum, [1e16; 3]), [2.0, 6.0, -10.0]);
+    }
+
+    #[test]
+    fn the_line_between_two_bodies_includes_their_remainders() {
+        let bodies = [1e16, 1e16 + 6.0].map(|x| Body { mass: 3.0, x: [x; 3], v: [0.0; 3] });
+        let remainders = [0.25, 0.75].map(|x| Orbit { x: [x; 3], v: [0.0; 3] });
+        assert_eq!(line(&bodies, &remainders, 0, 1), [6.5; 3]);
+    }
+}

@@ -177,3 +177,126 @@ impl Cluster {
             (missing > 0.0).then(|| Recovery { scale_squared: missing.recip(), since: 0.0 });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::Body;
+    use super::*;
+    use crate::vectors::norm;
+    use approx::assert_relative_eq;
+
+    fn on_axis(mass: f64, x: f64, v: f64) -> Body {
+        Body { mass, x: [x, 0.0, 0.0], v: [v, 0.0, 0.0] }
+    }
+
+    /// Two test particles that hit the body 1 at rest: body 2 at the time 0.75 × `sign`, and body 0
+    /// at 1.75 × `sign`. The mass is so small that the paths stay straight.
+    fn approaching(sign: f64) -> Cluster {
+        let [left, right] = [on_axis(0.0, -7.75, 4.0 * sign), on_axis(0.0, 3.75, -4.0 * sign)];
+        let cluster = Cluster::new(&[left, on_axis(1e-30, 0.0, 0.0), right], 0.0).unwrap();
+        cluster.with_radii(&[0.5, 0.25, 0.5]).unwrap()
+    }
+
+    fn mergers(cluster: &Cluster) -> Vec<(usize, f64)> {
+        cluster.removals.iter().map(|removal| (removal.index, removal.time)).collect()
+    }
+
+    fn triple() -> Cluster {
+        let bodies = [on_axis(3.0, 0.0, 0.3), on_axis(5.0, 0.9, -0.7), on_axis(7.0, 4.0, 0.5)];
+        Cluster::new(&bodies, 0.0).unwrap().with_radii(&[0.3, 0.4, 0.5]).unwrap()
+    }
+
+    #[test]
+    fn the_term_of_a_merged_pair_fades_with_the_square_of_the_time() {
+        // 1/(16 + t²) is 1/25 at t = 3, and its slope is −6/625.
+        let [rate, change] = Recovery { scale_squared: 16.0, since: 3.0 }.rate();
+        assert_relative_eq!(rate, 0.04);
+        assert_relative_eq!(change, -0.0096);
+    }
+
+    #[test]
+    fn the_rate_is_continuous_at_a_merger_and_recovers_from_then_on() {
+        let mut cluster = triple();
+        cluster.merge([0, 1]);
+        assert_relative_eq!(cluster.rate().0, triple().rate().0, max_relative = 1e-13);
+        cluster.drift(0.25);
+        cluster.drift(0.125);
+        assert_eq!(cluster.recovery.unwrap().since, 0.375);
+    }
+
+    #[test]
+    fn a_merger_within_a_step_is_made_with_the_kicks_level_with_the_drifts() {
+        let (mut lagging, mut level) = (triple(), triple());
+        lagging.kick(-0.3);
+        lagging.merge([0, 1]);
+        lagging.kick(0.3);
+        level.merge([0, 1]);
+        for (a, b) in lagging.bodies.iter().zip(&level.bodies) {
+            assert!(norm(minus(a.v, b.v)) < 1e-13);
+        }
+        let total = lagging.energy() + lagging.removals[0].energy;
+        assert_relative_eq!(total, triple().energy(), epsilon = 1e-12);
+    }
+
+    #[test]
+    fn mergers_are_undone_one_by_one_as_the_time_returns_to_before_them() {
+        for sign in [1.0, -1.0] {
+            let (mut cluster, both) = (approaching(sign), [(2, 0.75 * sign), (0, 1.75 * sign)]);
+            for (time, count) in [(1.875, 2), (1.75, 2), (1.625, 1), (3.0, 2), (0.5, 0), (3.0, 2)] {
+                cluster.drift(time * sign - cluster.time);
+                assert_eq!(mergers(&cluster), both[..count], "at {time}");
+            }
+            assert_eq!(cluster.recent.len(), 2);
+        }
+    }
+
+    #[test]
+    fn an_undone_merger_is_repeated_at_its_time_even_if_the_bodies_then_miss() {
+        for sign in [1.0, -1.0] {
+            let (mut cluster, both) = (approaching(sign), [(2, 0.75 * sign), (0, 1.75 * sign)]);
+            cluster.drift(3.0 * sign);
+            cluster.drift(-2.75 * sign);
+            cluster.bodies.iter_mut().for_each(|body| body.v = [0.0; 3]);
+            for (h, count) in [(0.375, 0), (0.25, 1), (0.75, 1), (0.25, 2)] {
+                cluster.drift(h * sign);
+                assert_eq!(mergers(&cluster), both[..count]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_merger_can_be_undone_until_the_sixty_fourth_kick() {
+        for (kicks, count) in [(63, 0), (64, 1)] {
+            let mut cluster = approaching(1.0);
+            cluster.drift(0.875);
+            (0..kicks).for_each(|_| cluster.kick(0.01));
+            cluster.drift(-0.375);
+            assert_eq!(cluster.removals.len(), count);
+        }
+    }
+
+    #[test]
+    fn an_undone_merger_leaves_the_bodies_as_the_flows_would_without_it() {
+        let (mut merged, mut points) = (triple(), Cluster { radii: Vec::new(), ..triple() });
+        for (cluster, removals) in [(&mut merged, 1), (&mut points, 0)] {
+            cluster.drift(0.3);
+            assert_eq!(cluster.removals.len(), removals);
+            cluster.kick(0.01);
+            cluster.drift(-0.25);
+        }
+        assert_eq!(merged.bodies.len(), 3);
+        for (a, b) in merged.bodies.iter().zip(&points.bodies) {
+            assert!(norm(minus(a.x, b.x)) + norm(minus(a.v, b.v)) < 1e-13);
+        }
+    }
+
+    #[test]
+    fn point_masses_and_pairs_of_test_particles_pass_through_each_other() {
+        for (mass, radius) in [(3.0, 0.0), (0.0, 0.5)] {
+            let bodies = [on_axis(mass, 0.0, 0.0), on_axis(mass, 3.0, -4.0)];
+            let mut cluster = Cluster::new(&bodies, 0.0).unwrap().with_radii(&[radius; 2]).unwrap();
+            cluster.drift(1.5);
+            assert_eq!(mergers(&cluster), []);
+        }
+    }
+}

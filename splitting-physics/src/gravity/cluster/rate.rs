@@ -179,3 +179,95 @@ impl FewWork for PointMasses<'_> {
 fn added([a, b]: Sums, [c, d]: Sums) -> Sums {
     [[a[0] + c[0], a[1] + c[1]], [b[0] + d[0], b[1] + d[1]]]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::forces::tests::{pull, scattered};
+    use super::*;
+    use crate::vectors::{norm, scaled};
+    use approx::assert_relative_eq;
+
+    fn rate(bodies: &[Body], radii: &[f64], softening: f64) -> (f64, f64) {
+        Pairs { bodies, remainders: &vec![Orbit::ZERO; bodies.len()], radii, softening }.rate()
+    }
+
+    /// F and U, by direct summation.
+    fn sums(bodies: &[Body], radii: &[f64], softening: f64) -> [f64; 2] {
+        let [mut fall, mut flyby] = [0.0; 2];
+        for (i, a) in bodies.iter().enumerate() {
+            for (j, b) in bodies[..i].iter().enumerate().filter(|(_, b)| a.mass + b.mass > 0.0) {
+                let distance = norm(minus(a.x, b.x));
+                let contact = if radii.is_empty() { 0.0 } else { radii[i] + radii[j] };
+                let factor = 1.0 + (contact / (distance - contact).hypot(1e-5 * contact)).powi(2);
+                let softened = distance.hypot(softening.sqrt());
+                fall += factor * (a.mass + b.mass) / softened.powi(3);
+                flyby += factor * (norm(minus(a.v, b.v)) / softened).powi(2);
+            }
+        }
+        [fall, flyby]
+    }
+
+    /// Calls `check` with the bodies, radii and softening of clusters in which U/F is `ratio`.
+    fn for_each_cluster(ratio: f64, check: impl Fn(&[Body], &[f64], f64)) {
+        for count in [2, 5, 7, FEW + 1] {
+            let radii: Vec<_> = (0..count).map(|place| 0.03 + 1e-3 * place as f64).collect();
+            for (radii, softening) in [(&[][..], 0.0), (&[][..], 0.3), (&radii[..], 0.3)] {
+                let mut bodies = scattered(count);
+                let [fall, flyby] = sums(&bodies, radii, softening);
+                for body in &mut bodies {
+                    body.v = scaled((ratio * fall / flyby).sqrt(), body.v);
+                }
+                check(&bodies, radii, softening);
+            }
+        }
+    }
+
+    #[test]
+    fn the_rate_is_that_of_free_fall_until_flybys_take_over() {
+        // At y = 0.5, g = 0.5/5⁶. At y = 6, g = 6 × 0.75⁶. The weight of g is a quarter.
+        for (ratio, factor) in [(2.4, 1.0), (3.0, 1.000_008), (8.5, 1.266_967_773_437_5)] {
+            for_each_cluster(ratio, |bodies, radii, softening| {
+                let expected = factor * sums(bodies, radii, softening)[0];
+                let found = rate(bodies, radii, softening).0;
+                assert_relative_eq!(found, expected, max_relative = 1e-12);
+            });
+        }
+    }
+
+    #[test]
+    fn the_derivative_is_that_of_the_rate_along_the_motion() {
+        for ratio in [1.3, 8.5] {
+            for_each_cluster(ratio, |bodies, radii, softening| {
+                let rate_at = |time| {
+                    let moved = bodies.iter().map(|body| Body {
+                        x: plus(body.x, scaled(time, body.v)),
+                        v: plus(body.v, scaled(time, pull(body, bodies, softening))),
+                        ..*body
+                    });
+                    rate(&moved.collect::<Vec<_>>(), radii, softening).0
+                };
+                let expected = (rate_at(1e-6) - rate_at(-1e-6)) / 2e-6;
+                let found = rate(bodies, radii, softening).1;
+                assert_relative_eq!(found, expected, max_relative = 1e-6);
+            });
+        }
+    }
+
+    #[test]
+    fn the_rate_stops_growing_at_a_gap_of_a_hundred_thousandth_of_the_radii() {
+        // R²/(gap² + δ²) is 10¹⁰ at contact, and a tenth of that at a gap of 3δ.
+        for (distance, factor) in [(5.0, 1e10), (5.000_15, 1e9)] {
+            let bodies = [0.0, distance].map(|x| Body { mass: 3.0, x: [x, 0.0, 0.0], v: [0.0; 3] });
+            let ratio = rate(&bodies, &[1.5, 3.5], 0.0).0 / rate(&bodies, &[], 0.0).0;
+            assert_relative_eq!(ratio, factor, max_relative = 1e-8);
+        }
+    }
+
+    #[test]
+    fn two_test_particles_at_the_same_position_add_nothing_to_the_rate() {
+        let [star, particle] = scattered(2)[..] else { unreachable!() };
+        let [star, particle] = [star, particle].map(|body| Body { v: [0.0; 3], ..body });
+        let single = rate(&[star, particle], &[], 0.0).0;
+        assert_relative_eq!(rate(&[star, particle, particle], &[], 0.0).0, 2.0 * single);
+    }
+}
