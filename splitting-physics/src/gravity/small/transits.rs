@@ -327,21 +327,5 @@ impl<T: Real> Orbit<T> {
     }
 }
 
-/// The weights are tested directly, because a wrong one would add only a small error to each
-/// transit time.
 #[cfg(test)]
-mod tests {
-    #[test]
-    fn the_weights_give_the_mean_of_each_power_over_one_step() {
-        for (share, power) in
-            [-0.4, 0.3].into_iter().flat_map(|share| (0..5).map(move |power| (share, power)))
-        {
-            let sum: f64 = (-2..)
-                .zip(super::weights(share))
-                .map(|(j, weight)| weight * f64::from(j).powi(power))
-                .sum();
-            let integral = |s: f64| s.powi(power + 1) / f64::from(power + 1);
-            assert!((sum - (integral(share + 0.5) - integral(share - 0.5))).abs() < 1e-14);
-        }
-    }
-}
+mod tests;
