@@ -270,4 +270,15 @@ mod tests {
         let single = rate(&[star, particle], &[], 0.0).0;
         assert_relative_eq!(rate(&[star, particle, particle], &[], 0.0).0, 2.0 * single);
     }
+
+    #[test]
+    fn a_close_and_fast_flyby_sets_the_rate() {
+        // U = 700²/0.01² = 4.9e9 is 6125 times F, so the rate is within 0.3% of U/4.
+        let bodies = [(0.0, 0.0), (0.01, 700.0)].map(|(x, v)| Body {
+            mass: 0.4,
+            x: [x, 0.0, 0.0],
+            v: [0.0, v, 0.0],
+        });
+        assert_relative_eq!(rate(&bodies, &[], 0.0).0, 4.9e9 / 4.0, max_relative = 3e-3);
+    }
 }

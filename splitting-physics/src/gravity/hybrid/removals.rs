@@ -177,7 +177,7 @@ impl Hybrid {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{CIRCLE, STAR, system};
+    use super::super::tests::{CIRCLE, STAR, on_axis, system};
     use super::*;
     use crate::gravity::Limits;
     use crate::vectors::norm;
@@ -223,5 +223,29 @@ mod tests {
             assert_relative_eq!(norm(minus(body.x, scaled(time, star.v))), 4.9, epsilon = 1e-9);
             assert_relative_eq!(state.time(), step, epsilon = 1e-15);
         }
+    }
+
+    #[test]
+    fn only_a_sharp_infall_is_removed_before_the_planet_has_pulled_on_the_star() {
+        for (speed, is_early) in [(-70.0, true), (-7.0, false), (70.0, false)] {
+            let planet = Body { mass: 0.03, x: [5.0, 0.0, 0.0], v: [speed, 3.0, 0.0] };
+            let mut state = Hybrid::new(&[STAR, planet], 0.3).unwrap();
+            (state.limits.inner, state.limits.outer) = (4.9, 5.1);
+            state.drift_and_remove(0.3);
+            assert_eq!(state.removals.len(), 1);
+            assert_eq!(norm(state.bodies()[0].v) < 1e-12, is_early, "{speed}");
+        }
+    }
+
+    #[test]
+    fn a_merged_planet_has_the_mass_and_the_volume_of_both_and_a_reach_to_match() {
+        let planets = [(3e-9, 30.0), (5e-9, 30.5)].map(|(mass, x)| on_axis(mass, x, 0.0));
+        let state = Hybrid::new(&[STAR, planets[0], planets[1]], 0.3).unwrap();
+        let state = state.with_radii(&[0.0, 0.3, 0.4]).unwrap();
+        let [planet] = state.planets.all() else { panic!("the two have merged") };
+        assert_eq!(planet.index, 2);
+        assert_relative_eq!(planet.mass, 8e-9);
+        assert_relative_eq!(planet.radius.powi(3), 0.091, epsilon = 1e-14);
+        assert_relative_eq!(planet.reach, 16.0 * planet.radius);
     }
 }

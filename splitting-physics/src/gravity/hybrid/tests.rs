@@ -125,3 +125,10 @@ fn the_debug_output_shows_the_time_and_the_bodies() {
     let text = format!("{:?}", Hybrid::new(&[STAR], 0.3).unwrap());
     assert_eq!(text, format!("Hybrid {{ time: 0.0, bodies: [{STAR:?}], removals: [] }}"));
 }
+
+#[test]
+fn a_long_drift_on_the_trajectory_covers_its_whole_time() {
+    let mut state = with_outer_limit(70.0);
+    state.drift_in_pieces(0.8, true);
+    assert_relative_eq!(state.time(), 0.8, epsilon = 1e-15);
+}

@@ -116,6 +116,7 @@ fn a_large_test_particle_hits_a_planet_from_beyond_its_reach() {
     state.drift(0.101, true);
     assert_eq!(state.removals[0].cause, Cause::Merged(1));
     assert_relative_eq!(state.removals[0].time, 0.1, epsilon = 1e-7);
+    assert!(state.particles.indices.is_empty());
 }
 
 #[test]
@@ -132,4 +133,17 @@ fn a_planet_delays_the_escape_of_a_test_particle() {
     let escape = after(0.32)[0];
     assert_eq!(escape.cause, Cause::Escape);
     assert_relative_eq!(escape.body.x[0], FAR + 0.9, epsilon = 1e-4);
+}
+
+#[test]
+fn a_chain_that_joins_a_group_keeps_its_links_and_the_sums_of_its_radii() {
+    let bodies =
+        [STAR, on_axis(1e-9, 30.0, 0.0), on_axis(1e-9, 50.0, 0.0), on_axis(1e-9, 70.0, 0.0)];
+    let state = Hybrid::new(&bodies, 0.3).unwrap().with_radii(&[0.0, 0.25, 0.5, 1.5]).unwrap();
+    let mut group = passage(0.3, 70.0, 0.3);
+    state.enlist(&[2, 0], &[[0, 1]], &mut group);
+    let Link { ends, radii, inverse_reach, .. } = group.links[1];
+    assert_eq!(ends.map(|end| group.members[end].index), [3, 1]);
+    // The larger reach is 16 times the radius 1.5.
+    assert_eq!((radii, inverse_reach), (1.75, 1.0 / 24.0));
 }

@@ -141,3 +141,10 @@ fn the_survivor_inherits_the_links_of_a_planet_but_not_those_of_a_test_particle(
     assert_eq!(links_after_losing(0.5), [([1, 2], 16.0, 1150.0), ([1, 3], 8.0, 1350.0)]);
     assert_eq!(links_after_losing(0.0), [([1, 2], 4.0, 1100.0)]);
 }
+
+#[test]
+fn a_contact_is_found_at_its_time_even_in_a_very_short_drift() {
+    let mut group = pair(1e-20, 0.51, -7e7, link(0.3, 0.0));
+    group.advance(3.1e-9, STAR, true);
+    assert_relative_eq!(group.contacts[0].time, 3e-9, max_relative = 1e-8);
+}

@@ -153,7 +153,7 @@ fn the_interpolated_orbit_includes_the_displacement_of_the_star_by_an_inner_plan
 #[test]
 fn a_search_finds_exactly_the_transits_between_the_start_and_the_end() {
     // The time of a transit and the span are in periods. A step is 0.086 periods.
-    let cases = [(0.01, 1.02, 0..2), (0.01, 1.005, 0..1), (-0.01, 1.1, 1..2), (0.11, 1.115, 0..2)];
+    let cases = [(0.01, 1.02, 0..2), (0.01, 1.005, 0..1), (-0.01, 1.1, 1..2), (0.06, 0.07, 0..1)];
     for (first, span, expected) in cases {
         for period in [PERIOD_OF_ORBIT, -PERIOD_OF_ORBIT] {
             let system = transiting_at(first * period);
@@ -181,6 +181,13 @@ fn a_search_needs_a_positive_step_at_most_ten_billion_of_them_and_an_observer() 
     assert!(is_invalid(STEP, 0.03, [0.0; 3]));
     // This search starts, and stops at once because its step is too long.
     assert!(!is_invalid(0.3, 2.9e9, OBSERVER));
+}
+
+#[test]
+fn a_newton_step_uses_only_the_motion_on_the_sky() {
+    // On the sky, x·v = 6 − 20, and its derivative is v² + x·a = 29 + 2.5.
+    let orbit = Orbit { x: [3.0, 4.0, 12.0], v: [2.0, -5.0, 7.0] };
+    assert_relative_eq!(orbit.newton_step([0.5, 0.25, 3.0], [0.0, 0.0, 1.0]), 14.0 / 31.5);
 }
 
 /// The weights are tested directly, because a wrong one would add only a small error to each
