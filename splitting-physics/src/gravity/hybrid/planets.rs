@@ -335,4 +335,10 @@ mod tests {
     fn bodies_at_the_same_position_get_no_kick() {
         assert_eq!(far_strength(0.0, 0.3), 0.0);
     }
+
+    #[test]
+    fn the_kick_has_half_of_the_force_in_the_middle_of_the_changeover() {
+        // With a reach of 20, the changeover is between the distances 2 and 20.
+        approx::assert_relative_eq!(far_strength(121.0, 20.0), 0.5 / 1331.0, epsilon = 1e-15);
+    }
 }
