@@ -188,3 +188,119 @@ impl KernelSearch {
         Method::unchecked(self.order, &coefficients(&half).ok()?, &[]).ok()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    fn efficiency(parts: Parts, stages: usize) -> Efficiency {
+        Efficiency {
+            conditions: Basis::of(parts, 3),
+            leading: Basis::new(5),
+            stages,
+            max_norm: 7.0,
+        }
+    }
+
+    /// A search that is good only for its starting points. It spares the large bases of a real one.
+    fn search(order: usize, stages: usize, equations: usize) -> KernelSearch {
+        let efficiency = efficiency(Parts::Maps, stages);
+        KernelSearch { efficiency, order, equations, random: Random(7), attempts: 0, best: None }
+    }
+
+    /// Asserts that `values` stay between `low` and `high`, and come within a tenth of that range of
+    /// both ends.
+    #[track_caller]
+    fn assert_spans(values: impl Iterator<Item = f64>, low: f64, high: f64) {
+        let mut shares: Vec<_> = values.map(|value| (value - low) / (high - low)).collect();
+        shares.sort_by(f64::total_cmp);
+        let (least, most) = (shares[0], shares[shares.len() - 1]);
+        assert!((0.0..0.1).contains(&least) && (0.9..1.0).contains(&most), "{least} to {most}");
+    }
+
+    #[test]
+    fn the_outer_parts_repeat_the_first_unknown_and_the_middle_strang_step_is_halved() {
+        assert_eq!(efficiency(Parts::Maps, 5).half(&[3.0, -5.0, 7.0]), [3.0, 3.0, 3.0, -5.0, 7.0]);
+        assert_eq!(
+            efficiency(Parts::StrangSteps, 5).half(&[3.0, -5.0]),
+            [1.5, 1.5, 1.5, 1.5, -2.5]
+        );
+    }
+
+    #[test]
+    fn a_kernel_is_admitted_up_to_the_limit_on_the_norm_of_both_halves() {
+        let efficiency = efficiency(Parts::Maps, 5);
+        assert_eq!(efficiency.norm(&[0.5, -1.5]), 7.0);
+        assert!(efficiency.admits(&[0.5, -1.5]) && !efficiency.admits(&[0.5, -1.51]));
+    }
+
+    #[test]
+    fn the_equations_are_the_sums_of_first_and_third_powers_in_their_units() {
+        // The kernel has ten coefficients of 0.3, and the unit is 3/5.
+        let equations = efficiency(Parts::Maps, 5).equations(&[0.3]);
+        assert_eq!(equations.len(), 2);
+        assert!((equations[0] - (3.0 - 1.0)).abs() < 1e-12, "{equations:?}");
+        assert!((equations[1] - 0.27 / 0.36).abs() < 1e-12, "{equations:?}");
+    }
+
+    #[test]
+    fn the_rule_of_thumb_frees_one_more_stage_for_each_spare_unknown() {
+        let mut search = search(4, 7, 2);
+        for (spare, equal) in [(0, 6), (3, 3), (9, 1)] {
+            let sizes = (0..5).find_map(|_| search.thumb(spare)).unwrap();
+            assert_eq!(sizes.iter().filter(|&&size| size == sizes[0]).count(), equal);
+        }
+    }
+
+    /// Draws 2,000 starts of 7 unknowns, and returns the place and the sizes of the turn in those whose
+    /// other stages are nearly equal. The sizes are in units of the outer stage.
+    fn turns(order: usize, length: usize) -> Vec<(usize, Vec<f64>)> {
+        let mut search = search(order, 14, 5);
+        let turn = |_| {
+            let start = search.with_a_turn(7);
+            // 0.57/(14 − 5 + 0.6).
+            assert!((start[0] - 0.059_375).abs() < 1e-15);
+            let mut shape: Vec<_> = start.iter().map(|alpha| alpha / start[0]).collect();
+            let at = shape.iter().position(|&size| size < 0.8).filter(|at| at + length <= 7)?;
+            let turn = shape.drain(at..at + length).collect();
+            shape.iter().all(|size| (size - 1.0).abs() <= 0.2).then_some((at, turn))
+        };
+        (0..2_000).filter_map(turn).collect()
+    }
+
+    #[test]
+    fn half_of_the_starts_of_order_4_have_one_step_back_at_any_inner_stage() {
+        let turns = turns(4, 1);
+        assert!((900..1_100).contains(&turns.len()), "{}", turns.len());
+        assert_eq!(turns.iter().map(|turn| turn.0).collect::<BTreeSet<_>>(), (1..=6).collect());
+        // −2.2 ± 1.2, and noise of ±0.2.
+        assert_spans(turns.iter().map(|turn| turn.1[0]), -3.6, -0.8);
+    }
+
+    #[test]
+    fn half_of_the_starts_of_order_6_have_two_equal_steps_back_and_a_longer_one_forwards() {
+        let is_shaped = |turn: &[f64]| {
+            (turn[0] - turn[1]).abs() < 0.4 && (turn[2] + 1.1 * turn[0]).abs() < 0.42
+        };
+        let turns: Vec<_> = turns(6, 3).into_iter().filter(|turn| is_shaped(&turn.1)).collect();
+        assert!((900..1_100).contains(&turns.len()), "{}", turns.len());
+        assert_eq!(turns.iter().map(|turn| turn.0).collect::<BTreeSet<_>>(), (1..=4).collect());
+    }
+
+    #[test]
+    fn half_of_the_starts_of_order_8_are_close_to_two_turns_and_the_rest_are_scattered() {
+        // With 25 stages, the turns and the noise are divided by 5.
+        let (mut search, turns) = (search(8, 25, 5), [0.34, -0.27, 0.1, 0.1, -0.37]);
+        let offsets = |_| {
+            let start = search.with_two_turns(7);
+            assert_eq!(start[..2], [2.0 / 37.0; 2]);
+            [0, 1, 2, 3, 4].map(|n| start[n + 2] - turns[n])
+        };
+        let (close, scattered): (Vec<_>, Vec<_>) =
+            (0..1_000).map(offsets).partition(|offsets| offsets.iter().all(|x| x.abs() < 0.03));
+        assert!((440..560).contains(&close.len()), "{}", close.len());
+        assert_spans(close.into_iter().flatten(), -0.02, 0.02);
+        assert_spans(scattered.into_iter().flatten(), -0.4, 0.4);
+    }
+}

@@ -67,3 +67,37 @@ pub(super) fn differences<S: Scalar>(x: &[S], step: S, f: impl Fn(&[S]) -> Vec<S
     };
     transpose(&(0..x.len()).map(column).collect::<Vec<_>>())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    fn assert_close(found: &[f64], expected: &[f64]) {
+        assert_eq!(found.len(), expected.len());
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
+    }
+
+    #[test]
+    fn a_damped_step_makes_the_gradient_of_the_damped_residual_vanish() {
+        let jacobian = [vec![3.0, -5.0, 0.5], vec![7.0, 4.0, -3.0], vec![0.3, 6.0, 5.0]];
+        let (x, r) = ([0.7, -0.3, 5.0], [3.0, -7.0, 4.0]);
+        let moved = damped_step(&x, &jacobian, &r, 0.7);
+        let step = [0, 1, 2].map(|j| moved[j] - x[j]);
+        let left = [0, 1, 2].map(|i| r[i] + dot(&jacobian[i], &step));
+        let pull: Vec<_> = transpose(&jacobian).iter().map(|column| dot(column, &left)).collect();
+        assert_close(&pull, &step.map(|d| -0.7 * d));
+    }
+
+    #[test]
+    fn projecting_out_a_plane_leaves_the_part_along_its_normal() {
+        // The plane is perpendicular to (4, −3, 0), and the row is (4, −3, 0) + (9, 12, 7).
+        let mut rows = [vec![13.0, 9.0, 7.0]];
+        project_out(&mut rows, &[vec![3.0, 4.0, 5.0], vec![6.0, 8.0, -3.0]]);
+        assert_close(&rows[0], &[4.0, -3.0, 0.0]);
+    }
+
+    #[test]
+    fn central_differences_are_exact_for_quadratics() {
+        let jacobian = differences(&[3.0, 5.0], 0.25, |x| vec![x[0] * x[1], x[1] * x[1]]);
+        assert_eq!(jacobian, [[5.0, 3.0], [0.0, 10.0]]);
+    }
+}

@@ -179,8 +179,8 @@ impl NearIntegrableSearch {
         Ok(Self { problem: Resonances { stages }, random: Random(seed), attempts: 0, best: None })
     }
 
-    /// Tries one more starting point.
-    pub fn attempt(&mut self) {
+    /// Returns the next starting point, and counts it as an attempt.
+    fn next_start(&mut self) -> Vec<f64> {
         // Of three kicks in a row, a share β of the last comes before the middle one, and as much
         // of the first after it. For n steps, 48β(1 + β) = −n is order 4.
         let (steps, before) = (self.problem.leapfrogs() as f64, self.problem.leapfrogs() / 2);
@@ -191,6 +191,12 @@ impl NearIntegrableSearch {
         let start =
             times.chain(weights).map(|x| (x + noise * self.random.signed()) / steps).collect();
         self.attempts += 1;
+        start
+    }
+
+    /// Tries one more starting point.
+    pub fn attempt(&mut self) {
+        let start = self.next_start();
         let Ok(solved) = solve(&self.problem, start, 1.0, 100) else { return };
         let x = descend(&self.problem, solved, 100);
         let error = squared(&self.problem.errors(&x));
@@ -207,5 +213,122 @@ impl NearIntegrableSearch {
         algebra::verify(&method)
             .is_ok()
             .then_some(Method { class: Class::NearIntegrable([2; 3]), ..method })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::f64::consts::TAU;
+
+    const PROBLEM: Resonances = Resonances { stages: 7 };
+    const UNKNOWNS: [f64; 6] = [0.07, 0.23, 0.41, 0.3, -0.15, 0.45];
+    const KICKS: [Kick<f64>; 7] = [
+        (0.07, 0.3),
+        (0.23, -0.15),
+        (0.41, 0.45),
+        (0.5, -0.2),
+        (0.59, 0.45),
+        (0.77, -0.15),
+        (0.93, 0.3),
+    ];
+
+    #[track_caller]
+    fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+        assert_eq!(found.len(), expected.len());
+        let is_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < tolerance);
+        assert!(is_close, "{found:?} is not {expected:?}");
+    }
+
+    /// R(θ), as the module defines it.
+    fn response(angle: f64) -> f64 {
+        KICKS.iter().map(|(c, b)| b * (angle * (c - 0.5)).cos()).sum()
+    }
+
+    /// The terms of F in θ and θ³, from its definition at two small angles. They are scaled for five
+    /// leapfrog steps.
+    fn drift() -> [f64; 2] {
+        let over_angle = |angle: f64| {
+            let pairs = (0..7).flat_map(|j| (0..j).map(move |i| (KICKS[i], KICKS[j])));
+            let sum: f64 = pairs.map(|(i, j)| i.1 * j.1 * (angle * (j.0 - i.0)).sin()).sum();
+            (sum + 0.5 * response(angle).powi(2) / (0.5 * angle).tan() - 1.0 / angle) / angle
+        };
+        let (near, far) = (over_angle(0.02), over_angle(0.04));
+        [25.0 * (4.0 * near - far) / 3.0, 625.0 * (far - near) / 0.0012]
+    }
+
+    #[test]
+    fn the_series_of_the_cosine_is_right_to_rounding_over_many_turns() {
+        for x in [0.03, 0.3, 0.49, -0.41, 0.77] {
+            assert_close(&[x, x + 7.0].map(cos_of_turns), &[(TAU * x).cos(); 2], 1e-14);
+        }
+    }
+
+    #[test]
+    fn the_calls_are_the_intervals_between_the_kicks_and_their_weights() {
+        assert_eq!(calls(&[(3.0, 5.0), (10.0, -4.0)]), [3.0, 5.0, 7.0, -4.0]);
+    }
+
+    #[test]
+    fn the_equations_are_four_resonances_and_the_linear_term_of_the_drift() {
+        let resonances = [1.0, 2.0, 3.0, 4.0].map(|k| response(TAU * k));
+        assert_close(
+            &PROBLEM.equations(&UNKNOWNS),
+            &[&resonances[..], &drift()[..1]].concat(),
+            1e-8,
+        );
+    }
+
+    #[test]
+    fn the_errors_are_the_cubic_term_of_the_drift_and_twice_the_negative_weights() {
+        let (errors, negative) = (PROBLEM.errors(&UNKNOWNS), 0.15 + 0.2 + 0.15);
+        assert_close(&errors, &[drift()[1], 2.0 * negative], 1e-4);
+    }
+
+    #[test]
+    fn the_processors_weights_cancel_the_moments_of_a_kick() {
+        // For n = 2, 4, 6 and 8, these are Bₙ(½). Bₙ(¼) is 2⁻ⁿ times as large.
+        let bernoulli = [-1.0 / 12.0, 7.0 / 240.0, -31.0 / 1344.0, 127.0 / 3840.0];
+        let weights = weights(&[(0.25.into(), 3.0.into())], 0.3.into());
+        for (n, at_half) in [2, 4, 6, 8].into_iter().zip(bernoulli) {
+            let terms = weights.iter().zip([0.3_f64, 0.6, 0.9, 1.2]);
+            let moment: f64 = terms.map(|(p, t)| 2.0 * p.to_f64() * t.powi(n - 1)).sum();
+            assert_close(&[moment], &[-3.0 * at_half * 0.5_f64.powi(n) / f64::from(n)], 1e-14);
+        }
+    }
+
+    #[test]
+    fn the_first_start_already_has_order_4_and_no_resonances() {
+        for stages in [5, 7, 9, 11, 13] {
+            let mut search = NearIntegrableSearch::new(stages, 7).unwrap();
+            let start = search.next_start();
+            assert_close(&search.problem.equations(&start), &vec![0.0; stages - 2], 1e-12);
+            // Of the two roots for β, the one that is nearer to 0 is taken.
+            assert!((-0.5..0.0).contains(&(start[stages - 2] * (stages - 2) as f64)));
+        }
+    }
+
+    #[test]
+    fn the_starts_cycle_through_four_levels_of_noise() {
+        let mut search = NearIntegrableSearch::new(7, 7).unwrap();
+        let starts: Vec<_> = (0..80).map(|_| search.next_start()).collect();
+        // 0, 0.1, 0.3 and 1 times a leapfrog step, which is 0.2.
+        for (level, noise) in [0.0, 0.02, 0.06, 0.2].into_iter().enumerate() {
+            let pairs =
+                starts[level..].iter().step_by(4).flat_map(|start| start.iter().zip(&starts[0]));
+            let largest = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+            assert!((0.9 * noise..=noise).contains(&largest), "{largest} for {noise}");
+        }
+    }
+
+    #[test]
+    fn an_attempt_replaces_the_best_kernel_only_by_a_better_one() {
+        let is_replaced = |error| {
+            let mut search = NearIntegrableSearch::new(5, 7).unwrap();
+            search.best = Some((error, Vec::new()));
+            search.attempt();
+            !search.best.unwrap().1.is_empty()
+        };
+        assert!(is_replaced(1e9) && !is_replaced(1e-9));
     }
 }

@@ -237,3 +237,53 @@ pub(crate) fn with_quick_processor(method: &Method) -> Result<Method, Error> {
     }
     Err(Error::NeedsProcessor(method.order()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::linear::differences;
+    use super::*;
+
+    const BETAS: [f64; 4] = [0.3, -0.7, 0.5, 0.4];
+
+    /// The problem of matching the identity up to weight 3.
+    fn matching(unit: f64) -> Matching {
+        Matching { basis: Basis::new(4), ideal: Series::one(4), exact: 3, unit }
+    }
+
+    #[test]
+    fn the_jacobians_agree_with_differences() {
+        let problem = matching(0.7);
+        for (exact, estimate) in [
+            (
+                problem.equations_jacobian(&BETAS),
+                differences(&BETAS, 1e-6, |x| problem.equations(x)),
+            ),
+            (problem.errors_jacobian(&BETAS), differences(&BETAS, 1e-6, |x| problem.errors(x))),
+        ] {
+            let (exact, estimate) = (exact.concat(), estimate.concat());
+            assert_eq!(exact.len(), estimate.len());
+            assert!(exact.iter().zip(estimate).all(|(a, b)| (a - b).abs() < 1e-7));
+        }
+    }
+
+    #[test]
+    fn the_errors_depend_only_on_the_coefficients_in_units_of_a_typical_one() {
+        let (small, large) =
+            (matching(0.7).errors(&BETAS), matching(2.1).errors(&BETAS.map(|b| 3.0 * b)));
+        assert!(small.iter().zip(large).all(|(a, b)| (a - b).abs() < 1e-12));
+        // The last is half of 0.4/0.7.
+        assert!((small[small.len() - 1] - 2.0 / 7.0).abs() < 1e-15);
+    }
+
+    #[test]
+    fn the_score_grows_with_the_coefficients_to_twice_the_first_inexact_weight() {
+        let problem = matching(0.7);
+        let ratio = problem.score(&BETAS.map(|beta| 3.0 * beta)) / problem.score(&BETAS);
+        assert!((ratio - 3_f64.powi(8)).abs() < 1e-8, "{ratio}");
+    }
+
+    #[test]
+    fn a_processor_can_be_exact_to_two_weights_above_its_order_and_at_most_to_9() {
+        assert_eq!([4, 6, 8].map(highest_weight), [6, 8, 9]);
+    }
+}

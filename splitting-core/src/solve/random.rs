@@ -18,3 +18,22 @@ impl Random {
         ((1.0 + self.signed()) / 2.0 * n as f64) as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn the_numbers_are_the_top_53_bits_of_the_published_sequence() {
+        let mut random = Random(0);
+        for bits in [0xe220_a839_7b1d_cdaf_u64, 0x6e78_9e6a_a1b9_65f4, 0x06c4_5d18_8009_454f] {
+            assert_eq!(((random.signed() + 1.0) * 2_f64.powi(52)) as u64, bits >> 11);
+        }
+    }
+
+    #[test]
+    fn an_integer_is_the_same_fraction_of_its_range() {
+        // 0xe220, 0x6e78 and 0x06c4 are 0.883, 0.431 and 0.026 of 2¹⁶.
+        let mut random = Random(0);
+        assert_eq!([(); 3].map(|()| random.below(1_000)), [883, 431, 26]);
+    }
+}
