@@ -145,3 +145,18 @@ pub fn products<T: Real>(first: &[T; SUPPORT], second: &[T; SUPPORT]) -> [[T; SU
     }
     products
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn a_point_is_inside_up_to_45_roundings_beyond_either_end() {
+        let scale = Scale::new(Axis::new(-3.0, 4.0, 15));
+        let cells = |roundings: f64| {
+            let beyond = roundings * f64::EPSILON * 7.0;
+            [-3.0 - beyond, 4.0 + beyond].map(|x| scale.locate(x).cell)
+        };
+        assert_eq!(cells(40.0), [0.0, 13.0]);
+        assert!(cells(50.0).iter().all(|cell| cell.is_nan()));
+    }
+}

@@ -124,3 +124,40 @@ pub fn sample<const D: usize, const C: usize>(
     };
     Ok((0..count_nodes(axes, C)?).map(node).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn an_axis_needs_six_nodes_and_a_positive_finite_length() {
+        let count = |axis| count_nodes(&[Axis::new(3.0, 5.0, 7), axis], 1);
+        assert_eq!(count(Axis::new(-3.0, 5.0, 6)), Ok(42));
+        assert_eq!(count(Axis::periodic(-1e308, 1e308, 6)), Ok(42));
+        for axis in [
+            Axis::new(3.0, 5.0, 5),
+            Axis::new(3.0, 3.0, 6),
+            Axis::new(5.0, 3.0, 6),
+            Axis::new(3.0, f64::NAN, 6),
+            Axis::periodic(1e308, 1e308, 6),
+        ] {
+            assert_eq!(count(axis), Err(Error::Axis(1)), "{axis:?}");
+        }
+    }
+
+    #[test]
+    fn the_limit_on_the_size_counts_the_components_and_five_extra_nodes_on_each_axis() {
+        // 4 × 8,192² = 2²⁸.
+        let count = |nodes| count_nodes(&[8_187, nodes].map(|n| Axis::new(3.0, 5.0, n)), 4);
+        assert_eq!(count(8_187), Ok(8_187 * 8_187));
+        assert_eq!(count(8_188), Err(Error::TooLarge));
+    }
+
+    #[test]
+    fn missing_and_infinite_values_are_reported() {
+        let (axes, mut values) = ([Axis::new(3.0, 5.0, 7)], [[0.5; 3]; 7]);
+        let message = |values: &[[f64; 3]]| check(&axes, values).unwrap_err().to_string();
+        assert_eq!(message(&values[..5]), "the grid has 7 nodes, and there are 5 values");
+        values[4][1] = f64::INFINITY;
+        assert_eq!(message(&values), "value 4 is NaN or infinite");
+    }
+}

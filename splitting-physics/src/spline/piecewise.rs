@@ -169,3 +169,65 @@ fn powers<T: Real>(t: T) -> [[[T; SUPPORT]; 1]; 3] {
         [[n(0.0), n(0.0), n(2.0), n(6.0) * t, n(12.0) * square, n(20.0) * cube]],
     ]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spline::Axis;
+    use approx::assert_relative_eq;
+
+    /// The spline of u⁵, where u = 0.3 y + 0.7 x + 0.4.
+    fn surface([rows, columns]: [usize; 2]) -> Surface {
+        let axes = [Axis::new(-0.5, 3.0, rows), Axis::new(0.7, 3.6, columns)];
+        let spline = Spline::sampling(axes, |[y, x]| (0.3 * y + 0.7 * x + 0.4).powi(5));
+        Surface::from(&spline.unwrap())
+    }
+
+    fn assert_has_exact_derivatives(surface: &Surface) {
+        for [y, x] in [[-0.37, 3.41], [1.23, 1.91], [2.83, 0.77]] {
+            let u: f64 = 0.3 * y + 0.7 * x + 0.4;
+            let slopes = [0.3, 0.7].map(|factor| factor * 5.0 * u.powi(4));
+            let curvatures = [0.09, 0.21, 0.49].map(|factor| factor * 20.0 * u.powi(3));
+            let (value, gradient, hessian) = surface.hessian([y, x]);
+            assert_relative_eq!(value, u.powi(5), max_relative = 1e-11);
+            assert_relative_eq!(gradient[..], slopes[..], max_relative = 1e-9);
+            assert_relative_eq!(hessian[..], curvatures[..], max_relative = 1e-7);
+            let (value, gradient) = surface.gradient([y, x]);
+            assert_relative_eq!(value, u.powi(5), max_relative = 1e-11);
+            assert_relative_eq!(gradient[..], slopes[..], max_relative = 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_curve_reproduces_a_quintic_and_its_slope() {
+        let spline = Spline::sampling([Axis::new(0.7, 3.6, 9)], |[x]| (x + 0.4).powi(5));
+        let curve = Curve::from(&spline.unwrap());
+        for x in [0.7_f64, 1.91, 3.41] {
+            let exact = [(x + 0.4).powi(5), 5.0 * (x + 0.4).powi(4)];
+            assert_relative_eq!(curve.at(x)[..], exact[..], max_relative = 1e-10);
+            assert_relative_eq!(curve.plain_value(x), exact[0], max_relative = 1e-10);
+        }
+    }
+
+    #[test]
+    fn a_small_surface_stores_powers_and_reproduces_a_quintic() {
+        let surface = surface([7, 9]);
+        assert!(surface.has_powers);
+        assert_has_exact_derivatives(&surface);
+    }
+
+    #[test]
+    fn a_surface_of_over_128_by_128_cells_stores_b_splines_and_reproduces_a_quintic() {
+        let surface = surface([129, 130]);
+        assert!(!surface.has_powers);
+        assert_has_exact_derivatives(&surface);
+    }
+
+    #[test]
+    fn the_powers_of_three_and_their_derivatives_are_right() {
+        let [[values], [slopes], [curvatures]] = powers(3.0);
+        assert_eq!(values, [1.0, 3.0, 9.0, 27.0, 81.0, 243.0]);
+        assert_eq!(slopes, [0.0, 1.0, 6.0, 27.0, 108.0, 405.0]);
+        assert_eq!(curvatures, [0.0, 0.0, 2.0, 18.0, 108.0, 540.0]);
+    }
+}

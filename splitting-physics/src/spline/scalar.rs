@@ -150,3 +150,55 @@ impl Spline<2> {
         (weighted_sum(&weights, &column(0)), [by_y, by_x])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+    use std::array::from_fn;
+
+    /// Compares the spline of (3 + k · x)⁵ with that function at one point, and returns the spline.
+    fn assert_reproduces_a_quintic<const D: usize>() -> Spline<D> {
+        let axes = [Axis::new(-0.5, 3.0, 7), Axis::new(0.7, 3.6, 9), Axis::new(-1.3, 0.4, 6)];
+        let (k, x): ([f64; D], _) =
+            (from_fn(|n| [0.3, 0.7, -0.4][n]), from_fn(|n| [1.23, 2.91, -0.37][n]));
+        let base = |x: [f64; D]| 3.0 + x.iter().zip(k).map(|(x, k)| k * x).sum::<f64>();
+        let spline = Spline::sampling(from_fn(|n| axes[n]), |x| base(x).powi(5)).unwrap();
+        let (value, gradient) = spline.gradient(x);
+        assert_relative_eq!(spline.value(x), base(x).powi(5), max_relative = 1e-11);
+        assert_relative_eq!(value, base(x).powi(5), max_relative = 1e-11);
+        let exact = k.map(|k| 5.0 * k * base(x).powi(4));
+        assert_relative_eq!(gradient[..], exact[..], max_relative = 1e-10);
+        spline
+    }
+
+    #[test]
+    fn a_quintic_is_reproduced_in_one_dimension() {
+        assert_reproduces_a_quintic::<1>();
+    }
+
+    #[test]
+    fn a_quintic_is_reproduced_in_two_dimensions_by_both_versions_of_the_gradient() {
+        let (spline, x) = (assert_reproduces_a_quintic::<2>(), [2.83, 1.91]);
+        let (plain, generic) = (spline.plain_gradient(x), spline.gradient(x));
+        assert_relative_eq!(plain.0, generic.0, max_relative = 1e-12);
+        assert_relative_eq!(plain.1[..], generic.1[..], max_relative = 1e-12);
+    }
+
+    #[test]
+    fn a_quintic_is_reproduced_in_three_dimensions() {
+        assert_reproduces_a_quintic::<3>();
+    }
+
+    #[test]
+    fn a_periodic_spline_takes_its_values_in_every_period() {
+        let values = [3.0, -5.0, 7.0, 0.5, 11.0, -4.0, 6.0];
+        let spline = Spline::new([Axis::periodic(0.7, 3.5, 7)], &values).unwrap();
+        for node in -14..21_i32 {
+            let value = spline.value([0.7 + 0.5 * f64::from(node)]);
+            assert_relative_eq!(value, values[node.rem_euclid(7) as usize], epsilon = 1e-11);
+        }
+        let [before, after] = [0.7 - 1e-9, 0.7 + 1e-9].map(|x| spline.gradient([x]).1[0]);
+        assert_relative_eq!(before, after, epsilon = 1e-6);
+    }
+}

@@ -93,3 +93,17 @@ impl VectorSpline {
         vector
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn a_polynomial_field_is_reproduced_on_a_grid_with_unequal_axes() {
+        let axes = [Axis::new(-0.5, 3.0, 7), Axis::new(0.7, 3.6, 9), Axis::new(-1.3, 0.4, 6)];
+        let field = |[x, y, z]: [f64; 3]| [x * y * z.powi(5), x.powi(5) - y * z, y.powi(5) + x * z];
+        let (spline, x) = (VectorSpline::sampling(axes, field).unwrap(), [1.23, 2.91, -0.37]);
+        assert_relative_eq!(spline.value(x)[..], field(x)[..], epsilon = 1e-9);
+    }
+}
