@@ -233,3 +233,103 @@ fn inside([low, high]: [Point; 2], inset: f64) -> Vec<Point> {
     let (near, far) = (inset, 1.0 - inset);
     [[near, near], [far, near], [far, far], [near, far]].map(at).into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::convention::Cocos;
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn a_box_is_inset_by_a_fraction_of_each_side() {
+        let corners = inside([[3.0, -7.0], [11.0, 13.0]], 0.25);
+        assert_eq!(corners, [[5.0, -2.0], [9.0, -2.0], [9.0, 8.0], [5.0, 8.0]]);
+    }
+
+    #[test]
+    fn the_data_end_at_the_least_flux_next_to_them_or_else_at_the_boundary() {
+        // In a grid of 5 × 5, only the middle node has data.
+        let replaced: Vec<_> = (0..25).filter(|&index| index != 12).collect();
+        let end = |index: usize, value| {
+            let mut flux = [1.7; 25];
+            flux[index] = value;
+            end_of_data(&flux, &replaced, 5)
+        };
+        for index in 0..25 {
+            let is_next_to_data = [7, 11, 13, 17].contains(&index);
+            assert_eq!(end(index, 1.3), Some(if is_next_to_data { 1.3 } else { 1.7 }), "{index}");
+        }
+        assert_eq!([1.09, 1.1].map(|value| end(7, value)), [Some(1.0), Some(1.1)]);
+        assert_eq!(end_of_data(&[1.7; 25], &[], 5), None);
+    }
+
+    /// The notes for `value` at the node (9, 5), which lies `gap` outside the plasma. The plasma's
+    /// region reaches up to R = `reach`.
+    fn foreign_notes(value: f64, gap: f64, reach: f64) -> Vec<String> {
+        let triangle = |radius| [[radius, -5.0], [radius, 11.0], [4.0, 3.0]];
+        let outline = triangle(9.0 - gap).map(|corner| [corner; COARSENING]);
+        let (region, mut flux, mut notes) =
+            (Region::around(&triangle(reach)), [1.5; 42], Vec::new());
+        flux[3 * 7 + 4] = value;
+        note_foreign_flux(&flux, &File::blank(), &region, outline.as_flattened(), &mut notes);
+        notes
+    }
+
+    #[test]
+    fn low_flux_is_noted_if_it_is_outside_the_plasma_by_1_percent_of_the_grids_height() {
+        assert!(foreign_notes(0.97, 0.21, 10.0)[0].contains("R = 9.000 m, Z = 5.000 m"));
+        assert!(foreign_notes(0.97, 0.19, 10.0).is_empty());
+    }
+
+    #[test]
+    fn flux_is_not_noted_if_it_is_nearly_1_or_outside_the_region() {
+        assert!(foreign_notes(0.98, 0.21, 10.0).is_empty());
+        assert!(foreign_notes(0.97, 0.21, 8.9).is_empty());
+    }
+
+    /// Returns F at the boundary, where the file has 5, and the number of notes.
+    fn read_f(title: &str, vacuum: f64, stated: Stated) -> (f64, usize) {
+        let profile = vec![8.0, 7.5, 7.0, 6.5, 6.0, 5.0];
+        let file = File { title: title.into(), vacuum, poloidal_current: profile, ..File::blank() };
+        let mut notes = Vec::new();
+        (poloidal_current(&file, stated, &mut notes).unwrap().plain_value(1.0), notes.len())
+    }
+
+    #[test]
+    fn a_vacuum_field_that_differs_from_f_by_over_5_percent_is_noted_in_either_direction_of_phi() {
+        for (index, f) in [(3, 5.0), (4, -5.0)] {
+            for (vacuum, notes) in [(4.75, 1), (4.77, 0), (5.26, 0), (5.27, 1), (-5.0, 1), (0.0, 0)]
+            {
+                let found = read_f("CHEASE", vacuum, Stated::Cocos(Cocos::new(index).unwrap()));
+                assert_relative_eq!(found.0, f, epsilon = 1e-12);
+                assert_eq!(found.1, notes, "{vacuum}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_title_that_hints_at_a_clockwise_phi_is_noted() {
+        let notes =
+            ["from Chease", "cocos=2", "EFIT"].map(|title| read_f(title, 5.0, Stated::Nothing).1);
+        assert_eq!(notes, [1, 1, 0]);
+    }
+
+    fn wall_and_notes(limiter: &[Point], axis: Point) -> (Vec<Point>, String) {
+        let (file, mut notes) = (File { limiter: limiter.into(), ..File::blank() }, Vec::new());
+        (wall(&file, axis, &mut notes).corners().into(), notes.concat())
+    }
+
+    #[test]
+    fn a_triangle_is_a_limiter_and_should_enclose_the_axis() {
+        let triangle = [[4.0, -1.0], [7.0, 0.0], [5.0, 3.0]];
+        assert_eq!(wall_and_notes(&triangle, [5.0, 0.5]), (triangle.into(), String::new()));
+        assert!(wall_and_notes(&triangle, [7.0, 3.0]).1.contains("outside the limiter"));
+    }
+
+    #[test]
+    fn a_limiter_without_an_area_is_replaced_by_a_box() {
+        let (corners, notes) = wall_and_notes(&[[4.0, 3.0], [5.0, 4.0], [7.0, 6.0]], [5.0, 0.5]);
+        assert_relative_eq!(corners[0][..], [3.09, -6.8][..], epsilon = 1e-12);
+        assert!(notes.contains("no limiter"));
+    }
+}

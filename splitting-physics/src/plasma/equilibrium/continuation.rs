@@ -153,3 +153,108 @@ fn fit(psi: &[f64], is_filler: &[bool], grid: Grid, centre: usize) -> [f64; TERM
     }
     right
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    const GRID: Grid = Grid([9, 7]);
+
+    /// The four nodes in each corner of `GRID`, starting with the corner itself.
+    const CORNERS: [[usize; 4]; 4] =
+        [[0, 1, 9, 10], [8, 7, 17, 16], [54, 45, 55, 46], [62, 53, 61, 52]];
+
+    /// Puts `value` at `nodes`, among values that all differ, and counts the filler nodes.
+    fn count_filler(value: f64, nodes: &[usize]) -> usize {
+        let psi: Vec<_> =
+            (0..63).map(|n| if nodes.contains(&n) { value } else { n as f64 }).collect();
+        find_filler(&psi, GRID).into_iter().filter(|&is_filler| is_filler).count()
+    }
+
+    fn sample([across, up]: [usize; 2], psi: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        (0..across * up).map(|n| psi((n % across) as f64, (n / across) as f64)).collect()
+    }
+
+    #[test]
+    fn a_filler_is_nan_in_any_corner_or_a_value_on_all_four_of_its_nodes() {
+        for nodes in CORNERS {
+            assert_eq!(count_filler(0.5, &nodes), 4);
+            assert_eq!(count_filler(f64::NAN, &nodes[..1]), 1);
+            for missing in 0..4 {
+                assert_eq!(
+                    count_filler(0.5, &[&nodes[..missing], &nodes[missing + 1..]].concat()),
+                    0
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_separate_node_with_the_fillers_value_counts_only_if_it_is_on_an_edge() {
+        for (column, row) in (0..9).flat_map(|column| (0..7).map(move |row| (column, row))) {
+            if column > 2 || row > 2 {
+                let is_on_edge = [0, 8].contains(&column) || [0, 6].contains(&row);
+                let count = count_filler(0.5, &[0, 1, 9, 10, 9 * row + column]);
+                assert_eq!(count, 4 + usize::from(is_on_edge), "{column}, {row}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_quartic_is_continued_exactly() {
+        let quartic = |x: f64, y: f64| (0.3 * x - 0.2 * y + 0.7).powi(4) + x * y;
+        let exact = sample(GRID.0, quartic);
+        let (mut psi, mut filler) = (exact.clone(), [CORNERS[1], CORNERS[2]].concat());
+        filler.iter().for_each(|&index| psi[index] = 0.5);
+        let mut replaced = replace_filler(&mut psi, GRID.0);
+        replaced.sort();
+        filler.sort();
+        assert_eq!(replaced, filler);
+        assert_relative_eq!(psi[..], exact[..], epsilon = 1e-5);
+    }
+
+    #[test]
+    fn the_continuation_is_constant_beyond_12_cells_along_either_axis() {
+        for nodes in [[23, 6], [6, 23]] {
+            let plane = |x: f64, y: f64| 0.3 * x - 0.7 * y;
+            let mut psi =
+                sample(nodes, |x, y| if x.max(y) <= 6.0 { plane(x, y) } else { f64::NAN });
+            replace_filler(&mut psi, nodes);
+            let expected = sample(nodes, |x, y| plane(x.min(18.0), y.min(18.0)));
+            assert_relative_eq!(psi[..], expected[..], epsilon = 1e-4);
+        }
+    }
+
+    #[test]
+    fn the_residual_of_a_fit_is_orthogonal_to_every_term() {
+        // The weight of a node at the distance d is proportional to (37 − d²)², and 0 beyond 6 cells.
+        let mut random = fastrand::Rng::with_seed(7);
+        let psi: Vec<_> = (0..15 * 15).map(|_| random.f64()).collect();
+        let (grid, centre) = (Grid([15, 15]), 7 * 15 + 7);
+        let (polynomial, mut overlaps) = (fit(&psi, &[false; 15 * 15], grid, centre), [0.0; 15]);
+        for (index, value) in psi.iter().enumerate() {
+            let [x, y] = grid.node(index).map(|n| n as f64 - 7.0);
+            let residual = value - psi[centre] - dot(&polynomial, &terms(x, y));
+            let weight = (37.0 - x * x - y * y).max(0.0).powi(2);
+            overlaps
+                .iter_mut()
+                .zip(terms(x, y))
+                .for_each(|(sum, term)| *sum += weight * residual * term);
+        }
+        assert_relative_eq!(overlaps[..], [0.0; TERMS][..], epsilon = 1e-6);
+    }
+
+    #[test]
+    fn data_on_one_row_give_a_polynomial_that_is_constant_across_it() {
+        let psi = sample([9, 1], |x, _| x * x);
+        let polynomial = fit(&psi, &[false; 9], Grid([9, 1]), 4);
+        // 7² − 4² = 33.
+        assert_relative_eq!(dot(&polynomial, &terms(3.0, 5.0)), 33.0, epsilon = 1e-6);
+    }
+
+    #[test]
+    fn every_term_is_1_in_the_corner_of_the_fitted_square() {
+        assert_eq!(terms(6.0, 6.0), [1.0; 15]);
+    }
+}

@@ -214,3 +214,59 @@ impl Evidence {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    fn evidence(current_ratios: &[f64], q_ratios: &[f64]) -> Evidence {
+        let (current_ratios, q_ratios) = (current_ratios.into(), q_ratios.into());
+        Evidence { current_ratios, q_ratios, current: 3e5, depth: 0.7, poloidal_current: 5.0 }
+    }
+
+    #[test]
+    fn amperes_law_must_hold_to_15_percent() {
+        for (convention, ratio) in Convention::ALL.into_iter().zip([1.0, -1.0, TAU, -TAU]) {
+            let found =
+                [0.84, 0.86, 1.14, 1.16].map(|off| evidence(&[off * ratio], &[]).by_amperes_law());
+            assert_eq!(found, [None, Some(convention), Some(convention), None]);
+        }
+    }
+
+    #[test]
+    fn three_values_of_q_must_all_fit_to_5_percent() {
+        for (is_whole_turn, ratio) in [(false, 1.0), (true, -TAU)] {
+            let unit = |off: f64| evidence(&[], &[ratio, off * ratio, ratio]).is_whole_turn_by_q();
+            let fits = Some(is_whole_turn);
+            assert_eq!([0.94, 0.96, 1.04, 1.06].map(unit), [None, fits, fits, None]);
+            assert_eq!(evidence(&[], &[ratio; 2]).is_whole_turn_by_q(), None);
+        }
+    }
+
+    #[test]
+    fn with_q_alone_the_sign_follows_from_the_current_and_the_depth() {
+        let by_q = |current, depth| Evidence { current, depth, ..evidence(&[], &[1.0; 3]) }.by_q();
+        for sign in [1.0, -1.0] {
+            assert_eq!(by_q(sign * 3e5, sign * -0.7), Some(Convention::PerRadian));
+            assert_eq!(by_q(sign * 3e5, sign * 0.7), Some(Convention::PerRadianReversed));
+        }
+        assert_eq!(by_q(0.0, 0.7), None);
+    }
+
+    #[test]
+    fn the_sign_of_q_is_noted_if_it_contradicts_the_index_the_current_and_f() {
+        // COCOS 1 and 5 differ only in the sign of q.
+        for (index, sign) in [(1, 1.0), (5, -1.0)] {
+            for (current, f, q) in
+                [(3e5, 5.0, 1.0), (-3e5, 5.0, -1.0), (3e5, -5.0, -1.0), (-3e5, -5.0, 1.0)]
+            {
+                let count_notes = |q: f64| {
+                    let data =
+                        Evidence { current, poloidal_current: f, ..evidence(&[-1.0], &[q; 3]) };
+                    let mut notes = Vec::new();
+                    data.check(Cocos(index), &mut notes).map(|()| notes.len())
+                };
+                assert_eq!([sign * q, -sign * q].map(count_notes), [Ok(0), Ok(1)]);
+            }
+        }
+    }
+}

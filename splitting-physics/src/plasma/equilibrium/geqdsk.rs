@@ -146,3 +146,70 @@ fn with_sizes(
         limiter,
     })
 }
+
+#[cfg(test)]
+impl File {
+    /// A file without data, whose nodes are at R = 3, 4.5, …, 12 and Z = −7, −3, …, 13.
+    pub fn blank() -> Self {
+        Self {
+            nodes: [7, 6],
+            corners: [[3.0, -7.0], [12.0, 13.0]],
+            title: String::new(),
+            axes: [[0.0; 2]; 2],
+            levels: [[0.0; 2]; 2],
+            vacuum: 0.0,
+            current: 0.0,
+            poloidal_current: Vec::new(),
+            psi: Vec::new(),
+            gap_in_psi: None,
+            q: Vec::new(),
+            boundary: Vec::new(),
+            limiter: Vec::new(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn the_sizes_may_be_words_or_fixed_fields_and_one_word_may_follow_them() {
+        for (line, sizes) in [
+            ("EFIT 3 65 129  ", [65, 129]),
+            ("EFIT   310252049", [1025, 2049]),
+            ("EFIT#0102502049", [1025, 2049]),
+            ("EFIT 65 129 text", [65, 129]),
+        ] {
+            assert!(pairs(line, 4).contains(&sizes), "{line}");
+        }
+        assert!(pairs("EFIT", 4).is_empty());
+    }
+
+    /// A file of 6 × 7 nodes, which starts with the five numbers of `grid` and ends with `curves`.
+    fn text(grid: &str, curves: &str) -> String {
+        format!("title 6 7\r\n{grid}\r\n{}\r\n{curves}\r\n", "1.5 ".repeat(15 + 5 * 6 + 42))
+    }
+
+    #[test]
+    fn the_header_gives_the_corners_and_the_vacuum_field() {
+        let file = read(&text("9 20 7 3 4", "1 1\n0 3 5 7")).unwrap();
+        assert_eq!((file.corners, file.vacuum), ([[3.0, -6.0], [12.0, 14.0]], 10.5));
+        assert_eq!((file.boundary, file.limiter), (vec![[0.0, 3.0]], vec![[5.0, 7.0]]));
+    }
+
+    #[test]
+    fn an_impossible_grid_or_curve_is_refused_at_its_line() {
+        for (grid, curves, start) in [
+            ("0 20 7 3 4", "", "line 2: the grid's width"),
+            ("9 0 7 3 4", "", "line 2: the grid's width"),
+            ("9 20 7 -3 4", "", "line 2: the grid's width"),
+            ("9 20 7 0 4", "0 10001", "line 4: a curve is above the limit"),
+            ("9 20 7 0 4", "0 10000", "line 4: the file is cut"),
+            ("9 20 7 0 4", "1.5 3 4", "line 4: the numbers do not fit"),
+            ("9 20 7 0 4", "0 1\n-3 4", "line 5: the limiter"),
+        ] {
+            let error = read(&text(grid, curves)).err().unwrap().to_string();
+            assert!(error.starts_with(start), "{error}");
+        }
+    }
+}

@@ -120,3 +120,101 @@ impl Header {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spline::Axis;
+    use approx::assert_relative_eq;
+
+    const AXIS: Point = [7.0, 3.0];
+
+    /// ψ is 5 on the axis, and 14 on the circle of radius 3 around it.
+    fn psi() -> Spline<2> {
+        let axes = [Axis::new(-7.0, 13.0, 6), Axis::new(3.0, 12.0, 7)];
+        Spline::sampling(axes, |[z, radius]| 5.0 + (radius - 7.0).powi(2) + (z - 3.0).powi(2))
+            .unwrap()
+    }
+
+    fn file(levels: [[f64; 2]; 2]) -> File {
+        let boundary = vec![[10.0, 3.0], [7.0, 6.0], [4.0, 3.0]];
+        File { axes: [AXIS; 2], levels, boundary, ..File::blank() }
+    }
+
+    /// Returns the chosen values of ψ, rounded to three decimals, and the notes.
+    fn choose(file: &File) -> Result<([f64; 2], String), Error> {
+        let mut notes = Vec::new();
+        let header = Header::choose(file, &psi(), &mut notes)?;
+        let levels = [header.psi_axis, header.psi_boundary].map(|psi| (1e3 * psi).round() / 1e3);
+        Ok((levels, notes.concat()))
+    }
+
+    #[test]
+    fn the_copies_replace_line_3_only_if_they_fit_better_by_a_hundredth() {
+        // 0.08/9.08 < 0.01 < 0.1/9.1.
+        assert_eq!(choose(&file([[5.0, 14.08], [5.0, 14.0]])), Ok(([5.0, 14.08], String::new())));
+        for line_3 in [[5.0, 14.1], [4.9, 14.0]] {
+            let (levels, notes) = choose(&file([line_3, [5.0, 14.0]])).unwrap();
+            assert!(
+                levels == [5.0, 14.0] && notes.contains("the header's other values"),
+                "{notes}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_boundary_whose_flux_is_off_by_over_0_02_is_noted() {
+        // 0.18/9.18 < 0.02 < 0.19/9.19.
+        assert_eq!(choose(&file([[5.0, 14.18]; 2])).unwrap().1, "");
+        assert!(choose(&file([[5.0, 14.19]; 2])).unwrap().1.contains("differs from 1 by 0.021"));
+    }
+
+    #[test]
+    fn the_grid_is_used_if_the_flux_on_the_axis_is_off_by_over_0_1() {
+        // 0.9/9.9 < 0.1 < 1.1/10.1.
+        assert_eq!(choose(&file([[4.1, 14.0]; 2])).unwrap().0, [4.1, 14.0]);
+        let (levels, notes) = choose(&file([[3.9, 14.0]; 2])).unwrap();
+        assert!(levels == [5.0, 14.0] && notes.contains("the grid itself"), "{notes}");
+    }
+
+    #[test]
+    fn the_grid_is_used_if_line_3_is_wrong_and_its_copy_misses_the_boundary() {
+        assert_eq!(choose(&file([[30.0, 40.0], [5.0, 14.18]])).unwrap().0, [5.0, 14.18]);
+        assert_eq!(choose(&file([[30.0, 40.0], [5.0, 14.19]])).unwrap().0, [5.0, 14.0]);
+    }
+
+    #[test]
+    fn without_a_boundary_a_differing_copy_is_noted_unless_it_is_zero() {
+        let choose = |levels| choose(&File { boundary: Vec::new(), ..file(levels) });
+        let is_noted = |copy| !choose([[5.0, 14.0], [5.0, copy]]).unwrap().1.is_empty();
+        assert_eq!(
+            [0.0, 13.81, 13.83, 14.17, 14.19].map(is_noted),
+            [false, true, false, false, true]
+        );
+        let error = |levels| choose([levels; 2]).unwrap_err().to_string();
+        assert!(error([7.0, 7.0]).contains("the same on the axis and on the boundary"));
+        assert!(error([3.0, 7.0]).contains("0.500, not 0"));
+    }
+
+    #[test]
+    fn a_few_stray_points_do_not_keep_the_boundary_from_being_measured() {
+        let mut file = file([[30.0, 40.0]; 2]);
+        file.boundary = [file.boundary.repeat(7), vec![[8.0, 3.0], [11.0, 3.0]]].concat();
+        assert_eq!(choose(&file).unwrap().0, [5.0, 14.0]);
+        file.boundary.extend([[11.0, 3.0]; 3]);
+        assert!(choose(&file).is_err());
+    }
+
+    #[test]
+    fn the_grid_is_measured_only_at_an_extremum_and_on_a_flux_surface() {
+        let (file, psi) = (file([[0.0; 2]; 2]), psi());
+        let measure = |[r, z]: Point, spread: f64| {
+            Header::measure(&file, &psi, [7.0 + r, 3.0 + z], [13.9, 14.0, 13.9 + spread])
+        };
+        // The depth is 9 and the width is 6. So the limit on the spread is 0.18, and that on the sum
+        // of the slopes is 0.3, which is reached at |r| + |z| = 0.15.
+        assert_relative_eq!(measure([0.04, -0.1], 0.17).unwrap().psi_axis, 5.0116, epsilon = 1e-9);
+        assert!(measure([0.04, -0.12], 0.17).is_none());
+        assert!(measure([0.04, -0.1], 0.19).is_none());
+    }
+}

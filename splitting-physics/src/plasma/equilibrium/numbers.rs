@@ -134,3 +134,82 @@ fn first(text: &str) -> (Option<f64>, usize) {
     }
     (format!("{}e{}", &text[..mantissa], &text[exponent..end]).parse().ok(), end)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    fn refusal(line: usize, cause: &str) -> Error {
+        Error::Format { line, cause: cause.into() }
+    }
+
+    #[test]
+    fn a_number_ends_where_the_next_one_starts() {
+        for (text, next, value) in [
+            ("37", " 5", 37.0),
+            ("-.5", "-.25", -0.5),
+            ("+2.5d2", ",3", 250.0),
+            ("-1.5D-03", "-2.5D-03", -0.0015),
+            ("1.5E+03", "2.5E+03", 1500.0),
+            ("1.5E+03", ".25E+03", 1500.0),
+            ("1.5e+103", " 2.5", 1.5e103),
+            ("1.5E+103", "2.5E+03", 1.5e103),
+            ("1.5-103", "", 1.5e-103),
+            ("1.25+103", "2.5-103", 1.25e103),
+            ("1.5", "-103.5", 1.5),
+            ("1.5", "-25", 1.5),
+            ("1.5", "-1034", 1.5),
+        ] {
+            assert_eq!(first(&format!("{text}{next}")), (Some(value), text.len()), "{text}{next}");
+        }
+    }
+
+    #[test]
+    fn an_ambiguous_or_misspelt_number_is_refused() {
+        for text in ["1.52.5", "1.5x", "1.5E", "1.5E+", "E+03", "-", ""] {
+            assert_eq!(first(text).0, None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_gap_is_a_whole_word_or_at_most_one_field_of_asterisks() {
+        for gap in ["NaN", "-nan(ind)", "NaNQ", "+Infinity", "-Inf", "*", "***"] {
+            assert_eq!(gap_length(&format!("{gap}1.5")), Some(gap.len()), "{gap}");
+        }
+        assert_eq!(gap_length(&"*".repeat(32)), Some(16));
+        assert_eq!(gap_length("-1.5*"), None);
+    }
+
+    #[test]
+    fn gaps_are_read_as_nan_and_the_first_is_reported_with_its_line() {
+        for newline in ["\n", "\r", "\r\n"] {
+            let text = "3.5,\n\n-Inf 1E999\n4.5 *".replace('\n', newline);
+            let (numbers, gap) = Numbers::new(&text, 5).take_with_gaps(5, "F").unwrap();
+            assert_eq!(format!("{numbers:?}"), "[3.5, NaN, NaN, 4.5, NaN]");
+            assert_eq!(gap, Some(refusal(7, "`-Inf` in F is no finite number")));
+            assert_eq!(Numbers::new(&text, 5).take(5, "F").err(), gap);
+        }
+    }
+
+    #[test]
+    fn the_file_is_cut_if_its_last_number_is_missing_or_shorter_than_the_one_before() {
+        let take = |text| Numbers::new(text, 5).take(2, "q");
+        assert_eq!(take("-3.25 4.75"), Ok(vec![-3.25, 4.75]));
+        assert_eq!(take("3.25 4.5\n"), Ok(vec![3.25, 4.5]));
+        for text in ["3.25 -4.7", "3.25\n\n"] {
+            assert_eq!(
+                take(text),
+                Err(refusal(5, "the file is cut in q, after 1 of its 2 numbers"))
+            );
+        }
+    }
+
+    #[test]
+    fn the_next_line_keeps_its_indentation_and_must_follow_the_end_of_a_line() {
+        let mut numbers = Numbers::new("3.5  \n\n   17  5\r\n 9 4 ", 5);
+        assert_eq!(numbers.take(1, "q"), Ok(vec![3.5]));
+        for line in [Some("   17  5"), Some(" 9 4 "), None] {
+            assert_eq!(numbers.next_line("q"), Ok(line));
+        }
+        assert!(Numbers::new(" 4.5\n17 5", 5).next_line("q").is_err());
+    }
+}

@@ -42,3 +42,18 @@ impl Region {
 fn is_within<T: Real>(x: T, [middle, half_width]: [f64; 2]) -> T::Mask {
     (x - T::from_f64(middle)).abs().is_less(T::from_f64(half_width))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn each_side_of_the_octagon_is_moved_out_by_half_a_percent_of_its_width() {
+        // Around (7, 3), R and Z range over ±5, and their sum and difference over ±8.
+        let corners = [[5, 3], [3, 5], [-3, 5], [-5, 3], [-5, -3], [-3, -5], [3, -5], [5, -3]];
+        let region = Region::around(&corners.map(|[r, z]| [7 + r, 3 + z].map(f64::from)));
+        for [r, z] in [[5.0, 0.0], [0.0, 5.0], [4.0, 4.0], [4.0, -4.0]] {
+            let contains = |factor: f64| region.contains(7.0 + factor * r, 3.0 + factor * z);
+            assert_eq!([-1.011, -1.009, 1.009, 1.011].map(contains), [false, true, true, false]);
+        }
+    }
+}

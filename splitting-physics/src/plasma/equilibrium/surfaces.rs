@@ -115,3 +115,88 @@ pub fn sides(curve: &[Point]) -> impl Iterator<Item = (Point, Point)> {
 pub fn area(curve: &[Point]) -> f64 {
     sides(curve).map(|(a, b)| 0.5 * (a[0] * b[1] - a[1] * b[0])).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spline::Axis;
+    use approx::assert_relative_eq;
+
+    /// The spline of a function of R and Z, for R from 3 to 8 and Z from −3 to 4.
+    fn spline(flux: impl Fn(f64, f64) -> f64) -> Spline<2> {
+        let axes = [Axis::new(-3.0, 4.0, 6), Axis::new(3.0, 8.0, 6)];
+        Spline::sampling(axes, |[z, radius]| flux(radius, z)).unwrap()
+    }
+
+    fn around(axis: Point, flux: &Spline<2>) -> Surfaces<'_> {
+        Surfaces { flux, axis, size: [5.0, 7.0] }
+    }
+
+    /// Ellipses around (5, 0.4). That of flux 1 has the semi-axes 0.03 and 0.07.
+    fn ellipses(radius: f64, z: f64) -> f64 {
+        ((radius - 5.0) / 0.03).powi(2) + ((z - 0.4) / 0.07).powi(2)
+    }
+
+    #[test]
+    fn the_rays_are_half_a_degree_apart_on_a_square_grid_and_cross_it_in_256_steps() {
+        let flux = spline(ellipses);
+        let rays: Vec<_> = around([5.0, 0.4], &flux).rays().collect();
+        assert_eq!(rays.len(), 720);
+        // At 30°.
+        let across_grid = rays[60].map(|length| 256.0 * length);
+        assert_relative_eq!(across_grid[..], [2.5 * 3_f64.sqrt(), 3.5][..], epsilon = 1e-12);
+    }
+
+    #[test]
+    fn a_ray_ends_on_its_surface_even_within_the_first_step() {
+        // A quarter of the flux is reached at (0.6 × 0.015, 0.8 × 0.035) from the axis.
+        let flux = spline(ellipses);
+        for steps in [0.7, 13.3] {
+            let reach = around([5.0, 0.4], &flux).reach([0.009 / steps, 0.028 / steps], 0.25);
+            assert_relative_eq!(reach, steps, epsilon = 1e-7);
+        }
+    }
+
+    #[test]
+    fn a_ray_stops_at_a_ridge_only_if_the_flux_there_is_above_0_9() {
+        // The cubic has a maximum of 1 at x = 1, a minimum at x = 2, and the value 1.8 at x = 3.
+        let cubic = |x: f64| 0.4 * x.powi(3) - 1.8 * x * x + 2.4 * x;
+        for (height, steps) in [(0.91, 1.0 / 0.07), (0.89, 3.0 / 0.07)] {
+            let flux = spline(|radius, z| height * cubic(radius - 3.5 + z));
+            let reach = around([3.5, 0.0], &flux).reach([0.03, 0.04], 1.8 * height);
+            assert_relative_eq!(reach, steps, epsilon = 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_ray_can_cross_the_whole_diagonal_and_stops_at_the_edge_of_the_grid() {
+        let flux = spline(|radius, _| 0.1 * radius);
+        let surfaces = around([3.0, -3.0], &flux);
+        let diagonal = surfaces.rays().nth(90).unwrap();
+        assert_relative_eq!(surfaces.reach(diagonal, 3.0), 256.0 * 2_f64.sqrt(), epsilon = 1e-6);
+    }
+
+    #[test]
+    fn the_winding_of_an_ellipse_is_exact() {
+        // With the semi-axes a and b at flux 1, it is ab/(2√(R² − a² flux)).
+        let exact = 0.03 * 0.07 / (2.0 * (25.0 - 0.0009 * 0.7_f64).sqrt());
+        let winding = around([5.0, 0.4], &spline(ellipses)).winding(0.7);
+        assert_relative_eq!(winding, exact, max_relative = 1e-7);
+    }
+
+    #[test]
+    fn the_current_through_a_triangle_is_found_whichever_way_the_curve_runs() {
+        // μ₀ j = −∂(∂ψ/∂R / R)/∂R − (∂²ψ/∂Z²)/R = −3 − 5R. The triangle has the area 5.5 and
+        // its centroid at R = 16/3, so μ₀ I = −5.5 × 89/3.
+        let flux = spline(|radius, z| radius.powi(3) + 2.5 * radius * radius * z * z);
+        let surfaces = around([5.0, 0.4], &flux);
+        let mut triangle = [[4.0, -1.0], [7.0, 0.0], [5.0, 3.0]];
+        for sign in [1.0, -1.0] {
+            assert_eq!(area(&triangle), sign * 5.5);
+            let current = surfaces.enclosed_current(&triangle);
+            assert_relative_eq!(current, -5.5 * 89.0 / 3.0 / 1.256_637e-6, max_relative = 1e-3);
+            triangle.reverse();
+        }
+        assert_eq!(surfaces.enclosed_current(&[[4.0, -1.0], [70.0, 0.0]]), 0.0);
+    }
+}
