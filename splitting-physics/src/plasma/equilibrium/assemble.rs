@@ -327,6 +327,12 @@ mod tests {
     }
 
     #[test]
+    fn a_limiter_with_more_corners_is_kept_too() {
+        let kite = [[4.0, -1.0], [7.0, 0.0], [8.0, 4.0], [5.0, 3.0]];
+        assert_eq!(wall_and_notes(&kite, [5.0, 0.5]), (kite.into(), String::new()));
+    }
+
+    #[test]
     fn a_limiter_without_an_area_is_replaced_by_a_box() {
         let (corners, notes) = wall_and_notes(&[[4.0, 3.0], [5.0, 4.0], [7.0, 6.0]], [5.0, 0.5]);
         assert_relative_eq!(corners[0][..], [3.09, -6.8][..], epsilon = 1e-12);

@@ -185,6 +185,15 @@ mod tests {
         assert!(pairs("EFIT", 4).is_empty());
     }
 
+    #[test]
+    fn the_sizes_are_blamed_if_no_reading_is_within_the_limits_or_both_are_too_large() {
+        let is_blamed =
+            |title| read(title).err().unwrap().to_string().contains("outside the limits");
+        assert!(is_blamed("EFIT 5 65") && !is_blamed("EFIT 6 65"));
+        // In fields of four characters, the second word alone can be read as 12 × 34.
+        assert!(is_blamed("4098 00120034") && !is_blamed("4097 00120034"));
+    }
+
     /// A file of 6 × 7 nodes, which starts with the five numbers of `grid` and ends with `curves`.
     fn text(grid: &str, curves: &str) -> String {
         format!("title 6 7\r\n{grid}\r\n{}\r\n{curves}\r\n", "1.5 ".repeat(15 + 5 * 6 + 42))

@@ -152,7 +152,7 @@ mod tests {
     #[test]
     fn the_copies_replace_line_3_only_if_they_fit_better_by_a_hundredth() {
         // 0.08/9.08 < 0.01 < 0.1/9.1.
-        assert_eq!(choose(&file([[5.0, 14.08], [5.0, 14.0]])), Ok(([5.0, 14.08], String::new())));
+        assert_eq!(choose(&file([[5.0, 14.08], [5.001, 14.0]])), Ok(([5.0, 14.08], String::new())));
         for line_3 in [[5.0, 14.1], [4.9, 14.0]] {
             let (levels, notes) = choose(&file([line_3, [5.0, 14.0]])).unwrap();
             assert!(
