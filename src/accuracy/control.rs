@@ -112,3 +112,84 @@ fn passing(excess: f64) -> f64 {
     let square = root * root;
     (square * square) * (square * square)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    fn with_rounding(rounding: f64) -> Control {
+        Control { rounding, ..Control::new(7.0, 1e-9) }
+    }
+
+    #[test]
+    fn the_passing_factor_is_nearly_the_thirtieth_root() {
+        for excess in [1e-4, 0.03, 0.7, 1.0, 5.0, 300.0, 1e4_f64] {
+            assert_relative_eq!(passing(excess), excess.powf(-1.0 / 30.0), max_relative = 0.01);
+        }
+    }
+
+    #[test]
+    fn a_state_is_refused_if_even_the_best_table_rounds_it_beyond_the_tolerance() {
+        let (mut control, limit) = (Control::new(7.0, 1e-9), 7e9 / TABLES[2].amplification);
+        assert_eq!(control.resize::<()>(0.99 * limit), Ok(()));
+        let Err(SolveError::<()>::RoundOff { best }) = control.resize(1.01 * limit) else {
+            panic!()
+        };
+        assert_relative_eq!(best, 7.07, max_relative = 1e-12);
+    }
+
+    #[test]
+    fn a_step_is_allowed_its_share_of_the_tolerance_within_limits() {
+        let allowed = [1e-5, 0.25, 3.0].map(|share| with_rounding(0.0).plan(share).1);
+        assert_eq!(allowed, [7.0 / 256.0, 1.75, 7.0]);
+    }
+
+    #[test]
+    fn the_fastest_table_whose_noise_is_a_sixteenth_of_the_allowance_is_chosen() {
+        // The finest count of the table, and the error allowed, if `table` has this noise.
+        let plan = |table: usize, noise: f64| {
+            let (table, allowed) =
+                with_rounding(noise / TABLES[table].error_amplification).plan(0.5);
+            (table.counts[FEW - 1], allowed)
+        };
+        // 3.5/16 = 0.219
+        assert_eq!([plan(0, 0.21), plan(0, 0.22)], [(8, 3.5), (12, 3.5)]);
+        assert_eq!([plan(1, 0.21), plan(1, 0.22)], [(12, 3.5), (18, 3.5)]);
+        assert_relative_eq!(plan(2, 5.0).1, 10.0);
+    }
+
+    #[test]
+    fn a_rejected_step_shrinks_by_its_excess_but_at_most_fourfold() {
+        let next = |excess| with_rounding(0.0).after_rejection(3.0, excess);
+        assert_relative_eq!(next(1.25_f64.powi(30)), 0.85 * 2.4, max_relative = 0.01);
+        assert_eq!([1e40, f64::INFINITY, f64::NAN].map(next), [0.75, 0.75, 1.5]);
+    }
+
+    #[test]
+    fn a_step_grows_with_its_room_but_at_most_fourfold() {
+        let next = |excess| with_rounding(0.0).after_success(&TABLES[0], 3.0, excess, 5.0);
+        assert_relative_eq!(next(0.8_f64.powi(30)), 0.85 * 3.75, max_relative = 0.01);
+        assert_relative_eq!(next(0.0), 0.85 * 12.0);
+    }
+
+    #[test]
+    fn a_step_grows_if_its_estimate_is_only_round_off() {
+        let rounding = 5.0 / TABLES[0].error_amplification;
+        let next =
+            |excess, square| with_rounding(rounding).after_success(&TABLES[0], 3.0, excess, square);
+        assert_relative_eq!(next(1.0, 24.0), 1.1 * 3.0);
+        assert_relative_eq!(next(1.0, 26.0), 0.85 * 3.0);
+        assert_relative_eq!(next(0.0, 24.0), 0.85 * 12.0);
+    }
+
+    #[test]
+    fn a_step_that_has_fallen_fast_is_expected_to_fall_again() {
+        for (length, trend) in [(8.6, 1.0), (8.5, 1.0), (8.4, 0.84), (3.0, 0.5)] {
+            let mut control = with_rounding(0.0);
+            control.after_success(&TABLES[0], 10.0, 1.0, 5.0);
+            let next = control.after_success(&TABLES[0], length, 1.0, 5.0);
+            assert_relative_eq!(next, 0.85 * length * trend, max_relative = 1e-14);
+        }
+    }
+}

@@ -102,3 +102,52 @@ fn invert(falling: impl Fn(f64) -> f64, value: f64) -> f64 {
     }
     low
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    fn of(steps: [u64; 3], end: impl Fn(f64) -> [f64; 2], promised: usize) -> Convergence {
+        let samples = steps.map(|steps| Sample { steps, point: Point::of(&end(steps as f64)) });
+        Convergence::of(samples.each_ref(), promised)
+    }
+
+    #[test]
+    fn a_pure_power_gives_its_order_and_its_true_error() {
+        let found = of([3, 7, 10], |n| [0.7 + 3e3 / n.powi(4), 4e3 / n.powi(4)], 4);
+        assert_relative_eq!(found.order, 4.0, epsilon = 1e-5);
+        assert_relative_eq!(found.leading, 0.5, epsilon = 1e-12);
+        assert_relative_eq!(found.error, 0.5, epsilon = 1e-12);
+        assert_relative_eq!(of([3, 7, 10], |n| [n.powi(3), 0.0], 4).order, -3.0, epsilon = 1e-5);
+    }
+
+    #[test]
+    fn what_the_law_does_not_explain_falls_at_second_order() {
+        // The results are 729, 81 and 9. Order 4 predicts a gap of 648/81 = 8, and it is 72.
+        let found = of([5, 15, 45], |n| [18_225.0 / (n * n), 0.0], 4);
+        assert_relative_eq!(found.order, 2.0, epsilon = 1e-5);
+        assert_relative_eq!(found.unexplained, 64.0, epsilon = 1e-12);
+        assert_relative_eq!(found.error, 72.0 / 80.0 + 64.0 / 8.0, epsilon = 1e-12);
+    }
+
+    #[test]
+    fn results_that_do_not_move_at_first_have_the_lowest_order() {
+        assert_eq!(of([3, 7, 10], |_| [0.7, 0.3], 4).order, -10.0);
+    }
+
+    #[test]
+    fn a_high_order_may_be_lost_without_being_far_below() {
+        let verdicts =
+            |measured, promised| (is_lost(measured, promised), is_far_below(measured, promised));
+        assert_eq!([7.4, 7.2].map(|order| verdicts(order, 8)), [(false, false), (true, false)]);
+        assert_eq!([5.7, 5.5].map(|order| verdicts(order, 8)), [(true, false), (true, true)]);
+        assert_eq!([1.35, 1.25].map(|order| verdicts(order, 2)), [(false, false), (true, true)]);
+        assert_eq!(verdicts(f64::NAN, 4), (true, true));
+    }
+
+    #[test]
+    fn a_nudged_step_is_longer_by_so_many_last_digits() {
+        assert_eq!(nudged(-0.25_f64, f64::EPSILON, 3.0).to_bits(), (-0.25_f64).to_bits() + 3);
+    }
+}

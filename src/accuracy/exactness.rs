@@ -40,3 +40,31 @@ pub fn inexact_flow<I: Scheme<State: Clone + Interpolate + Sized, Step: Real>>(
         spoils.then(|| flow.map())
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::accuracy::mock::{METHOD, scheme};
+    use crate::scheme::{Description, FlowName};
+
+    #[test]
+    fn every_flow_must_be_undone_and_the_first_must_be_exact_too() {
+        let spoiler = |wrong: usize, moved: fn(f64) -> f64, allowed| {
+            let flows =
+                &[FlowName(&["first"]), FlowName(&["second"]), FlowName(&["map", "adjoint"])];
+            let mut one = scheme(Description { flows, ..METHOD }, |y: &mut f64, h, part, _| {
+                *y += if matches!(part, Part::Map(index) if index == wrong) { moved(h) } else { h };
+                Ok(())
+            });
+            inexact_flow(&mut one, &7.0, 3.0, allowed)
+        };
+        // Two halves of a cube miss by 20.25, and a step back undoes it.
+        assert_eq!(spoiler(0, |h| h * h * h, 20.0), Some("first"));
+        assert_eq!(spoiler(0, |h| h * h * h, 20.25), None);
+        assert_eq!(spoiler(1, |h| h * h * h, 0.1), None);
+        assert_eq!(spoiler(1, |h| h * h, 0.1), Some("second"));
+        assert_eq!(spoiler(2, |h| 5.0 * h, 0.1), Some("map"));
+        // A diffusion is exact, but cannot be undone.
+        assert_eq!(spoiler(1, f64::abs, 0.1), None);
+    }
+}

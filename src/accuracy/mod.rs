@@ -11,6 +11,8 @@ mod error;
 mod exactness;
 mod extrapolate;
 mod horizon;
+#[cfg(test)]
+pub mod mock;
 mod point;
 mod solve;
 mod stepper;

@@ -51,3 +51,17 @@ impl Point {
         self.0.iter().zip(&other.0).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_scale_is_the_largest_size_below_a_thousandth_of_the_last() {
+        let sizes = Point::sizes(
+            [[-7e3, 0.0, 7.0, 0.3, 1e-3], [5.0, 0.0, 3.0, -6.0, 0.0]].iter().map(Point::of),
+        );
+        assert_eq!(sizes.scales().collect::<Vec<_>>(), [7e3, 6.0, 1e-3]);
+        assert_eq!(Point::of(&[9.0; 5]).below(&sizes, 6.0).0, [0.0, 9.0, 0.0, 9.0, 9.0]);
+    }
+}

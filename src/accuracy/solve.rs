@@ -365,3 +365,6 @@ fn is_single_precision(a: &Point, b: &Point) -> bool {
     let mut differing = a.0.iter().zip(&b.0).filter(|(a, b)| a != b).peekable();
     differing.peek().is_some() && differing.all(|(&a, &b)| is_short(a) && is_short(b))
 }
+
+#[cfg(test)]
+mod tests;

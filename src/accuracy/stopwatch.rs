@@ -85,3 +85,46 @@ pub fn own_time<I: Scheme<Step: Real>>(scheme: &mut I, state: &mut I::State) -> 
     let _cannot_fail = scheme.apply_paced(state, zero, Part::Time, Some(&mut pace));
     pace.time()[0]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::accuracy::mock::{METHOD, scheme};
+    use approx::assert_relative_eq;
+
+    /// The watch of a time that starts at −30, and moves by `moved(h)` in a step.
+    fn watch(span: f64, moved: fn(f64) -> f64) -> Result<Stopwatch, SolveError<&'static str>> {
+        let mut clock = scheme(METHOD, |time: &mut f64, h, part, pace| {
+            match (part, pace) {
+                (Part::StrangInterior, _) => *time += moved(h),
+                (Part::Time, Some(pace)) => pace.show(*time),
+                _ => {}
+            }
+            Ok(())
+        });
+        Stopwatch::of_flows(&mut clock, &-30.0, span)
+    }
+
+    #[test]
+    fn the_first_rate_has_three_digits_and_comes_from_a_short_step() {
+        for span in [7.0, -7.0] {
+            let watch = watch(span, |h| 0.3 * h + 5.0 * h * h).unwrap();
+            assert_relative_eq!(watch.rate, 0.3, max_relative = 1e-3);
+            assert_eq!(watch.resolution(), 37.0 * f64::EPSILON);
+        }
+        assert!(matches!(watch(7.0, |h| -h), Err(SolveError::Invalid(_))));
+    }
+
+    #[test]
+    fn a_rate_is_measured_only_over_4096_roundings_in_the_direction_of_the_step() {
+        let rate = |h: f64, moved: f64| {
+            let mut watch =
+                Stopwatch { origin: 3.0, elapsed: 0.5, ..Stopwatch::new::<f64>(5.0, 0.7) };
+            watch.observe(h * f64::EPSILON, 3.5 + moved * f64::EPSILON);
+            watch.rate
+        };
+        // A rounding is 8ε.
+        assert_eq!([rate(11e3, 33e3), rate(-11e3, -33e3)], [3.0; 2]);
+        assert_eq!([rate(11e3, 32_768.0), rate(-11e3, 33e3), rate(0.0, 33e3)], [0.7; 3]);
+    }
+}

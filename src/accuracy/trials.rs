@@ -212,3 +212,78 @@ fn begun<I: Scheme, S: BorrowMut<I::State> + Clone>(
     WithPace::new(scheme).begin(&mut paced, h);
     paced
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::accuracy::mock::{METHOD, scheme, stepping};
+    use crate::scheme::{Description, Part};
+    use approx::assert_relative_eq;
+
+    /// An adaptive run of ten steps over `span`, at an initial rate of 3. The state is the time, and
+    /// `next` gives it after a step. Also returns the number of steps, and of Strang steps.
+    fn adaptive(
+        stages: usize,
+        span: f64,
+        next: impl Fn(f64, f64) -> f64,
+    ) -> (Result<f64, SolveError<&'static str>>, [u32; 2]) {
+        let (method, mut calls) =
+            (Description { pacing: Pacing::Timescale, stages, ..METHOD }, [0; 2]);
+        let mut clock = scheme(method, |time: &mut f64, h, part, pace| {
+            match (part, pace) {
+                (Part::Begin, Some(pace)) => pace.begin((3.0, 0.0)),
+                (Part::Time, Some(pace)) => pace.show(*time),
+                (Part::Interior | Part::StrangInterior, _) => {
+                    *time = next(*time, h);
+                    calls[usize::from(matches!(part, Part::StrangInterior))] += 1;
+                }
+                _ => {}
+            }
+            Ok(())
+        });
+        let mut trials = Trials::new(&mut clock, &0.0, span).unwrap();
+        let end = trials.end(10, trials.step(10));
+        drop(clock);
+        (end, calls)
+    }
+
+    #[test]
+    fn an_adaptive_run_ends_on_time_and_takes_its_shortest_steps_by_strang_s_method() {
+        for span in [7.0, -7.0] {
+            let (end, [steps, strang]) = adaptive(3, span, |time, h| time + h * (3.0 + 0.1 * time));
+            assert_relative_eq!(end.unwrap(), span, max_relative = 2.0 * f64::EPSILON);
+            assert!((10..=16).contains(&steps) && (1..=3).contains(&strang), "{steps}, {strang}");
+        }
+    }
+
+    #[test]
+    fn an_adaptive_run_has_stalled_after_32_steps_that_are_lost_in_the_rounding() {
+        for sign in [1.0, -1.0] {
+            // From 3 on, the time moves by its last digit, which is two thirds of its rounding.
+            let creep = |time: f64, _| sign * time.abs().next_up().max(3.0);
+            let (end, calls) = adaptive(3, 70.0 * sign, creep);
+            assert!(matches!(end, Err(SolveError::Unresolved { .. })));
+            assert_eq!(calls, [33, 0]);
+        }
+    }
+
+    #[test]
+    fn an_adaptive_run_beyond_the_limit_estimates_the_steps_of_the_whole_span() {
+        // The limit is 16 steps. The 17th starts at a 20th of the span.
+        let (end, _) = adaptive(1 << 24, -80.0, |time, _| time - 0.25);
+        assert_eq!(end, Err(SolveError::TooManySteps { needed: 340.0, best: f64::INFINITY }));
+    }
+
+    #[test]
+    fn a_failure_has_the_time_of_its_step_and_a_nan_that_of_its_block() {
+        let end = |outcome: Result<f64, &'static str>| {
+            let mut clock = stepping(METHOD, |time: &mut f64, h| {
+                *time = if *time < 75.0 { *time + h } else { outcome? };
+                Ok(())
+            });
+            Trials::new(&mut clock, &0.0, 250.0)?.end(1000, 0.25)
+        };
+        assert_eq!(end(Err("late")), Err(SolveError::Flow { error: "late", time: 75.0 }));
+        assert_eq!(end(Ok(f64::NAN)), Err(SolveError::NotFinite { time: 64.0 }));
+    }
+}
