@@ -329,3 +329,6 @@ fn integrate<I: Scheme>(
 fn untestable(cause: std::string::String) -> Finding {
     Finding::Untestable { cause }
 }
+
+#[cfg(test)]
+mod tests;

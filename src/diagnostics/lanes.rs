@@ -128,7 +128,7 @@ impl LaneTiming {
             }
     }
 
-    fn causes(&self) -> &'static [&'static str] {
+    fn causes(&self, is_debug_build: bool) -> &'static [&'static str] {
         const NOT_INLINED: &str = "a flow, or a function or closure that it calls, is not inlined: put `#[splitting::flows]` on them";
         match self.path {
             Path::OwnsMemory => &[
@@ -146,7 +146,7 @@ impl LaneTiming {
             Path::LanesDiffer => &[
                 "a flow calls `nearest_f64` on lanes that differ, so the states are integrated one by one: write it in plain `f64`, with `splitting::math::lookup` for a table",
             ],
-            _ if cfg!(debug_assertions) => {
+            _ if is_debug_build => {
                 &["this build has debug assertions, and inlines no flow: measure with `--release`"]
             }
             _ if !self.gains_little() => &[],
@@ -175,13 +175,47 @@ impl fmt::Display for LaneTiming {
             f,
             "on one thread and {instruction_set}, the ensemble is {speedup:.1} times as fast as `integrate`"
         )?;
-        match self.causes() {
+        match self.causes(cfg!(debug_assertions)) {
             [] => Ok(()),
             [cause] => write!(f, "\n  {cause}"),
             causes => {
                 write!(f, "\nlanes gain little, and the usual causes are:")?;
                 causes.iter().try_for_each(|cause| write!(f, "\n  - {cause}"))
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use InstructionSet::{Avx2, Avx512, Baseline};
+    use std::string::ToString;
+
+    #[test]
+    fn wider_vectors_must_gain_more_to_need_no_advice() {
+        for (instruction_set, enough) in [(Baseline, 1.5), (Avx2, 3.0), (Avx512, 4.0)] {
+            for (path, advice) in [(Path::Lanes, "a generic flow"), (Path::Columns, "a flow, or")] {
+                let causes = |speedup| LaneTiming { speedup, instruction_set, path }.causes(false);
+                assert!(causes(enough - 0.1)[0].starts_with(advice));
+                assert!(causes(enough).is_empty() && causes(enough + 0.1).is_empty());
+            }
+        }
+    }
+
+    #[test]
+    fn a_debug_build_is_blamed_only_if_the_states_got_lanes() {
+        let timing = |path| LaneTiming { speedup: 7.0, instruction_set: Avx2, path };
+        assert!(timing(Path::Columns).causes(true)[0].contains("--release"));
+        for (path, cause) in [
+            (Path::OwnsMemory, "owns memory"),
+            (Path::TooWide, "too wide"),
+            (Path::OtherField, "a field beside"),
+            (Path::FlowFailed, "a flow failed"),
+            (Path::LanesDiffer, "lanes that differ"),
+        ] {
+            let text = timing(path).to_string();
+            assert!(text.contains("7.0 times as fast") && text.contains(cause), "{text}");
         }
     }
 }

@@ -223,15 +223,7 @@ where
             return Err(TuneError::Flow(error));
         }
         let sizes = Point::sizes([Point::of(self.start)].into_iter().chain(previous));
-        let mut scales = sizes.scales();
-        Err(match (scales.next(), scales.next()) {
-            (Some(large), Some(small))
-                if closest < large * epsilon::<I::Step>().sqrt() && small > tolerance =>
-            {
-                TuneError::Scales { large, small, closest }
-            }
-            _ => TuneError::NoReference { closest },
-        })
+        Err(why_no_reference(&sizes, closest, tolerance, epsilon::<I::Step>()))
     }
 
     /// Measures the seconds for one call of each flow, as the least of five timings of short steps
@@ -256,6 +248,17 @@ where
                 seconds[flow].min(clock.elapsed().as_secs_f64() / f64::from(2 * rounds.max(1)));
         }
         Ok(seconds)
+    }
+}
+
+/// The error for solutions that came no nearer than `closest`, and whose coordinates have these `sizes`.
+fn why_no_reference(sizes: &Point, closest: f64, tolerance: f64, epsilon: f64) -> TuneError {
+    let mut scales = sizes.scales();
+    match (scales.next(), scales.next()) {
+        (Some(large), Some(small)) if closest < large * epsilon.sqrt() && small > tolerance => {
+            TuneError::Scales { large, small, closest }
+        }
+        _ => TuneError::NoReference { closest },
     }
 }
 
@@ -302,3 +305,6 @@ fn orders(flows: usize, budget: usize) -> (Vec<Vec<usize>>, bool) {
     }
     (chosen, total <= budget)
 }
+
+#[cfg(test)]
+mod tests;
