@@ -46,3 +46,19 @@ impl Growth {
         12.0 * (moment - 0.5 * time * area) / (time * time * time)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn exponential_growth_is_exact_from_uneven_samples() {
+        let mut growth = Growth::default();
+        let changes = [3.0, 7.0, 20.0].map(|time| growth.add(time, 0.75 * time));
+        assert_eq!(changes, [2.25, 3.0, 9.75]);
+        assert_relative_eq!(growth.rate(), 0.75, max_relative = 1e-14);
+        // Half of the 15 Lyapunov times.
+        assert_relative_eq!(growth.megno(), 7.5, max_relative = 1e-14);
+    }
+}

@@ -192,3 +192,173 @@ impl<E: Batched<State: Interpolate>> Batch<Shadowed<E::State>, E::Step> for Pair
         !range.to_physical || self.states.advance(h, range)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::chaos::Shadowing;
+    use crate::ensemble::{Borrower, SequenceWork};
+    use crate::pace::{Pace, Paced};
+    use crate::scheme::{Description, Part, Scheme};
+    use crate::vector::Detected;
+    use fastrand::Rng;
+
+    type State = [f64; 2];
+
+    /// Chirikov's standard map, between processors that shift its angle.
+    struct Map;
+
+    impl Scheme for Map {
+        type State = State;
+        type Step = f64;
+        type Error = ();
+        const FALLIBLE: bool = false;
+
+        fn description(&self) -> &'static Description {
+            &crate::accuracy::mock::METHOD
+        }
+
+        fn apply_paced(
+            &mut self,
+            y: &mut State,
+            h: f64,
+            part: Part,
+            _: Option<&mut Pace<f64>>,
+        ) -> Result<(), ()> {
+            match part {
+                Part::Seam => y[0] += h * y[1],
+                Part::Interior => y[1] -= h * y[0].sin(),
+                _ => y[0] += 0.3 * h,
+            }
+            Ok(())
+        }
+    }
+
+    impl Batched for Map {
+        type State = State;
+        type Step = f64;
+        type Error = ();
+        type One = Self;
+        const COLUMNS: bool = false;
+        const ONE_PASS: bool = false;
+
+        fn one(&self) -> Self {
+            Self
+        }
+
+        fn duplicate(state: &State) -> State {
+            *state
+        }
+
+        fn with_batch(&self, _: Detected, work: Borrower<'_, State, f64>) {
+            work(Some(&mut Refusing {
+                now: Vec::new(),
+                saved: Vec::new(),
+                random: Rng::with_seed(7),
+            }));
+        }
+
+        fn with_paced_batch(&self, _: Detected, work: Borrower<'_, Paced<State, f64>, f64>) {
+            work(None);
+        }
+
+        fn with_sequences(&self, _: Detected, work: SequenceWork<'_, State>) {
+            work(None);
+        }
+    }
+
+    /// A batch that refuses one call of `advance` in eight.
+    struct Refusing {
+        now: Vec<State>,
+        saved: Vec<State>,
+        random: Rng,
+    }
+
+    impl Batch<State, f64> for Refusing {
+        fn layout(&self) -> Layout {
+            Layout { capacity: 3, grain: 1 }
+        }
+
+        fn load(&mut self, states: &mut [State]) {
+            self.now = states.into();
+        }
+
+        fn unload(&mut self, states: &mut [State]) {
+            states.copy_from_slice(&self.now);
+        }
+
+        fn get(&mut self, lane: usize) -> State {
+            self.now[lane]
+        }
+
+        fn save(&mut self) {
+            self.saved.clone_from(&self.now);
+        }
+
+        fn get_saved(&mut self, lane: usize) -> State {
+            self.saved[lane]
+        }
+
+        fn set(&mut self, lane: usize, state: State) {
+            self.now[lane] = state;
+        }
+
+        fn columns(&mut self) -> Option<&mut Columns<State, f64>> {
+            None
+        }
+
+        fn advance(&mut self, h: f64, range: StepRange) -> bool {
+            self.random.u8(..8) > 0
+                && self.now.iter_mut().all(|y| range.apply(&mut Map, y, h).is_ok())
+        }
+    }
+
+    fn summary(pair: &Shadowed<State>) -> (State, State, u64, Option<u64>) {
+        let megno = pair.record.growth().map(|growth| growth.megno().to_bits());
+        (pair.state, pair.shadow, pair.record.steps_to_sample(), megno)
+    }
+
+    #[test]
+    fn a_batch_of_pairs_has_the_bits_of_each_pair_alone_whenever_it_is_read() {
+        let start = || [0.3, 1.7, 3.1].map(|angle| Shadowed::new(|| [angle, 0.2], 9000));
+        Shadowing(Map).with_batch(Detected::current(), &mut |batch| {
+            let (batch, mut alone, mut random) = (batch.unwrap(), start(), Rng::with_seed(3));
+            batch.load(&mut start());
+            batch.save();
+            let (mut saved, mut h, mut from_physical) = (alone.each_ref().map(summary), 0.7, true);
+            for _ in 0..400 {
+                let to_physical = !from_physical && random.u8(..10) == 0;
+                let steps = if to_physical { 0 } else { random.u64(1..7) };
+                let range = StepRange { from_physical, steps, to_physical };
+                let advance =
+                    |pair: &mut _| assert!(range.apply(&mut Shadowing(Map), pair, h).is_ok());
+                alone.iter_mut().for_each(advance);
+                if !batch.advance(h, range) {
+                    for lane in 0..3 {
+                        let mut pair = batch.get(lane);
+                        advance(&mut pair);
+                        batch.set(lane, pair);
+                    }
+                }
+                from_physical = to_physical;
+
+                let now = alone.each_ref().map(summary);
+                match random.u8(..10) {
+                    0 => h = 0.5 + random.f64(),
+                    1 => assert_eq!([0, 1, 2].map(|lane| summary(&batch.get(lane))), now),
+                    2 => assert_eq!([0, 1, 2].map(|lane| summary(&batch.get_saved(lane))), saved),
+                    3 => {
+                        let mut read = start();
+                        batch.unload(&mut read);
+                        assert_eq!(read.map(|pair| pair.state), now.map(|pair| pair.0));
+                    }
+                    4 | 5 => {
+                        batch.save();
+                        saved = now;
+                    }
+                    _ => {}
+                }
+            }
+        });
+    }
+}

@@ -245,3 +245,6 @@ impl Record {
         true
     }
 }
+
+#[cfg(test)]
+mod tests;
