@@ -292,4 +292,36 @@ mod tests {
         assert_eq!(precision(&[0.5, 3.0]), f64::EPSILON);
         assert_eq!(precision(&(0.5, 3.0_f32)), f64::from(f32::EPSILON));
     }
+
+    #[test]
+    fn a_step_is_quartered_after_a_large_error_and_halved_after_an_overflow() {
+        let second_step = |kick: fn(f64) -> f64| {
+            let mut steps = Vec::new();
+            let end = run(CLOCKS[0], 768.0, 1e-3, |y, h| {
+                steps.push(h);
+                y[1] = kick(y[1]);
+                Ok(())
+            });
+            // One call tries a step of zero, and the first step makes 1 + 2 + … + 8 more.
+            (steps[37], end.unwrap_err())
+        };
+        assert_eq!(second_step(|y| y + 1e9), (0.75, SolveError::Unresolved { time: 0.0 }));
+        assert_eq!(second_step(|_| 1e200), (1.5, SolveError::NotFinite { time: 0.0 }));
+    }
+
+    #[test]
+    fn a_span_near_the_rounding_of_the_time_is_one_strang_step() {
+        let method = Description { pacing: Pacing::Time, ..METHOD };
+        let one = scheme(method, |time: &mut f64, h, part, pace| {
+            match (part, pace) {
+                (Part::StrangSeam, _) => *time += 4.0 * h,
+                (Part::Time, Some(pace)) => pace.show(*time),
+                _ => {}
+            }
+            Ok(())
+        });
+        let end = integrate(Stepper::new(one, None, &3e6), &3e6, 1e-7, 1e-3).unwrap();
+        assert_eq!(end.steps, 0);
+        assert_relative_eq!(end.state - 3e6, 1e-7, max_relative = 0.01);
+    }
 }

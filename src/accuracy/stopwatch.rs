@@ -121,6 +121,7 @@ mod tests {
             let mut watch =
                 Stopwatch { origin: 3.0, elapsed: 0.5, ..Stopwatch::new::<f64>(5.0, 0.7) };
             watch.observe(h * f64::EPSILON, 3.5 + moved * f64::EPSILON);
+            assert_eq!(watch.left(), 4.5 - moved * f64::EPSILON);
             watch.rate
         };
         // A rounding is 8ε.

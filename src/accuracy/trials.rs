@@ -286,4 +286,26 @@ mod tests {
         assert_eq!(end(Err("late")), Err(SolveError::Flow { error: "late", time: 75.0 }));
         assert_eq!(end(Ok(f64::NAN)), Err(SolveError::NotFinite { time: 64.0 }));
     }
+
+    #[test]
+    fn an_adaptive_run_counts_its_last_short_step_and_times_a_failure_at_its_rate() {
+        let method = Description { pacing: Pacing::Timescale, ..METHOD };
+        let mut clock = scheme(method, |_: &mut f64, h, part, pace| {
+            match (part, pace) {
+                (Part::Begin, Some(pace)) => pace.begin((3.0, 0.0)),
+                (Part::Interior, Some(pace)) if pace.time()[0] > 20.0 => return Err("late"),
+                (Part::Interior | Part::StrangInterior, Some(pace)) => _ = pace.elapse(h),
+                _ => {}
+            }
+            Ok(())
+        });
+        // Each step takes 0.75, so nine whole ones fit.
+        let mut trials = Trials::new(&mut clock, &0.0, 7.0).unwrap();
+        assert_eq!((trials.end(10, 0.25), trials.steps), (Ok(0.0), 10));
+        let mut trial = trials.begin(0.25);
+        assert_eq!(
+            trials.advance(&mut trial, 99),
+            Err(SolveError::Flow { error: "late", time: 20.25 })
+        );
+    }
 }

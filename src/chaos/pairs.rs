@@ -326,6 +326,7 @@ mod tests {
             batch.load(&mut start());
             batch.save();
             let (mut saved, mut h, mut from_physical) = (alone.each_ref().map(summary), 0.7, true);
+            let mut refusals = 0;
             for _ in 0..400 {
                 let to_physical = !from_physical && random.u8(..10) == 0;
                 let steps = if to_physical { 0 } else { random.u64(1..7) };
@@ -334,6 +335,7 @@ mod tests {
                     |pair: &mut _| assert!(range.apply(&mut Shadowing(Map), pair, h).is_ok());
                 alone.iter_mut().for_each(advance);
                 if !batch.advance(h, range) {
+                    refusals += 1;
                     for lane in 0..3 {
                         let mut pair = batch.get(lane);
                         advance(&mut pair);
@@ -359,6 +361,7 @@ mod tests {
                     _ => {}
                 }
             }
+            assert!((25..100).contains(&refusals), "{refusals}");
         });
     }
 }

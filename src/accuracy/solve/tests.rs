@@ -413,3 +413,10 @@ fn two_adaptive_runs_that_stall_at_the_same_time_end_the_search() {
     assert_eq!(runs(&[30.0, 30.0 + 2.9e-8, 40.0, 40.0]), 2);
     assert_eq!(runs(&[30.0, 30.0 + 3.1e-8, 40.0, 40.0]), 4);
 }
+
+#[test]
+fn a_flow_that_fails_at_any_step_ends_the_search() {
+    let mut scheme = stepping(METHOD, |_: &mut f64, _| Err("broken"));
+    let failure = SolveError::Flow { error: "broken", time: 0.0 };
+    assert_eq!(solve(&mut scheme, &3.0, 7.0, 1e-6), Err(failure));
+}
