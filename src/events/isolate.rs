@@ -176,3 +176,187 @@ impl<E, F: FnMut(f64, Accuracy) -> Result<Point, E>> Isolation<F> {
         !self.leaves(a) && share < MAX_BLURRED_SHARE && (v || parabola)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::fixtures::{clock, point};
+    use std::vec::Vec;
+
+    const EPSILON: f64 = f64::EPSILON;
+    const UNKNOWN: f64 = f64::INFINITY;
+
+    type Calls = Vec<(f64, Accuracy)>;
+
+    /// An isolation over the clock's first step, which records its calls of `function`.
+    fn isolation(
+        clock: Clock,
+        curvature: f64,
+        calls: &mut Calls,
+        function: impl Fn(f64) -> f64,
+    ) -> Isolation<impl FnMut(f64, Accuracy) -> Result<Point, ()>> {
+        let ends = [0, 1].map(|steps| point(clock.at(steps), function(clock.at(steps))));
+        Isolation::new(clock, Crossing::Either, ends, curvature, move |time, accuracy| {
+            calls.push((time, accuracy));
+            Ok(point(time, function(time)))
+        })
+    }
+
+    /// Whether an interval is settled, in a step that starts at time 4.
+    fn is_settled(is_leaving: bool, time: f64, [a, b]: [f64; 2], curvature: f64) -> bool {
+        let mut calls = Calls::new();
+        let mut isolation = isolation(clock(4.0, 4.0), curvature, &mut calls, |_| a);
+        isolation.is_leaving = is_leaving;
+        let (a, b) = (point(time, a), point(8.0, b));
+        isolation.is_settled(Interval { a, b, curvature, second_difference: 0.0, depth: 0 })
+    }
+
+    #[test]
+    fn an_interval_is_settled_up_to_a_curvature_that_depends_on_its_ends() {
+        // Half of the change across zero, the distance from zero, or a quarter of the change from it.
+        for (ends, limit) in
+            [([-3.0, 9.0], 6.0), ([5.0, 9.0], 5_f64.next_down()), ([0.0, 12.0], 3.0)]
+        {
+            for ends in [ends, ends.map(|value: f64| -value)] {
+                assert!(is_settled(false, 4.0, ends, limit));
+                assert!(!is_settled(false, 4.0, ends, limit.next_up()));
+            }
+        }
+        assert!(!is_settled(false, 4.0, [-3.0, f64::INFINITY], UNKNOWN));
+    }
+
+    #[test]
+    fn only_the_point_of_departure_counts_as_a_zero() {
+        assert!(is_settled(true, 4.0, [0.25, 12.25], 3.0));
+        assert!(!is_settled(true, 6.0, [0.25, 12.25], 3.0));
+        assert!(!is_settled(false, 4.0, [0.25, 12.25], 3.0));
+    }
+
+    /// Whether `b` is a touch, in a step of 0.5 from `origin` with the values `ends`.
+    fn is_touch(origin: f64, ends: [f64; 2], a: Point, b: Point) -> bool {
+        let function = |time| ends[usize::from(time > origin)];
+        isolation(clock(origin, 0.5), UNKNOWN, &mut Calls::new(), function).is_touch(a, b)
+    }
+
+    /// 64 times the resolution of the time 0.25.
+    const BLUR: f64 = 16.0 * EPSILON;
+
+    #[test]
+    fn a_v_touches_if_its_slope_reaches_zero_within_the_blur_and_the_function_comes_back() {
+        // From 12 to 3 in three blurs, so one more blur reaches zero.
+        let v = |ends, time: f64, tip| {
+            is_touch(0.0, ends, point(time - 3.0 * BLUR, 12.0), point(time, tip))
+        };
+        assert!(v([3.0, 5.0], 0.25, 3.0) && !v([3.0, 5.0], 0.25, 3.1));
+        assert!(v([-3.0, -5.0], 0.25, 3.0) && v([0.0, 5.0], 0.25, 3.0) && v([3.0, 0.0], 0.25, 3.0));
+        assert!(!v([3.0, -5.0], 0.25, 3.0) && !v([3.0, 5.0], 0.5, 3.0));
+    }
+
+    #[test]
+    fn a_parabola_touches_if_its_tip_is_no_higher_than_it_rises_within_the_blur() {
+        // It rises by 5 over the step, and the blur is 32ε of the step.
+        let rise = 5.0 * 1024.0 * EPSILON * EPSILON;
+        let parabola =
+            |width, tip| is_touch(0.0, [3.0, 5.0], point(0.25 - width, tip), point(0.25, tip));
+        assert!(parabola(BLUR, rise));
+        assert!(!parabola(BLUR, 1.01 * rise) && !parabola(1.5 * BLUR, rise));
+        assert!(!parabola(BLUR, 0.0), "a function that stays at zero does not touch it");
+    }
+
+    #[test]
+    fn nothing_touches_if_the_blur_exceeds_a_hundredth_of_the_step() {
+        // The blur is 64ε·t, which is 0.005 at t = 3.52e11.
+        let touches = |t: f64| is_touch(t, [3.0, 5.0], point(t, 3.0), point(t + 0.25, 0.0));
+        assert!(touches(3.5e11) && !touches(3.6e11));
+    }
+
+    /// The time and value at which a line from `start` at time 4 to `end` at time 8 leaves `band`,
+    /// and whether that took any calls.
+    fn departure([start, end]: [f64; 2], band: f64, curvature: f64) -> (Option<[f64; 2]>, bool) {
+        let (line, mut calls) = (|time| start + (end - start) * (time - 4.0) / 4.0, Calls::new());
+        let left = isolation(clock(4.0, 4.0), curvature, &mut calls, line).leave_zero(band);
+        (left.unwrap().map(|point| [point.time, point.value]), !calls.is_empty())
+    }
+
+    #[test]
+    fn a_function_leaves_at_once_if_it_is_outside_the_band_or_ends_far_away_without_turning() {
+        assert_eq!(departure([-0.25, 12.0], 0.125, UNKNOWN), (Some([4.0, -0.25]), false));
+        assert_eq!(departure([0.125, 12.0], 0.125, 3.0), (Some([4.0, 12.0]), false));
+        for (end, band, curvature) in [(12.0, 0.125, 3.1), (8.0, 0.125, 0.5), (12.0, 0.0, 0.5)] {
+            let (left, has_searched) = departure([0.0, end], band, curvature);
+            assert!(has_searched && left.unwrap()[1] < 1.0);
+        }
+    }
+
+    #[test]
+    fn the_end_of_the_step_is_the_last_chance_to_leave() {
+        assert_eq!(departure([0.0, 3.01], 3.0, UNKNOWN), (Some([8.0, 3.01]), true));
+        assert_eq!(departure([0.0, 3.0], 3.0, UNKNOWN), (None, true));
+    }
+
+    #[test]
+    fn the_times_that_are_tried_grow_fourfold_or_sixteenfold_while_nothing_changes() {
+        for (origin, h, ulp) in [(0.0, 0.5, 0.5), (0.0, -0.5, -0.5), (8.0, 0.5, 8.0)] {
+            // In ulps, the function is 0 until `wait` and then equals the time.
+            let tried = |band, wait| {
+                let (ulps, mut calls) = (|time| (time - origin) / (ulp * EPSILON), Calls::new());
+                let ramp = |time| if ulps(time) < wait { 0.0 } else { ulps(time) };
+                let left = isolation(clock(origin, h), UNKNOWN, &mut calls, ramp).leave_zero(band);
+                assert_eq!(left.unwrap().unwrap().time, calls.last().unwrap().0);
+                calls.iter().map(|call| ulps(call.0)).collect::<Vec<_>>()
+            };
+            assert_eq!(tried(2048.0, 0.0), [128.0, 512.0, 2048.0, 8192.0]);
+            assert_eq!(tried(2048.0, 200.0), [128.0, 2048.0, 8192.0]);
+            // Without a band, the function has to exceed 64 times its first value.
+            assert_eq!(tried(0.0, 0.0), [4.0, 16.0, 64.0, 256.0, 1024.0]);
+        }
+    }
+
+    #[test]
+    fn the_curvature_of_a_half_allows_for_the_measured_one_and_for_the_one_before() {
+        let halvings = |curvature, bend: f64, lowest: f64| {
+            let (parabola, mut calls) =
+                (|time: f64| lowest + bend * (time - 6.0).powi(2), Calls::new());
+            let found = isolation(clock(4.0, 4.0), curvature, &mut calls, parabola).first();
+            assert!(found.unwrap().is_none());
+            calls.len()
+        };
+        // The second difference is 8 × 0.75 = 6. It is doubled if there was none before, and
+        // otherwise is at least a quarter of the one before.
+        for (before, bend, limit) in [(UNKNOWN, 0.75, 12.0), (20.0, 0.75, 6.0), (40.0, 0.0, 10.0)] {
+            assert_eq!(halvings(before, bend, limit + 0.25), 1);
+            assert_eq!(halvings(before, bend, limit - 0.25), 3);
+        }
+    }
+
+    #[test]
+    fn a_narrow_dip_is_bracketed_on_the_chosen_side_with_three_levels_of_estimates() {
+        let dip = |time: f64| (time - 4.1) * (time - 4.11);
+        for (direction, zero, other) in
+            [(Crossing::Either, 4.1, 4.11), (Crossing::Rising, 4.11, 4.1)]
+        {
+            let mut calls = Calls::new();
+            let found =
+                Isolation { direction, ..isolation(clock(4.0, 4.0), UNKNOWN, &mut calls, dip) }
+                    .first();
+            let [a, b] = found.unwrap().unwrap().map(|point| point.time);
+            assert!((a..b).contains(&zero) && !(a..b).contains(&other));
+            let estimated = calls.iter().filter(|call| call.1 == Accuracy::Estimate);
+            assert_eq!(estimated.map(|call| call.0).collect::<Vec<_>>(), [6.0, 5.0, 4.5]);
+        }
+    }
+
+    #[test]
+    fn noise_that_never_settles_is_halved_400_times() {
+        // Each value is half of the one before, so the curvature always exceeds the distance.
+        let (value, mut calls) = (core::cell::Cell::new(3.0), Calls::new());
+        let noise = |_| value.replace(0.5 * value.get());
+        let found = Isolation {
+            direction: Crossing::Rising,
+            ..isolation(clock(4.0, 4.0), UNKNOWN, &mut calls, noise)
+        }
+        .first();
+        assert!(found.unwrap().is_none());
+        assert_eq!(calls.len(), 400);
+    }
+}

@@ -20,6 +20,8 @@
 
 mod event;
 mod examine;
+#[cfg(test)]
+pub mod fixtures;
 mod isolate;
 mod position;
 mod reading;

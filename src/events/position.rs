@@ -131,3 +131,98 @@ impl<const N: usize> Position<N> {
         self.criteria.horizon.is_some() && self.clock.steps - self.progress.0 >= MAX_STALLED
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::Trend;
+    use crate::events::fixtures::{clock, criteria, point, reading, rising_root};
+
+    /// A position at step 7, where the state is physical, its time is 3 and the function is 5.
+    fn position(horizon: Option<f64>) -> Position<1> {
+        let clock = Clock { physical_at: 7, ..clock(4.0, 0.5).after(7) };
+        let mut at = Position::new(criteria(horizon), clock, Reported::NONE);
+        at.start(truth(5.0, 3.0));
+        at
+    }
+
+    fn truth(value: f64, progress: f64) -> Reading<1> {
+        Reading { progress, ..reading([value]) }
+    }
+
+    #[test]
+    fn the_checks_come_16_and_64_steps_after_a_physical_state_and_then_every_256() {
+        let (mut at, checks) = (position(None), [16, 64, 256, 512, 768, 1024].map(|age| 7 + age));
+        assert_eq!(at.next_check(), checks[0]);
+        for steps in 8..1000 {
+            at.arrive(steps, truth(5.0, 3.0));
+            assert_eq!(at.is_at_check(), checks.contains(&steps));
+            assert_eq!(Some(at.next_check()), checks.into_iter().find(|&check| check > steps));
+        }
+    }
+
+    #[test]
+    fn an_adaptive_run_stalls_after_32_steps_without_progress() {
+        for horizon in [Some(9.0), None] {
+            let mut at = position(horizon);
+            for (steps, progress, is_stalled) in
+                [(50, 3.5, false), (81, 3.5, false), (82, 3.5, true), (83, 3.75, false)]
+            {
+                at.arrive(steps, truth(5.0, progress));
+                assert_eq!(at.is_stalled(), is_stalled && horizon.is_some());
+            }
+        }
+    }
+
+    #[test]
+    fn a_horizon_is_reached_when_its_function_is_no_longer_negative() {
+        let is_at = |horizon, beyond| {
+            Position { here: Reading { beyond, ..reading([5.0]) }, ..position(horizon) }
+                .is_at_horizon()
+        };
+        assert!(is_at(Some(9.0), 0.0) && !is_at(Some(9.0), -1e-9) && !is_at(None, 3.0));
+    }
+
+    #[test]
+    fn a_fast_forward_is_confirmed_by_a_truth_that_agrees_has_not_crossed_and_is_later() {
+        let trend = |last| Trend { last, change: 3.0, margin: 4.0, least: 5.0 };
+        let trends = Trends { functions: [trend(5.0)], horizon: trend(-100.0) };
+        for (horizon, truth, is_confirmed) in [
+            (None, truth(6.0, 3.0), true),
+            (None, truth(13.0, 3.0), false),
+            (None, truth(-0.5, 3.0), false),
+            (None, Reading { beyond: f64::NAN, ..truth(6.0, 3.0) }, false),
+            (Some(9.0), truth(6.0, 3.5), true),
+            (Some(9.0), truth(6.0, 3.0), false),
+        ] {
+            let mut at = position(horizon);
+            let cleared = Cleared { steps: 23, trends, doubtful: None };
+            assert_eq!(at.confirm(&cleared, truth), is_confirmed);
+            let expected = if is_confirmed { (23, Some(1.5)) } else { (7, None) };
+            assert_eq!((at.clock.steps, at.trends.map(|trends| trends.of(0).margin)), expected);
+        }
+    }
+
+    #[test]
+    fn a_function_is_extrapolated_only_after_it_has_left_its_zero() {
+        let mut at = position(None);
+        let margin = |at: &mut Position<1>| {
+            at.set_trends(reading([5.0]), |_| 3.0);
+            at.trends.unwrap().of(0).margin
+        };
+        at.reported.add(0, at.clock, 0.0, rising_root(7.5, 0.25));
+        assert_eq!(margin(&mut at), f64::INFINITY);
+        assert!(at.reported.leave(0, point(7.75, 5.0)).is_ok());
+        assert_eq!(margin(&mut at), 1.5);
+    }
+
+    #[test]
+    fn an_event_still_waits_after_its_time_is_rounded_differently() {
+        let mut at = position(None);
+        at.reported.add(0, at.clock, 0.125, rising_root(7.5, 0.25));
+        at.set_time(7.5_f64.next_up());
+        at.start(truth(0.125, 3.0));
+        assert_eq!(at.clock.now, 7.5_f64.next_up());
+        assert!(at.reported.take_waiting(at.criteria.directions).is_some());
+    }
+}

@@ -160,3 +160,104 @@ impl<const N: usize> Reported<N> {
         self.recent.1 > MAX_PER_STEP
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::fixtures::{clock, point, reading, rising_root};
+    use Crossing::{Either, Falling, Rising};
+
+    /// The record of a rising event at time 4 with this value, and a band of 0.25.
+    fn reported(value: f64) -> Reported<1> {
+        let mut reported = Reported::NONE;
+        reported.add(0, clock(4.0, 0.5), value, rising_root(4.0, 0.25));
+        reported
+    }
+
+    #[test]
+    fn a_new_search_keeps_the_band_while_the_function_is_in_it_for_at_most_a_step() {
+        // The time and value of the new search, and then the band, `bounced` and `waiting`.
+        for (time, value, expected) in [
+            (4.0, -0.25, (0.25, false, true)),
+            (4.0, 0.375, (0.25, false, true)),
+            (4.0, 0.5, (0.0, false, false)),
+            (4.0, -0.5, (0.0, true, false)),
+            (4.25, 0.375, (0.0, false, false)),
+            (4.25, -0.5, (0.0, true, false)),
+            (4.5, -0.125, (0.25, false, false)),
+            (4.625, -0.125, (0.0, false, false)),
+        ] {
+            let mut reported = reported(0.375);
+            reported.restart();
+            reported.look_from(clock(time, 0.5), reading([value]));
+            let LatestEvent { band, bounced, waiting, .. } = reported.latest[0].unwrap();
+            assert_eq!((band, bounced, waiting.is_some()), expected, "{value} at {time}");
+        }
+    }
+
+    #[test]
+    fn a_function_that_has_left_its_band_can_bounce_only_at_the_time_of_the_event() {
+        let event = LatestEvent { band: 0.0, restarted: true, ..reported(0.0).latest[0].unwrap() };
+        let bounces = |time| event.seen_from(clock(time, 0.5), -3.0).unwrap().bounced;
+        assert!(bounces(4.0) && !bounces(4.25));
+    }
+
+    #[test]
+    fn another_value_on_the_same_state_belongs_to_another_function() {
+        let event = reported(0.125).latest[0].unwrap();
+        let is_kept = |time, value| event.seen_from(clock(time, 0.5), value).is_some();
+        assert!(is_kept(4.0, 0.125) && is_kept(4.25, 0.1) && !is_kept(4.0, 0.1));
+    }
+
+    #[test]
+    fn bounces_pile_up_if_the_function_passes_through_after_a_brief_flight_and_a_restart() {
+        // The flight from 4 to 7 is brief if leaving the band takes more than 3/4096.
+        let piles_up = |first: f64, delay: f64, is_restarted, second: f64| {
+            let mut reported = reported(0.0);
+            assert!(reported.leave(0, point(4.5, first)).is_ok());
+            reported.add(0, clock(7.0, 0.5), 0.0, rising_root(7.0, 0.25));
+            if is_restarted {
+                reported.restart();
+            }
+            reported.leave(0, point(7.0 + delay / 4096.0, second)).is_err()
+        };
+        let (back, through) = (-0.5, 0.5);
+        assert!(piles_up(back, 3.25, true, through));
+        assert!(!piles_up(back, 3.0, true, through) && !piles_up(back, 3.25, false, through));
+        assert!(!piles_up(back, 3.25, true, back) && !piles_up(through, 3.25, true, through));
+    }
+
+    #[test]
+    fn events_at_one_time_are_returned_once_in_the_order_of_their_zeros() {
+        for (h, order) in [(0.5, [2, 0]), (-0.5, [0, 2])] {
+            let mut reported = Reported::<3>::NONE;
+            for (index, zero) in [3.9, 3.8, 3.7].into_iter().enumerate() {
+                reported.add(index, clock(4.0, h), 0.0, rising_root(zero, 0.25));
+            }
+            let taken = [(); 3].map(|()| reported.take_waiting([Either, Falling, Rising]));
+            assert_eq!(taken, [Some((order[0], Rising)), Some((order[1], Rising)), None]);
+        }
+    }
+
+    #[test]
+    fn more_than_4096_events_within_a_step_are_too_many() {
+        let count = |recent, time| {
+            let mut reported = Reported::<0> { latest: [], recent };
+            (reported.is_one_too_many(clock(time, -0.5)), reported.recent)
+        };
+        assert_eq!(count((4.0, 4095), 3.75), (false, (4.0, 4096)));
+        assert_eq!(count((4.0, 4096), 3.75), (true, (4.0, 4097)));
+        assert_eq!(count((4.0, 4096), 3.5), (false, (3.5, 1)));
+        assert_eq!(count((0.0, 0), 0.25), (false, (0.25, 1)));
+    }
+
+    #[test]
+    fn an_update_copies_the_shared_functions_and_the_count() {
+        let mut all = Reported::<3>::NONE;
+        all.update(&Reported { recent: (4.0, 7), ..reported(0.0) });
+        assert_eq!(
+            ([0, 1, 5].map(|index| all.band(index)), all.recent),
+            ([0.25, 0.0, 0.0], (4.0, 7))
+        );
+    }
+}

@@ -203,3 +203,129 @@ fn larger(a: f64, b: f64) -> f64 {
 fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::fixtures::{criteria, reading};
+    use Crossing::{Either, Falling, Rising};
+
+    /// With this lag, the margin is at least half of the change over a step.
+    const LAG: f64 = 0.375;
+
+    fn trend(last: f64, change: f64, margin: f64) -> Trend {
+        Trend { last, change, margin, least: last.abs() }
+    }
+
+    fn parts(Trend { last, change, margin, least }: Trend) -> [f64; 4] {
+        [last, change, margin, least]
+    }
+
+    #[test]
+    fn a_trend_starts_only_if_the_true_value_is_on_the_side_of_the_rough_one() {
+        for sign in [1.0, -1.0] {
+            let start =
+                |truth: f64, gap| parts(Trend::new(7.0 * sign, -3.0, truth * sign, gap, LAG));
+            assert_eq!(start(0.5, 0.25), [7.0 * sign, -3.0, 1.5, 7.0]);
+            assert_eq!(start(0.5, 5.0), [7.0 * sign, -3.0, 5.0, 7.0]);
+            assert_eq!([start(0.0, 5.0)[2], start(-0.5, 5.0)[2]], [f64::INFINITY; 2]);
+        }
+    }
+
+    #[test]
+    fn the_clearance_is_the_distance_less_the_margin_and_the_second_difference() {
+        for sign in [1.0, -1.0] {
+            let before = Trend { least: 18.0, ..trend(20.0 * sign, -3.0 * sign, 3.5) };
+            for (rough, margin, least, clearance) in [
+                (11.0, 4.5, 11.0, 11.0 - 4.5 - 6.0),
+                (25.0, 3.5, 18.0, 20.0 - 3.5 - 8.0),
+                (-4.0, 12.0, -4.0, -4.0 - 12.0 - 21.0),
+            ] {
+                let (next, actual) = before.after(rough * sign, LAG);
+                assert_eq!(parts(next), [rough * sign, (rough - 20.0) * sign, margin, least]);
+                assert_eq!(actual, clearance);
+            }
+        }
+    }
+
+    #[test]
+    fn a_step_is_far_and_so_clear_if_its_clearance_exceeds_its_change() {
+        // A fall by 5 from 24 leaves a clearance of 19 − 12 − 2 = 5.
+        for (last, is_far) in [(24.5, true), (24.0, false), (23.5, false)] {
+            let before = trend(last, -3.0, 12.0);
+            assert_eq!(before.is_far(last - 5.0, LAG).1, is_far);
+            assert_eq!(before.is_clear(last - 5.0, LAG, Either).1, is_far);
+        }
+    }
+
+    #[test]
+    fn a_steep_step_is_clear_unless_it_may_reach_zero_in_the_wanted_direction() {
+        for (sign, along, against) in [(1.0, Falling, Rising), (-1.0, Rising, Falling)] {
+            // A fall by 8 after one by 6.5 is steep if the margin is below 2 × (8 − 2 × 1.5) = 10.
+            let is_clear = |last: f64, margin, direction| {
+                let before = trend(last * sign, -6.5 * sign, margin);
+                before.is_clear((last - 8.0) * sign, LAG, direction).1
+            };
+            assert!(is_clear(20.0, 9.5, along) && !is_clear(20.0, 10.0, along));
+            // From 19, the clearance is 11 − 9.5 − 1.5 = 0.
+            assert!(!is_clear(19.0, 9.5, along) && !is_clear(3.0, 9.5, Either));
+            assert!(is_clear(3.0, 9.5, against) && !is_clear(3.0, 10.0, against));
+            assert!(is_clear(-3.0, 9.5, along) && !is_clear(0.0, 9.5, along));
+        }
+    }
+
+    #[test]
+    fn the_truth_may_differ_by_the_least_distance_or_by_the_margin_and_a_step() {
+        for (least, limit) in [(3.0, 5.0 + 4.0), (13.0, 13.0)] {
+            let trend = Trend { least, ..trend(20.0, -4.0, 5.0) };
+            assert!(trend.agrees_with(20.0 + limit) && trend.agrees_with(20.0 - limit));
+            assert!(!trend.agrees_with(20.25 + limit) && !trend.agrees_with(19.75 - limit));
+        }
+    }
+
+    #[test]
+    fn an_error_that_the_lag_does_not_explain_widens_the_margin_and_then_fades() {
+        // The lag explains 3 of the error of 5.5, and the rest counts four times.
+        let (truth, mut gaps) = (reading([25.5, 25.5, 25.5, f64::INFINITY]), [5.0, 30.0, 5.0, 5.0]);
+        let (criteria, rough) = (criteria(None), reading([20.0; 4]));
+        let trends = Trends::new(&criteria, rough, |_| -8.0, |index| index != 2, truth, &mut gaps);
+        assert_eq!(gaps, [10.0, 27.0, 4.5, 4.5]);
+        let margins = [0, 1, 2, 3, 4].map(|index| trends.of(index).margin);
+        assert_eq!(margins, [10.0, 27.0, f64::INFINITY, 4.5, 4.0]);
+    }
+
+    #[test]
+    fn only_a_measured_curvature_widens_a_margin() {
+        let steady = trend(20.0, -3.0, 5.0);
+        let mut trends = Trends { functions: [steady; 3], horizon: steady };
+        trends.allow_for([3.0, 7.0, f64::INFINITY]);
+        assert_eq!(trends.functions.map(|trend| trend.margin), [5.0, 7.0, 5.0]);
+    }
+
+    #[test]
+    fn a_step_is_clear_only_if_it_is_for_each_function_and_for_any_horizon() {
+        let trends =
+            Trends { functions: [trend(20.0, -3.0, 1.5); 2], horizon: trend(-20.0, 3.0, 1.5) };
+        let after = |horizon, values, beyond| {
+            let next = trends.if_clear(&criteria(horizon), Reading { beyond, ..reading(values) });
+            next.map(|next| (next.last().values, next.last().beyond))
+        };
+        assert_eq!(after(Some(9.0), [17.0, 16.0], -17.0), Some(([17.0, 16.0], -17.0)));
+        assert_eq!(after(None, [17.0, 16.0], 3.0), Some(([17.0, 16.0], -20.0)));
+        assert_eq!(after(Some(9.0), [17.0, 16.0], 3.0), None);
+        assert_eq!(after(None, [-3.0, 16.0], -17.0), None);
+        assert_eq!(after(None, [17.0, f64::NAN], -17.0), None);
+    }
+
+    #[test]
+    fn a_trend_that_ends_within_its_margin_needs_the_next_step_to_be_clear() {
+        let agrees = |last, truth, next: Option<f64>| {
+            let trends = Trends { functions: [trend(last, 8.0, 5.0)], horizon: Trend::UNKNOWN };
+            let next = next.map(|next| reading([next]));
+            trends.agree_with(&criteria(None), reading([truth]), next.as_ref())
+        };
+        assert!(agrees(5.5, 6.0, None) && !agrees(5.5, 30.0, None));
+        assert!(!agrees(5.0, 6.0, None) && !agrees(5.0, 6.0, Some(4.0)));
+        assert!(agrees(5.0, 6.0, Some(13.0)));
+    }
+}
