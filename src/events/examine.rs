@@ -351,3 +351,6 @@ where
         (error < ESTIMATE_TOLERANCE * value.abs()).then_some(Point { time, value, anchor: None })
     }
 }
+
+#[cfg(test)]
+mod tests;
