@@ -33,18 +33,7 @@ impl<M: Stepper<State: Interpolate>> Run<M> {
         times: impl IntoIterator<Item = f64>,
         tolerance: f64,
     ) -> impl Iterator<Item = Outcome<(f64, M::State), M>> {
-        let mut dense = Dense {
-            run: self,
-            times: times.into_iter().fuse(),
-            tolerance,
-            upcoming: VecDeque::new(),
-            ahead: VecDeque::new(),
-            numbers: VecDeque::new(),
-            values: Default::default(),
-            pending: 0,
-            errors: Vec::new(),
-            poor: None,
-        };
+        let mut dense = Dense::new(self, times.into_iter().fuse(), tolerance);
         until_error(move || dense.next().transpose())
     }
 }
@@ -77,7 +66,22 @@ struct Dense<'a, M: Stepper, T> {
     poor: Option<Vec<usize>>,
 }
 
-impl<M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'_, M, T> {
+impl<'a, M: Stepper<State: Interpolate>, T: Iterator<Item = f64>> Dense<'a, M, T> {
+    fn new(run: &'a mut Run<M>, times: T, tolerance: f64) -> Self {
+        Self {
+            run,
+            times,
+            tolerance,
+            upcoming: VecDeque::new(),
+            ahead: VecDeque::new(),
+            numbers: VecDeque::new(),
+            values: Default::default(),
+            pending: 0,
+            errors: Vec::new(),
+            poor: None,
+        }
+    }
+
     fn next(&mut self) -> Outcome<Option<(f64, M::State)>, M> {
         if self.tolerance.is_nan() || self.tolerance < 0.0 {
             return Err(RunError::InvalidTolerance { tolerance: self.tolerance });
@@ -219,4 +223,70 @@ fn list(state: &mut impl Interpolate, numbers: &mut Vec<f64>) {
     numbers.resize(count, 0.0);
     let mut slots = numbers.iter_mut();
     state.numbers(&mut |number| *slots.next().expect(SAME_COUNT) = *number);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::events::fixtures::Uniform;
+    use approx::assert_abs_diff_eq;
+
+    /// What dense output has done by the time of one output.
+    struct Work {
+        whole_steps: u64,
+        short_steps: u64,
+        pending: usize,
+    }
+
+    /// Asks for outputs of x = t after these numbers of steps, and checks each of them.
+    fn work(h: f64, places: &[f64]) -> Vec<Work> {
+        let mut run = Run::new(Uniform::<false>::of_order_2(), 5.0, h, 5.0).unwrap();
+        let mut dense = Dense::new(&mut run, places.iter().map(|place| 5.0 + place * h), 1e-9);
+        let output = |place: &f64| {
+            let (time, state) = dense.next().unwrap().unwrap();
+            assert_eq!((time, dense.run.steps()), (5.0 + place * h, *place as u64));
+            assert_abs_diff_eq!(state, time, epsilon = 1e-12);
+            assert_eq!(dense.run.inner.state, dense.run.time());
+            let Uniform { whole_steps, short_steps, .. } = dense.run.engine.stepper;
+            Work { whole_steps, short_steps, pending: dense.pending }
+        };
+        places.iter().map(output).collect()
+    }
+
+    /// Outputs in the middle of each of the first ten steps, followed by `later`.
+    fn after_ten_steps(later: &[f64]) -> Vec<Work> {
+        let places = (0..10).map(|step| f64::from(step) + 0.5).chain(later.iter().copied());
+        work(0.75, &places.collect::<Vec<_>>()).split_off(10)
+    }
+
+    #[test]
+    fn it_integrates_eight_steps_ahead_if_the_next_output_is_within_two_steps() {
+        for h in [0.75, -0.75] {
+            assert_eq!(work(h, &[3.5, 5.5])[0].whole_steps, 3 + 8);
+            assert_eq!(work(h, &[3.5, 5.625])[0].whole_steps, 3);
+        }
+    }
+
+    #[test]
+    fn short_steps_are_needed_only_until_seven_grid_points_lie_behind() {
+        let last = &after_ten_steps(&[10.0, 10.5])[1];
+        assert_eq!((last.whole_steps, last.short_steps), (10 + 8, 7));
+    }
+
+    #[test]
+    fn interpolation_goes_on_across_two_steps_but_not_across_three() {
+        assert_eq!(after_ten_steps(&[11.75])[0].short_steps, 7);
+        assert_eq!(after_ten_steps(&[12.25])[0].short_steps, 8);
+    }
+
+    #[test]
+    fn up_to_four_outputs_within_a_step_are_interpolated_together() {
+        let work = after_ten_steps(&[10.125, 10.25, 10.375, 10.5, 10.625, 10.75, 11.25]);
+        assert_eq!(work.iter().map(|work| work.pending).collect::<Vec<_>>(), [3, 2, 1, 0, 1, 0, 0]);
+    }
+
+    #[test]
+    fn an_output_on_the_grid_is_not_interpolated_with_the_others() {
+        assert!(after_ten_steps(&[10.5, 10.0, 10.25]).iter().all(|work| work.pending == 0));
+    }
 }
