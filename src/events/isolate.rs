@@ -290,6 +290,8 @@ mod tests {
 
     #[test]
     fn the_end_of_the_step_is_the_last_chance_to_leave() {
+        // The last time that is tried within this step is its middle.
+        assert_eq!(departure([0.0, 12.0], 5.0, UNKNOWN), (Some([6.0, 6.0]), true));
         assert_eq!(departure([0.0, 3.01], 3.0, UNKNOWN), (Some([8.0, 3.01]), true));
         assert_eq!(departure([0.0, 3.0], 3.0, UNKNOWN), (None, true));
     }

@@ -247,6 +247,7 @@ mod tests {
             assert_eq!((time, dense.run.steps()), (5.0 + place * h, *place as u64));
             assert_abs_diff_eq!(state, time, epsilon = 1e-12);
             assert_eq!(dense.run.inner.state, dense.run.time());
+            assert!(dense.upcoming.len() < BATCH);
             let Uniform { whole_steps, short_steps, .. } = dense.run.engine.stepper;
             Work { whole_steps, short_steps, pending: dense.pending }
         };
@@ -277,6 +278,7 @@ mod tests {
     fn interpolation_goes_on_across_two_steps_but_not_across_three() {
         assert_eq!(after_ten_steps(&[11.75])[0].short_steps, 7);
         assert_eq!(after_ten_steps(&[12.25])[0].short_steps, 8);
+        assert_eq!(after_ten_steps(&[12.25, 12.5])[1].short_steps, 9);
     }
 
     #[test]
