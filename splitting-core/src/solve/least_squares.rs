@@ -104,7 +104,7 @@ mod tests {
 
     #[track_caller]
     fn assert_close(found: f64, expected: f64) {
-        assert!((found - expected).abs() < 1e-8, "{found} is not {expected}");
+        super::super::assert_close(&[found], &[expected], 1e-8);
     }
 
     // Where the slope is 1, a step with the damping λ multiplies the residual by λ/(1 + λ).

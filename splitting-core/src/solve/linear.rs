@@ -70,12 +70,8 @@ pub(super) fn differences<S: Scalar>(x: &[S], step: S, f: impl Fn(&[S]) -> Vec<S
 
 #[cfg(test)]
 mod tests {
+    use super::super::assert_close;
     use super::*;
-    fn assert_close(found: &[f64], expected: &[f64]) {
-        assert_eq!(found.len(), expected.len());
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
-    }
-
     #[test]
     fn a_damped_step_makes_the_gradient_of_the_damped_residual_vanish() {
         let jacobian = [vec![3.0, -5.0, 0.5], vec![7.0, 4.0, -3.0], vec![0.3, 6.0, 5.0]];
@@ -84,7 +80,7 @@ mod tests {
         let step = [0, 1, 2].map(|j| moved[j] - x[j]);
         let left = [0, 1, 2].map(|i| r[i] + dot(&jacobian[i], &step));
         let pull: Vec<_> = transpose(&jacobian).iter().map(|column| dot(column, &left)).collect();
-        assert_close(&pull, &step.map(|d| -0.7 * d));
+        assert_close(&pull, &step.map(|d| -0.7 * d), 1e-12);
     }
 
     #[test]
@@ -92,7 +88,7 @@ mod tests {
         // The plane is perpendicular to (4, −3, 0), and the row is (4, −3, 0) + (9, 12, 7).
         let mut rows = [vec![13.0, 9.0, 7.0]];
         project_out(&mut rows, &[vec![3.0, 4.0, 5.0], vec![6.0, 8.0, -3.0]]);
-        assert_close(&rows[0], &[4.0, -3.0, 0.0]);
+        assert_close(&rows[0], &[4.0, -3.0, 0.0], 1e-12);
     }
 
     #[test]

@@ -36,3 +36,11 @@ fn length(values: &[f64]) -> f64 {
 fn power(x: f64, n: usize) -> f64 {
     (0..n).fold(1.0, |product, _| product * x)
 }
+
+#[cfg(test)]
+#[track_caller]
+fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(found.len(), expected.len());
+    let is_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < tolerance);
+    assert!(is_close, "{found:?} is not {expected:?}");
+}

@@ -218,6 +218,7 @@ impl NearIntegrableSearch {
 
 #[cfg(test)]
 mod tests {
+    use super::super::assert_close;
     use super::*;
     use std::f64::consts::TAU;
 
@@ -234,12 +235,6 @@ mod tests {
     ];
 
     #[track_caller]
-    fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
-        assert_eq!(found.len(), expected.len());
-        let is_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < tolerance);
-        assert!(is_close, "{found:?} is not {expected:?}");
-    }
-
     /// R(θ), as the module defines it.
     fn response(angle: f64) -> f64 {
         KICKS.iter().map(|(c, b)| b * (angle * (c - 0.5)).cos()).sum()

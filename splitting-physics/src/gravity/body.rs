@@ -133,3 +133,9 @@ pub fn force_function(bodies: &[Body], softening: f64) -> f64 {
         .map(|(a, b)| a.mass * b.mass / splitting::math::hypot(norm(minus(a.x, b.x)), softening))
         .sum()
 }
+
+/// A body that moves along the x axis.
+#[cfg(test)]
+pub fn on_axis(mass: f64, x: f64, v: f64) -> Body {
+    Body { mass, x: [x, 0.0, 0.0], v: [v, 0.0, 0.0] }
+}

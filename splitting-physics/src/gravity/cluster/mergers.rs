@@ -180,14 +180,10 @@ impl Cluster {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Body;
+    use super::super::super::body::on_axis;
     use super::*;
     use crate::vectors::norm;
     use approx::assert_relative_eq;
-
-    fn on_axis(mass: f64, x: f64, v: f64) -> Body {
-        Body { mass, x: [x, 0.0, 0.0], v: [v, 0.0, 0.0] }
-    }
 
     /// Two test particles that hit the body 1 at rest: body 2 at the time 0.75 × `sign`, and body 0
     /// at 1.75 × `sign`. The mass is so small that the paths stay straight.

@@ -196,7 +196,9 @@ impl Hybrid {
         let (mut end, has_met) = follow(self, &exit)?;
 
         // A planet may have turned the particle away from the limit, or delayed it.
-        if let (true, Some(Exit { time, .. }), Some([inner, outer])) = (has_met, &exit, range)
+        if has_met
+            && let Some(Exit { time, .. }) = exit
+            && let Some([inner, outer]) = range
             && (inner..outer).contains(&norm(end.x))
         {
             let later = first_exit(end, star, h - time, [inner, outer]);

@@ -1,3 +1,4 @@
+pub use super::super::body::on_axis;
 use super::*;
 use approx::assert_relative_eq;
 
@@ -6,10 +7,6 @@ pub const STAR: Body = Body { mass: 45.0, x: [0.0; 3], v: [0.0; 3] };
 pub const CIRCLE: Orbit = Orbit { x: [3.0, 4.0, 0.0], v: [-2.4, 1.8, 0.0] };
 /// The pericentre of a hyperbola about `STAR`. Its energy per unit mass is 15.5.
 const FLYBY: Orbit = Orbit { x: [0.0, -5.0, 0.0], v: [0.0, 0.0, 7.0] };
-
-pub fn on_axis(mass: f64, x: f64, v: f64) -> Body {
-    Body { mass, x: [x, 0.0, 0.0], v: [v, 0.0, 0.0] }
-}
 
 /// A planet and two test particles, for steps of 0.3.
 pub fn system() -> Hybrid {
