@@ -180,8 +180,14 @@ mod pool {
             return work(items);
         }
         let (left, right) = items.split_at(pieces / 2 * piece);
-        let (left, right) =
-            rayon::join(|| halves(left, piece, work, merge), || halves(right, piece, work, merge));
-        merge(left, right)
+        let (mut left, mut right, mut first, mut second) = (Some(left), Some(right), None, None);
+        let task = |half: &mut Option<D>| Some(halves(half.take()?, piece, work, merge));
+        join(&mut || first = task(&mut left), &mut || second = task(&mut right));
+        merge(first.expect("it has run"), second.expect("it has run"))
+    }
+
+    /// It takes trait objects, so that rayon's code is not compiled again for each kind of work.
+    fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        rayon::join(first, second);
     }
 }

@@ -64,6 +64,13 @@ struct Subject<'a, I: Scheme, S> {
     h: I::Step,
 }
 
+/// Moves a state with the given step.
+type Work<'a, I> = &'a dyn Fn(
+    &mut I,
+    &mut <I as Scheme>::State,
+    <I as Scheme>::Step,
+) -> Result<(), <I as Scheme>::Error>;
+
 /// A computed state, and how far rounding alone may have moved it.
 struct Measured {
     point: Point,
@@ -182,13 +189,7 @@ where
     }
 
     /// The point to which `work` moves a copy of `state`.
-    fn end(
-        &mut self,
-        what: &str,
-        state: &S,
-        h: I::Step,
-        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
-    ) -> Result<Point, Finding> {
+    fn end(&mut self, what: &str, state: &S, h: I::Step, work: Work<I>) -> Result<Point, Finding> {
         let mut state = state.clone();
         work(&mut self.integrator, state.borrow_mut(), h)
             .map_err(|error| untestable(format!("`{what}` failed: {error:?}")))?;
@@ -198,14 +199,9 @@ where
 
     /// Does `work` on a copy of `state`, and again with a step a few ulp longer. The two results
     /// differ by about the round-off, however much the problem amplifies it.
-    fn measure(
-        &mut self,
-        what: &str,
-        state: &S,
-        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
-    ) -> Result<Measured, Finding> {
+    fn measure(&mut self, what: &str, state: &S, work: Work<I>) -> Result<Measured, Finding> {
         let h = self.h;
-        let mut with = |h| self.end(what, state, h, &mut work);
+        let mut with = |h| self.end(what, state, h, work);
         let (point, twin) = (with(h)?, with(nudged(h, Self::EPSILON, 4.0))?);
         let rounding = Self::EPSILON * point.norm().max(Point::of(state).norm());
         Ok(Measured { noise: rounding + point.distance(&twin), point })
@@ -229,7 +225,10 @@ where
                         integrator.apply(state, h.scaled(share * scale, 0.0), part)
                     })
                 };
-                both.push((self.measure(name, sample, work)?, self.roughness(name, sample, work)?));
+                both.push((
+                    self.measure(name, sample, &work)?,
+                    self.roughness(name, sample, &work)?,
+                ));
             }
             // The round-off of large coordinates, such as speeds in m/s, must not hide small ones.
             let at_scale = |scale: f64| {
@@ -250,23 +249,18 @@ where
 
     /// The round-off of each coordinate in `work`, whichever others it comes from: the largest fourth
     /// difference over steps so close together that a smooth function has none.
-    fn roughness(
-        &mut self,
-        what: &str,
-        state: &S,
-        mut work: impl FnMut(&mut I, &mut I::State, I::Step) -> Result<(), I::Error>,
-    ) -> Result<Point, Finding> {
+    fn roughness(&mut self, what: &str, state: &S, work: Work<I>) -> Result<Point, Finding> {
         let spacing = Self::EPSILON.powf(0.25);
-        let step = |k: u8| self.h.scaled(1.0 - f64::from(k) * spacing, 0.0);
-        let steps: Vec<_> = (0..10).map(step).collect();
-        let ends = steps.into_iter().map(|h| self.end(what, state, h, &mut work));
-        let mut rows = ends.collect::<Result<Vec<_>, _>>()?;
-        for _ in 0..4 {
-            let difference =
-                |pair: &[Point]| pair[0].0.iter().zip(&pair[1].0).map(|(a, b)| a - b).collect();
-            rows = rows.windows(2).map(|pair| Point(difference(pair))).collect();
+        let mut ends = Vec::new();
+        for k in 0..10_u8 {
+            ends.push(self.end(
+                what,
+                state,
+                self.h.scaled(1.0 - f64::from(k) * spacing, 0.0),
+                work,
+            )?);
         }
-        Ok(Point::sizes(rows))
+        Ok(Point::sizes(fourth_differences(ends)))
     }
 
     /// Halves the step again and again. At order r, each difference is 2ʳ times the next.
@@ -277,7 +271,7 @@ where
             let measured = self.measure(
                 self.integrator.description().method,
                 self.start,
-                |integrator, state, h| {
+                &|integrator, state, h| {
                     let h = h.scaled(SPAN as f64 / steps as f64, 0.0);
                     integrate(integrator, state, h, steps)
                 },
@@ -324,6 +318,15 @@ fn integrate<I: Scheme>(
         StepRange::whole(steps).apply(integrator, paced.state, h)
     };
     advanced.map_err(|failure| failure.error)
+}
+
+fn fourth_differences(mut rows: Vec<Point>) -> Vec<Point> {
+    let difference =
+        |pair: &[Point]| pair[0].0.iter().zip(&pair[1].0).map(|(a, b)| a - b).collect();
+    for _ in 0..4 {
+        rows = rows.windows(2).map(|pair| Point(difference(pair))).collect();
+    }
+    rows
 }
 
 fn untestable(cause: std::string::String) -> Finding {

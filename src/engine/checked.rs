@@ -75,6 +75,9 @@ impl<M: Stepper> Engine<M> {
 
     /// Returns an error if an invariant of the physical state has drifted by more than its limit.
     pub fn check_invariants(&mut self, physical: &Inner<M>, time: f64) -> Outcome<(), M> {
+        if const { M::INVARIANTS == 0 } {
+            return Ok(());
+        }
         for (index, baseline) in self.baselines.iter().enumerate().take(M::INVARIANTS) {
             let excess = |baseline: Baseline| {
                 baseline.excess(

@@ -37,6 +37,10 @@ fn earlier<E>(a: Result<(), Failure<E>>, b: Result<(), Failure<E>>) -> Result<()
     }
 }
 
+fn keep_earlier<E>(kept: &mut Result<(), Failure<E>>, next: Result<(), Failure<E>>) {
+    *kept = earlier(core::mem::replace(kept, Ok(())), next);
+}
+
 /// `step::ensemble`.
 #[track_caller]
 pub fn integrate<E: Batched, R: Outcome<Error = E::Error>>(
@@ -106,7 +110,7 @@ where
     for_each_chunk::<_, N>(slices, |rows, count| {
         let mut states = rows.map(Into::into);
         let chunk = advance_on_this_thread(ensemble, set, &mut states[..count], h, range);
-        advanced = earlier(core::mem::replace(&mut advanced, Ok(())), chunk);
+        keep_earlier(&mut advanced, chunk);
         states.map(A::Row::from)
     });
     advanced
@@ -152,18 +156,20 @@ pub fn advance_on_this_thread<E: Batched>(
     h: E::Step,
     range: StepRange,
 ) -> Advanced<E> {
-    let (mut one, mut advanced) = (ensemble.one(), None);
-    ensemble.with_batch(set, &mut |batch| {
-        advanced = match batch {
-            Some(batch) => (states.chunks_mut(batch.layout().capacity))
-                .map(|states| together::<E>(&mut one, batch, states, h, range))
-                .reduce(earlier),
-            None => {
-                states.iter_mut().map(|state| alone::<E>(&mut one, state, h, range)).reduce(earlier)
+    let (mut one, mut advanced) = (ensemble.one(), Ok(()));
+    ensemble.with_batch(set, &mut |batch| match batch {
+        Some(batch) => {
+            for states in states.chunks_mut(batch.layout().capacity) {
+                keep_earlier(&mut advanced, together::<E>(&mut one, batch, states, h, range));
             }
-        };
+        }
+        None => {
+            for state in &mut *states {
+                keep_earlier(&mut advanced, alone::<E>(&mut one, state, h, range));
+            }
+        }
     });
-    advanced.unwrap_or(Ok(()))
+    advanced
 }
 
 fn alone<E: Batched>(
@@ -199,8 +205,7 @@ fn together<E: Batched>(
     let (mut lanes, mut advanced, mut done) = (Lockstep::load(batch, states), Ok(()), 0);
     for block in range.blocks(if E::One::FALLIBLE { BLOCK } else { u64::MAX }) {
         lanes.advance(one, h, block, |_, Failure { error, steps }| {
-            let failure = Failure { error, steps: done + steps };
-            advanced = earlier(core::mem::replace(&mut advanced, Ok(())), Err(failure));
+            keep_earlier(&mut advanced, Err(Failure { error, steps: done + steps }));
         });
         if lanes.active().next().is_none() {
             break;

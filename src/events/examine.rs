@@ -7,11 +7,11 @@
 use super::event::Crossing;
 use super::isolate::{Accuracy, Isolation};
 use super::position::Position;
-use super::reading::{Point, Sample};
+use super::reading::{Point, Reading, Sample};
 use super::root::{Dekker, NOISE, Root, middle, quotient};
-use super::within_step::{Trajectory, nearest};
+use super::within_step::{Anchoring, Trajectory, nearest};
 use crate::Breakdown;
-use crate::engine::{Anchor, Outcome, RunError, Stepper};
+use crate::engine::{Anchor, RunError, Stepper};
 use core::array::from_fn;
 
 /// An estimate is used instead of an accurate value if its relative error is below this.
@@ -63,9 +63,54 @@ impl<const N: usize> Middle<N> {
     };
 }
 
-pub struct Examination<'a, 'b, M: Stepper, F, const N: usize> {
-    trajectory: &'a mut Trajectory<'b, M>,
-    functions: &'a mut F,
+/// The functions on the physical states of one step.
+///
+/// It is used as a trait object, so that an examination is not compiled again for each integrator
+/// and each function.
+pub trait Sampler<E, const N: usize> {
+    fn anchoring(&self) -> Anchoring;
+
+    /// The reading at `time`, by way of `anchor`.
+    fn read(
+        &mut self,
+        at: &Position<N>,
+        time: f64,
+        anchor: Anchor,
+    ) -> Result<Reading<N>, RunError<E>>;
+
+    /// The values at `time`, which is the middle of the step, after a Strang step from `anchor`.
+    fn estimate_middle(&mut self, at: &Position<N>, time: f64, anchor: Anchor) -> Option<[f64; N]>;
+}
+
+impl<M, F, const N: usize> Sampler<M::Error, N> for (&mut Trajectory<'_, M>, &mut F)
+where
+    M: Stepper,
+    F: FnMut(&M::State) -> [f64; N],
+{
+    fn anchoring(&self) -> Anchoring {
+        Anchoring::of(&self.0.engine.stepper)
+    }
+
+    fn read(
+        &mut self,
+        at: &Position<N>,
+        time: f64,
+        anchor: Anchor,
+    ) -> Result<Reading<N>, RunError<M::Error>> {
+        let (trajectory, functions) = self;
+        at.criteria.read(*functions, trajectory.state(at.clock, time, anchor)?).checked(time)
+    }
+
+    fn estimate_middle(&mut self, at: &Position<N>, time: f64, anchor: Anchor) -> Option<[f64; N]> {
+        let (trajectory, functions) = self;
+        Some(functions(&trajectory.middle(at.clock, time, anchor).ok()?.state))
+    }
+}
+
+/// `E` is the error type of the flows.
+pub struct Examination<'a, E, const N: usize> {
+    sampler: &'a mut dyn Sampler<E, N>,
+    anchoring: Anchoring,
     at: &'a Position<N>,
     start: Sample<N>,
     end: Sample<N>,
@@ -76,28 +121,20 @@ pub struct Examination<'a, 'b, M: Stepper, F, const N: usize> {
     estimates: bool,
 }
 
-impl<'a, 'b, M, F, const N: usize> Examination<'a, 'b, M, F, N>
-where
-    M: Stepper,
-    F: FnMut(&M::State) -> [f64; N],
-{
+impl<'a, E, const N: usize> Examination<'a, E, N> {
     /// An examination from the position `at` on. Its end has yet to be [set](Self::extend_to).
-    pub fn new(
-        trajectory: &'a mut Trajectory<'b, M>,
-        functions: &'a mut F,
-        at: &'a Position<N>,
-    ) -> Self {
+    pub fn new(sampler: &'a mut dyn Sampler<E, N>, at: &'a Position<N>) -> Self {
         let start = Sample { time: at.clock.now, anchor: at.clock.anchor(), reading: at.here };
-        let (latest, estimates) = (start.anchor, trajectory.takes_strang_steps());
+        let anchoring = sampler.anchoring();
         Self {
-            trajectory,
-            functions,
+            sampler,
+            anchoring,
             at,
             start,
             end: start,
-            latest,
+            latest: start.anchor,
             middle: Middle::UNKNOWN,
-            estimates,
+            estimates: anchoring.takes_strang_steps,
         }
     }
 
@@ -110,7 +147,7 @@ where
     /// The state at that time may not be computable, for example beyond a wall where the field is
     /// undefined. Then this returns the error, and sets the end shortly before the failure, because
     /// an event before the failure must still be reported.
-    pub fn extend_to(&mut self, time: f64) -> Outcome<(), M> {
+    pub fn extend_to(&mut self, time: f64) -> Result<(), RunError<E>> {
         let by_method = |time| Anchor { time, by_method: true };
         let error = match self.sample_by(time, by_method(time)) {
             Ok(end) => return self.check_time(end, end).map(|end| self.end = end),
@@ -127,7 +164,7 @@ where
         Err(error)
     }
 
-    pub fn findings(&mut self) -> Outcome<Findings<N>, M> {
+    pub fn findings(&mut self) -> Result<Findings<N>, RunError<E>> {
         self.middle = self.read_middle().unwrap_or(Middle::UNKNOWN);
         let (mut departures, mut intervals) = ([None; N], [None; N]);
         for index in 0..N {
@@ -139,7 +176,7 @@ where
         let expected = |index: usize| {
             intervals[index].map_or(f64::INFINITY, |interval| self.expected(interval))
         };
-        order.sort_unstable_by(|&a, &b| expected(a).total_cmp(&expected(b)).then(a.cmp(&b)));
+        sort_by_time(&mut order, &from_fn::<_, N, _>(expected));
         let horizon = [self.start.point(N), self.end.point(N)];
         let horizon =
             (self.at.criteria.count() > N && horizon[1].value >= 0.0).then_some((N, horizon));
@@ -181,7 +218,10 @@ where
 
     /// Returns the point at which a function leaves zero, if it starts at a zero, and an interval
     /// that brackets its first crossing, if it has one.
-    fn isolate(&mut self, index: usize) -> Outcome<(Option<Point>, Option<[Point; 2]>), M> {
+    fn isolate(
+        &mut self,
+        index: usize,
+    ) -> Result<(Option<Point>, Option<[Point; 2]>), RunError<E>> {
         let (at, ends) = (self.at, [self.start.point(index), self.end.point(index)]);
         let band = at.reported.band(index);
         // Scale the second difference to the length of the interval. For a smooth function it grows
@@ -225,7 +265,11 @@ where
         self.start.reading.value(index).abs().max(self.end.reading.value(index).abs())
     }
 
-    fn solve(&mut self, index: usize, interval @ [a, b]: [Point; 2]) -> Outcome<[Point; 2], M> {
+    fn solve(
+        &mut self,
+        index: usize,
+        interval @ [a, b]: [Point; 2],
+    ) -> Result<[Point; 2], RunError<E>> {
         if !Crossing::Either.is_between(a.value, b.value) {
             // The function touches zero at `b`.
             return Ok(interval);
@@ -241,7 +285,7 @@ where
 
     /// Returns an error if a change of sign is a pole, or is a jump of the physical time over the
     /// horizon. A finite jump of a user's function is accepted as an event.
-    fn check_root(&self, index: usize, [near, far]: [Point; 2]) -> Outcome<(), M> {
+    fn check_root(&self, index: usize, [near, far]: [Point; 2]) -> Result<(), RunError<E>> {
         if index == N && far.value > self.time_tolerance(self.end) {
             return Err(RunError::Breakdown {
                 cause: Breakdown::StepTooLong,
@@ -255,9 +299,9 @@ where
     }
 
     /// Refuses an adaptive state whose own time is not between those at the start and at `end`.
-    fn check_time(&self, sample: Sample<N>, end: Sample<N>) -> Outcome<Sample<N>, M> {
+    fn check_time(&self, sample: Sample<N>, end: Sample<N>) -> Result<Sample<N>, RunError<E>> {
         let (progress, tolerance) = (sample.reading.progress, self.time_tolerance(end));
-        if M::ADAPTIVE
+        if self.at.criteria.horizon.is_some()
             && (progress < self.start.reading.progress - tolerance
                 || progress > end.reading.progress + tolerance)
         {
@@ -285,21 +329,16 @@ where
     }
 
     /// An accurate sample.
-    fn sample(&mut self, time: f64) -> Outcome<Sample<N>, M> {
+    fn sample(&mut self, time: f64) -> Result<Sample<N>, RunError<E>> {
         let known = self.anchors();
         let sample =
-            self.sample_by(time, self.trajectory.anchor_for(self.at.clock, time, &known))?;
+            self.sample_by(time, self.anchoring.anchor_for(self.at.clock, time, &known))?;
         self.latest = sample.anchor;
         self.check_time(sample, self.end)
     }
 
-    fn sample_by(&mut self, time: f64, anchor: Anchor) -> Outcome<Sample<N>, M> {
-        let state = self.trajectory.state(self.at.clock, time, anchor)?;
-        Ok(Sample {
-            time,
-            anchor,
-            reading: self.at.criteria.read(self.functions, state).checked(time)?,
-        })
+    fn sample_by(&mut self, time: f64, anchor: Anchor) -> Result<Sample<N>, RunError<E>> {
+        Ok(Sample { time, anchor, reading: self.sampler.read(self.at, time, anchor)? })
     }
 
     /// Estimates the functions midway between the start of the step and `self.end`, by a Strang
@@ -314,9 +353,7 @@ where
             self.sample_by(first.time, first).ok()?
         };
         let [early, late] = if self.estimates {
-            let mut from = |anchor| {
-                Some((self.functions)(&self.trajectory.middle(clock, time, anchor).ok()?.state))
-            };
+            let mut from = |anchor| self.sampler.estimate_middle(self.at, time, anchor);
             [from(first)?, from(self.end.anchor)?]
         } else {
             [self.sample(time).ok()?.reading.values; 2]
@@ -350,6 +387,11 @@ where
         let error = errors[index] * (share * share * share).abs();
         (error < ESTIMATE_TOLERANCE * value.abs()).then_some(Point { time, value, anchor: None })
     }
+}
+
+/// Sorts `indices` by their `times`. It is not generic, because a sort is slow to compile.
+fn sort_by_time(indices: &mut [usize], times: &[f64]) {
+    indices.sort_unstable_by(|&a, &b| times[a].total_cmp(&times[b]).then(a.cmp(&b)));
 }
 
 #[cfg(test)]

@@ -3,10 +3,11 @@
 //! The *true* values of the functions are those on the physical state, as opposed to the *rough*
 //! values of `trend`. The position moves only to times at which the true values have been computed.
 
-use super::reading::{Criteria, Reading};
+use super::reading::{Criteria, Point, Reading};
 use super::reported::Reported;
+use super::root::Root;
 use super::trend::Trends;
-use crate::engine::Clock;
+use crate::engine::{Clock, RunError};
 
 /// A fast-forward is checked against the physical state after these numbers of steps from a start,
 /// and then at each multiple of the last number. The early checks measure the error of the rough
@@ -105,7 +106,7 @@ impl<const N: usize> Position<N> {
             && !truth.beyond.is_nan();
         if is_confirmed {
             self.arrive(steps, truth);
-            self.set_trends(trends.last(), |index| trends.of(index).change);
+            self.set_trends(trends.last(), trends.change());
         }
         is_confirmed
     }
@@ -121,10 +122,34 @@ impl<const N: usize> Position<N> {
 
     /// Starts the trends from the `rough` reading at this point of the grid, and the `change` of each
     /// function over a step. A function that has yet to leave its latest zero cannot be extrapolated.
-    pub fn set_trends(&mut self, rough: Reading<N>, change: impl Fn(usize) -> f64) {
+    pub fn set_trends(&mut self, rough: Reading<N>, change: Reading<N>) {
         let has_left = |index| self.reported.band(index) <= 0.0;
         self.trends =
             Some(Trends::new(&self.criteria, rough, change, has_left, self.here, &mut self.gaps));
+    }
+
+    /// Notes the points at which functions have left their zeros, as far as they are not after `time`.
+    pub fn depart<E>(
+        &mut self,
+        departures: [Option<Point>; N],
+        time: f64,
+    ) -> Result<(), RunError<E>> {
+        for (index, departure) in departures.into_iter().enumerate() {
+            let departure = departure.filter(|point| self.clock.lead(time, point.time) >= 0.0);
+            if departure.is_some_and(|point| self.reported.leave(index, point).is_err()) {
+                return Err(RunError::EventsPileUp { time: self.clock.now });
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes the `roots` of the functions that reach zero here.
+    pub fn report(&mut self, roots: [Option<Root>; N]) {
+        for (index, root) in roots.into_iter().enumerate() {
+            if let Some(root) = root {
+                self.reported.add(index, self.clock, self.here.value(index), root);
+            }
+        }
     }
 
     pub fn is_stalled(&self) -> bool {
@@ -207,7 +232,7 @@ mod tests {
     fn a_function_is_extrapolated_only_after_it_has_left_its_zero() {
         let mut at = position(None);
         let margin = |at: &mut Position<1>| {
-            at.set_trends(reading([5.0]), |_| 3.0);
+            at.set_trends(reading([5.0]), reading([3.0]));
             at.trends.unwrap().of(0).margin
         };
         at.reported.add(0, at.clock, 0.0, rising_root(7.5, 0.25));

@@ -79,6 +79,16 @@ impl<const N: usize> Reading<N> {
         self.values.get(index).copied().unwrap_or(self.beyond)
     }
 
+    /// The change of each function per step, if `earlier` was read this `fraction` of a step before.
+    #[inline]
+    pub fn change_from(self, earlier: Self, fraction: f64) -> Self {
+        Self {
+            values: core::array::from_fn(|n| (self.values[n] - earlier.values[n]) / fraction),
+            beyond: (self.beyond - earlier.beyond) / fraction,
+            progress: 0.0,
+        }
+    }
+
     /// Refuses a NaN in the reading at `time`.
     pub fn checked<E>(self, time: f64) -> Result<Self, RunError<E>> {
         if self.beyond.is_nan() {

@@ -57,12 +57,13 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
             if clock.steps >= last {
                 return Ok(());
             }
-            match self.at.trends.filter(|_| clock.steps >= self.at.examine_until) {
-                Some(trends) if self.at.criteria.count() + M::INVARIANTS == 0 => {
-                    self.fast_forward(trends, last)
+            match self.at.trends {
+                Some(trends) if clock.steps >= self.at.examine_until => {
+                    let is_checked = self.at.criteria.count() + M::INVARIANTS > 0;
+                    let end = if is_checked { last.min(self.at.next_check()) } else { last };
+                    self.fast_forward(trends, end);
                 }
-                Some(trends) => self.fast_forward(trends, last.min(self.at.next_check())),
-                None => self.examine_to(clock.at(clock.steps + 1))?,
+                _ => self.examine_to(clock.at(clock.steps + 1))?,
             }
         }
     }
@@ -127,9 +128,9 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
                     )
                 },
             );
-        let next =
-            cleared.doubtful.filter(|reading| !has_end && !reading.beyond.is_nan()).map(|_| ahead);
-        self.catch_up(cleared, Some(state), next);
+        let has_next =
+            !has_end && matches!(cleared.doubtful, Some(rough) if !rough.beyond.is_nan());
+        self.catch_up(cleared, Some(state), has_next.then_some(ahead));
     }
 
     /// Moves to the end of a fast-forward, if the physical state there confirms it. `state` is the
@@ -161,18 +162,14 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
     /// Examines the interval up to `time`, which is within the current step or at its end. Moves to
     /// the first crossing, or to `time` if there is none.
     fn examine_to(&mut self, time: f64) -> Outcome<(), M> {
-        let mut examination = Examination::new(&mut self.trajectory, &mut self.functions, self.at);
+        let mut sampler = (&mut self.trajectory, &mut self.functions);
+        let mut examination = Examination::new(&mut sampler, self.at);
         let reached = examination.extend_to(time);
-        let (Findings { departures, first, roots, curvatures }, end) =
-            (examination.findings()?, examination.end());
-        let (clock, stop) = (self.at.clock, first.unwrap_or(end));
+        let Findings { departures, first, roots, curvatures } = examination.findings()?;
+        let stop = first.unwrap_or(examination.end());
+        let clock = self.at.clock;
 
-        for (index, departure) in departures.into_iter().enumerate() {
-            let departure = departure.filter(|point| clock.lead(stop.time, point.time) >= 0.0);
-            if departure.is_some_and(|point| self.at.reported.leave(index, point).is_err()) {
-                return Err(RunError::EventsPileUp { time: clock.now });
-            }
-        }
+        self.at.depart(departures, stop.time)?;
         if first.is_none() {
             reached?;
         }
@@ -183,11 +180,7 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
             self.at.clock = clock.moved_to(stop.time, Some(stop.anchor));
             (self.at.here, self.at.trends) = (stop.reading, None);
         }
-        for (index, root) in roots.into_iter().enumerate() {
-            root.into_iter().for_each(|root| {
-                self.at.reported.add(index, self.at.clock, stop.reading.value(index), root)
-            });
-        }
+        self.at.report(roots);
         Ok(())
     }
 
@@ -198,8 +191,10 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> Search<'_, M, 
         let after = criteria.read(&mut self.functions, self.trajectory.next(clock)?);
         self.trajectory.step();
         self.at.arrive(clock.steps + 1, truth);
-        self.at.set_trends(after, |index| after.value(index) - before.value(index));
-        self.at.trends.iter_mut().for_each(|trends| trends.allow_for(curvatures));
+        self.at.set_trends(after, after.change_from(before, 1.0));
+        if let Some(trends) = &mut self.at.trends {
+            trends.allow_for(curvatures);
+        }
         Ok(())
     }
 }
@@ -223,13 +218,13 @@ impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> ClearSteps<'_,
         step: impl Fn(&mut Engine<M>, &mut Inner<M>, u64) -> bool,
     ) -> bool {
         // This lets the compiler remove the code for the horizon if the step is constant.
-        let criteria =
-            Criteria { horizon: self.criteria.horizon.filter(|_| M::ADAPTIVE), ..self.criteria };
+        let horizon = if M::ADAPTIVE { self.criteria.horizon } else { None };
+        let criteria = Criteria { horizon, ..self.criteria };
         while cleared.steps < last {
             let has_stepped = step(self.engine, ahead, cleared.steps);
             let rough =
                 if has_stepped { criteria.read(self.functions, ahead) } else { Reading::NAN };
-            let Some(trends) = cleared.trends.if_clear(&criteria, rough).filter(|_| has_stepped)
+            let (Some(trends), true) = (cleared.trends.if_clear(&criteria, rough), has_stepped)
             else {
                 cleared.doubtful = Some(rough);
                 return false;

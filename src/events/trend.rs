@@ -107,13 +107,14 @@ impl<const N: usize> Trends<N> {
     pub fn new(
         criteria: &Criteria<N>,
         rough: Reading<N>,
-        change: impl Fn(usize) -> f64,
+        change: Reading<N>,
         can_extrapolate: impl Fn(usize) -> bool,
         truth: Reading<N>,
         gaps: &mut [f64; N],
     ) -> Self {
         let mut trend = |index| {
-            let (last, change, truth) = (rough.value(index), change(index), truth.value(index));
+            let (last, change, truth) =
+                (rough.value(index), change.value(index), truth.value(index));
             let unexplained =
                 UNEXPLAINED_FACTOR * ((truth - last).abs() - criteria.lag * change.abs());
             let is_known = can_extrapolate(index);
@@ -151,6 +152,15 @@ impl<const N: usize> Trends<N> {
         Reading {
             values: self.functions.map(|trend| trend.last),
             beyond: self.horizon.last,
+            progress: 0.0,
+        }
+    }
+
+    /// Their change over the latest step.
+    pub fn change(&self) -> Reading<N> {
+        Reading {
+            values: self.functions.map(|trend| trend.change),
+            beyond: self.horizon.change,
             progress: 0.0,
         }
     }
@@ -288,7 +298,8 @@ mod tests {
         // The lag explains 3 of the error of 5.5, and the rest counts four times.
         let (truth, mut gaps) = (reading([25.5, 25.5, 25.5, f64::INFINITY]), [5.0, 30.0, 5.0, 5.0]);
         let (criteria, rough) = (criteria(None), reading([20.0; 4]));
-        let trends = Trends::new(&criteria, rough, |_| -8.0, |index| index != 2, truth, &mut gaps);
+        let change = Reading { beyond: -8.0, ..reading([-8.0; 4]) };
+        let trends = Trends::new(&criteria, rough, change, |index| index != 2, truth, &mut gaps);
         assert_eq!(gaps, [10.0, 27.0, 4.5, 4.5]);
         let margins = [0, 1, 2, 3, 4].map(|index| trends.of(index).margin);
         assert_eq!(margins, [10.0, 27.0, f64::INFINITY, 4.5, 4.0]);

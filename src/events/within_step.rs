@@ -69,21 +69,21 @@ const _: () = {
 
 /// The states of the current step that have been computed. A run keeps them from one event to the
 /// next. They save work, and never change a result.
-pub struct Cache<M: Stepper> {
+pub struct Cache<S> {
     /// The physical states at the step's start and end.
-    start: Option<Boxed<Inner<M>>>,
-    end: Option<Boxed<Inner<M>>>,
+    start: Option<Boxed<S>>,
+    end: Option<Boxed<S>>,
     /// The state between kernels at the step's end.
-    next: Option<Boxed<Inner<M>>>,
+    next: Option<Boxed<S>>,
     /// Three are kept: one on each side of a root, and the one that is being computed.
-    trials: Recent<M, 3>,
+    trials: Recent<S, 3>,
     /// The two estimates of the step's middle.
-    middle: Recent<M, 2>,
+    middle: Recent<S, 2>,
     /// Other states that are a Strang step from an anchor. The last two are the sides of a root.
-    nearby: Recent<M, 2>,
+    nearby: Recent<S, 2>,
 }
 
-impl<M: Stepper> Cache<M> {
+impl<S> Cache<S> {
     pub const EMPTY: Self = Self {
         start: None,
         end: None,
@@ -99,32 +99,75 @@ type Key = (f64, Anchor);
 
 /// A cache of the `K` most recently used states, the latest first. An entry without a key is kept
 /// only to reuse its allocation.
-struct Recent<M: Stepper, const K: usize>([Slot<M>; K]);
+struct Recent<S, const K: usize> {
+    keys: [Option<Key>; K],
+    states: [Option<Boxed<S>>; K],
+}
 
-type Slot<M> = (Option<Key>, Option<Boxed<Inner<M>>>);
-
-impl<M: Stepper, const K: usize> Recent<M, K> {
-    const EMPTY: Self = Self([const { (None, None) }; K]);
+impl<S, const K: usize> Recent<S, K> {
+    const EMPTY: Self = Self { keys: [None; K], states: [const { None }; K] };
 
     /// Removes and returns the state with this key. If there is none, `Err` holds the oldest state,
     /// whose allocation can be reused.
-    fn take(&mut self, key: Key) -> Result<Boxed<Inner<M>>, Option<Boxed<Inner<M>>>> {
-        let found = self.0.iter().position(|(known, _)| *known == Some(key));
-        self.0[..=found.unwrap_or(K - 1)].rotate_right(1);
-        match core::mem::take(&mut self.0[0]).1 {
+    fn take(&mut self, key: Key) -> Result<Boxed<S>, Option<Boxed<S>>> {
+        let found = place_of(key, &self.keys);
+        for place in (0..found.unwrap_or(K - 1)).rev() {
+            self.keys[place + 1] = self.keys[place];
+            self.states.swap(place, place + 1);
+        }
+        self.keys[0] = None;
+        match self.states[0].take() {
             Some(state) if found.is_some() => Ok(state),
             spare => Err(spare),
         }
     }
 
     /// Fills the place that `take` has left.
-    fn put(&mut self, key: Key, state: Boxed<Inner<M>>) -> &Boxed<Inner<M>> {
-        self.0[0].0 = Some(key);
-        self.0[0].1.insert(state)
+    fn put(&mut self, key: Key, state: Boxed<S>) -> &Boxed<S> {
+        self.keys[0] = Some(key);
+        self.states[0].insert(state)
     }
 
     fn forget(&mut self) {
-        self.0.iter_mut().for_each(|(key, _)| *key = None);
+        self.keys = [None; K];
+    }
+}
+
+#[inline]
+fn place_of(key: Key, keys: &[Option<Key>]) -> Option<usize> {
+    keys.iter().position(|known| *known == Some(key))
+}
+
+/// How the states within a step are computed, which depends on the method.
+#[derive(Clone, Copy)]
+pub struct Anchoring {
+    /// Whether they are computed by Strang steps. They are not if the method has order 1 or 2 and no
+    /// processor: such a method is just as cheap, and its flows may be unable to run backwards.
+    pub takes_strang_steps: bool,
+    /// Whether a trial is a step of the method itself, or else of [`ORDER_8`].
+    by_method: bool,
+}
+
+impl Anchoring {
+    pub fn of<M: Stepper>(stepper: &M) -> Self {
+        let method = stepper.description();
+        let is_costly = method.processor > 0 && method.stages + method.processor > ORDER_8.len();
+        Self {
+            takes_strang_steps: M::COMPOSES && (method.order > 2 || method.processor > 0),
+            by_method: !is_costly || method.order > 8,
+        }
+    }
+
+    /// Chooses the anchor for an accurate state at `time`. It is the nearest of `known` if that is
+    /// within [`RADIUS`], and otherwise a new anchor at `time` itself.
+    #[inline]
+    pub fn anchor_for(self, clock: Clock, time: f64, known: &[Anchor]) -> Anchor {
+        if !self.takes_strang_steps || clock.place(time).fraction == 0.0 {
+            return Anchor { time, by_method: true };
+        }
+        let near =
+            nearest(known, time).filter(|near| (time - near.time).abs() <= RADIUS * clock.h.abs());
+        near.unwrap_or(Anchor { time, by_method: self.by_method })
     }
 }
 
@@ -132,31 +175,10 @@ impl<M: Stepper, const K: usize> Recent<M, K> {
 pub struct Trajectory<'a, M: Stepper> {
     pub engine: &'a mut Engine<M>,
     pub inner: &'a mut Inner<M>,
-    pub cache: &'a mut Cache<M>,
+    pub cache: &'a mut Cache<Inner<M>>,
 }
 
 impl<M: Stepper> Trajectory<'_, M> {
-    /// Whether states within a step are computed by Strang steps. They are not if the method has
-    /// order 1 or 2 and no processor: such a method is just as cheap, and its flows may be unable
-    /// to run backwards.
-    pub fn takes_strang_steps(&self) -> bool {
-        let method = self.engine.stepper.description();
-        M::COMPOSES && (method.order > 2 || method.processor > 0)
-    }
-
-    /// Chooses the anchor for an accurate state at `time`. It is the nearest of `known` if that is
-    /// within [`RADIUS`], and otherwise a new anchor at `time` itself.
-    pub fn anchor_for(&self, clock: Clock, time: f64, known: &[Anchor]) -> Anchor {
-        let method = self.engine.stepper.description();
-        if !self.takes_strang_steps() || clock.place(time).fraction == 0.0 {
-            return Anchor { time, by_method: true };
-        }
-        let near =
-            nearest(known, time).filter(|near| (time - near.time).abs() <= RADIUS * clock.h.abs());
-        let is_costly = method.processor > 0 && method.stages + method.processor > ORDER_8.len();
-        near.unwrap_or(Anchor { time, by_method: !is_costly || method.order > 8 })
-    }
-
     /// The physical state at `time`, by way of `anchor`.
     pub fn state(&mut self, clock: Clock, time: f64, anchor: Anchor) -> Outcome<&Inner<M>, M> {
         if time == anchor.time {
@@ -175,14 +197,16 @@ impl<M: Stepper> Trajectory<'_, M> {
         &mut self,
         clock: Clock,
         key @ (time, anchor): Key,
-        store: fn(&mut Cache<M>) -> &mut Recent<M, 2>,
+        store: fn(&mut Cache<Inner<M>>) -> &mut Recent<Inner<M>, 2>,
     ) -> Outcome<&Inner<M>, M> {
-        let state = store(self.cache).take(key).or_else(|spare| {
-            let mut state = copy_of::<M>(self.anchored(clock, anchor)?, spare);
-            self.engine
-                .compose(&mut state, (time - anchor.time) / clock.h, &[1.0], time)
-                .map(|()| state)
-        })?;
+        let state = match store(self.cache).take(key) {
+            Ok(known) => known,
+            Err(spare) => {
+                let mut state = copy_of::<M>(self.anchored(clock, anchor)?, spare);
+                self.engine.compose(&mut state, (time - anchor.time) / clock.h, &[1.0], time)?;
+                state
+            }
+        };
         Ok(store(self.cache).put(key, state))
     }
 
@@ -198,15 +222,19 @@ impl<M: Stepper> Trajectory<'_, M> {
         if place.fraction == 0.0 {
             return self.start(clock);
         }
-        let state = self.cache.trials.take((time, anchor)).or_else(|spare| {
-            let mut state = copy_of::<M>(self.start(clock)?, spare);
-            if by_method {
-                self.engine.advance(&mut state, Segment::short(clock, time))?;
-                self.engine.check_invariants(&state, time).map(|()| state)
-            } else {
-                self.engine.compose(&mut state, place.fraction, &ORDER_8, time).map(|()| state)
+        let state = match self.cache.trials.take((time, anchor)) {
+            Ok(known) => known,
+            Err(spare) => {
+                let mut state = copy_of::<M>(self.start(clock)?, spare);
+                if by_method {
+                    self.engine.advance(&mut state, Segment::short(clock, time))?;
+                    self.engine.check_invariants(&state, time)?;
+                } else {
+                    self.engine.compose(&mut state, place.fraction, &ORDER_8, time)?;
+                }
+                state
             }
-        })?;
+        };
         Ok(self.cache.trials.put((time, anchor), state))
     }
 
@@ -250,7 +278,8 @@ impl<M: Stepper> Trajectory<'_, M> {
         clock: Clock,
     ) -> Outcome<Boxed<Inner<M>>, M> {
         self.engine.advance(&mut state, Segment::processed(clock, 0))?;
-        self.engine.check_invariants(&state, clock.at(clock.steps)).map(|()| state)
+        self.engine.check_invariants(&state, clock.at(clock.steps))?;
+        Ok(state)
     }
 
     /// Moves to the end of the step, which has been computed.

@@ -77,7 +77,7 @@ impl<M: Stepper> Member<M> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     Start,
     Prime,
@@ -134,7 +134,7 @@ pub struct Driver<'a, M: Stepper, R, const N: usize> {
     pub rules: &'a R,
     goal: Goal,
     /// The cached states within the current step of the course that is being advanced.
-    cache: Cache<M>,
+    cache: Cache<Inner<M>>,
 }
 
 impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, N> {
@@ -252,7 +252,7 @@ impl<'a, M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'a, M, R, 
 
     fn set_trends(&self, course: &mut Course<M, N>, probe: Reading<N>) {
         let rough = self.read(course, &course.member.inner);
-        course.at.set_trends(rough, |index| (probe.value(index) - rough.value(index)) / PROBE);
+        course.at.set_trends(rough, probe.change_from(rough, PROBE));
         course.phase = Phase::Move;
     }
 

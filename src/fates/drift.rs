@@ -13,18 +13,21 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
     /// state, or `None` if the course's state is already physical.
     pub(super) fn start_watch(&mut self, course: &mut Course<M, N>, physical: Option<&Inner<M>>) {
         let (rules, state) = (self.rules, physical.unwrap_or(&course.member.inner));
-        let Some((value, _)) = rules.invariant(&state.state) else {
+        if !R::HAS_INVARIANT {
             // If a run is resumed without the invariant, its old baseline must not be kept.
             course.member.record.watch = None;
             return;
-        };
+        }
+        let invariant =
+            |state: &M::State| rules.invariant(state).map_or(f64::NAN, |(value, _)| value);
+        let value = invariant(&state.state);
         let mut measure = || {
             Baseline::measure(
                 &mut self.engine.stepper,
                 self.engine.h,
                 course.at.clock,
                 state,
-                |_, state| rules.invariant(state).map_or(f64::NAN, |(value, _)| value),
+                |_, state| invariant(state),
             )
         };
         let baseline = match course.member.record.watch {
@@ -42,6 +45,9 @@ impl<M: Stepper, R: RulesFor<M::State, N>, const N: usize> Driver<'_, M, R, N> {
     /// Checks the invariant on `physical`, the course's current state. If it is over its limit,
     /// this ends the course at the last good step and returns `true`.
     pub(super) fn ends_by_drift(&mut self, course: &mut Course<M, N>, physical: &Inner<M>) -> bool {
+        if !R::HAS_INVARIANT {
+            return false;
+        }
         let Some((mut inner, mut clock)) = course.last_good.take() else { return false };
         if self.accept_invariant(course, physical) {
             course.last_good = Some((course.member.inner.clone(), course.at.clock));

@@ -42,7 +42,7 @@ struct Round<'a, S, H> {
     done: u64,
 }
 
-impl<S, H> Round<'_, S, H> {
+impl<S, H: Copy> Round<'_, S, H> {
     /// The range of `steps` steps that begins `first` steps into the round.
     fn range(&self, first: u64, steps: u64) -> StepRange {
         StepRange { from_physical: self.from_physical && first == 0, steps, to_physical: false }
@@ -50,6 +50,11 @@ impl<S, H> Round<'_, S, H> {
 
     fn length(&self, lane: usize) -> u64 {
         self.spans[lane].end - self.spans[lane].start
+    }
+
+    /// The least length among the active lanes, if there are any.
+    fn shortest(&self) -> Option<u64> {
+        self.lanes.active().map(|lane| self.length(lane)).min()
     }
 }
 
@@ -86,22 +91,39 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
         let capacity = batch.layout().capacity;
         let mut going: Vec<_> = courses.iter_mut().collect();
         // The states of a batch are in one phase, and either all or none need the preprocessor.
-        let kind = |course: &&mut Course<_, N>| (course.phase, course.at.clock.is_physical());
+        let mut by_kind: [[Vec<_>; 2]; Phase::Done as usize] = Default::default();
         while !going.is_empty() {
-            going.sort_by_key(kind);
-            for group in going
-                .chunk_by_mut(|a, b| kind(a) == kind(b))
-                .flat_map(|alike| alike.chunks_mut(capacity))
-            {
-                match kind(&group[0]) {
-                    (Phase::Move, _) if group.len() > FEW => self.round(batch, group),
-                    (Phase::Prime, _) | (Phase::Start, false) if group.len() > FEW => {
-                        self.prepare(batch, group)
-                    }
-                    _ => group.iter_mut().for_each(|course| self.driver.continue_alone(course)),
+            for course in going.drain(..) {
+                if course.phase != Phase::Done {
+                    by_kind[course.phase as usize][usize::from(course.at.clock.is_physical())]
+                        .push(course);
                 }
             }
-            going.retain(|course| course.phase != Phase::Done);
+            for alike in by_kind.as_flattened_mut() {
+                for group in alike.chunks_mut(capacity) {
+                    self.continue_together(batch, group);
+                }
+                going.append(alike);
+            }
+        }
+    }
+
+    /// Does the phase of courses of one kind, or one round of it.
+    fn continue_together(
+        &mut self,
+        batch: &mut dyn Batch<K::Lane, E::Step>,
+        group: Group<E, K, N>,
+    ) {
+        match (group[0].phase, group[0].at.clock.is_physical()) {
+            (Phase::Move, _) if group.len() > FEW => self.round(batch, group),
+            (Phase::Prime, _) | (Phase::Start, false) if group.len() > FEW => {
+                self.prepare(batch, group)
+            }
+            _ => {
+                for course in group {
+                    self.driver.continue_alone(course);
+                }
+            }
         }
     }
 
@@ -111,7 +133,9 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
         group: Group<E, K, N>,
     ) -> Lockstep<'b, K::Lane, E::Step> {
         self.states.clear();
-        self.states.extend(group.iter().map(|course| K::pack(&course.member.inner)));
+        for course in group {
+            self.states.push(K::pack(&course.member.inner));
+        }
         Lockstep::load(batch, &mut self.states)
     }
 
@@ -149,23 +173,18 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
 
     /// Takes each course to the end of its round.
     fn round(&mut self, batch: &mut dyn Batch<K::Lane, E::Step>, group: Group<E, K, N>) {
-        self.table.active = core::array::from_fn(|lane| (lane < group.len()).into());
-        group
-            .iter()
-            .enumerate()
-            .for_each(|(lane, course)| self.table.set_trends(lane, course.at.trends));
-        let mut round = Round {
-            lanes: self.load(batch, group),
-            from_physical: group[0].at.clock.is_physical(),
-            spans: group
-                .iter()
-                .map(|course| course.at.clock.steps..self.driver.end_of_round(course))
-                .collect(),
-            done: 0,
-        };
+        let mut spans = Vec::with_capacity(group.len());
+        self.table.active.fill(0);
+        for (lane, course) in group.iter().enumerate() {
+            self.table.active[lane] = 1;
+            self.table.set_trends(lane, course.at.trends);
+            spans.push(course.at.clock.steps..self.driver.end_of_round(course));
+        }
+        let from_physical = group[0].at.clock.is_physical();
+        let mut round = Round { lanes: self.load(batch, group), from_physical, spans, done: 0 };
         let (mut arrivals, mut states) =
             (Vec::with_capacity(group.len()), Vec::with_capacity(group.len()));
-        while let Some(shortest) = round.lanes.active().map(|lane| round.length(lane)).min() {
+        while let Some(shortest) = round.shortest() {
             while round.done < shortest && round.lanes.active().next().is_some() {
                 let is_watched = Self::HAS_FUNCTIONS || E::One::FALLIBLE;
                 let steps = if is_watched { 1 } else { shortest - round.done };
@@ -215,7 +234,10 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
             .lanes
             .advance(&mut self.scheme, self.driver.engine.h, range, |_, _| has_failed = true);
         if E::One::FALLIBLE && has_failed {
-            for lane in before.filter(|&lane| !round.lanes.is_active(lane)).collect::<Vec<_>>() {
+            for lane in before {
+                if round.lanes.is_active(lane) {
+                    continue;
+                }
                 let (steps, trends) =
                     (round.spans[lane].start + round.done, self.table.trends(lane));
                 let state = Some(self.unpack(round.lanes.batch.get(lane)));
@@ -336,8 +358,10 @@ impl<'a, E: Batched, K: Packing<E>, R: RulesOf<E, N>, const N: usize> Lanes<'a, 
                 },
             );
         }
-        for (lane, course) in group.iter().enumerate().filter(|_| K::ADAPTIVE) {
-            beyond[lane] = course.at.criteria.beyond([time[0][lane], time[1][lane]]);
+        if K::ADAPTIVE {
+            for (lane, course) in group.iter().enumerate() {
+                beyond[lane] = course.at.criteria.beyond([time[0][lane], time[1][lane]]);
+            }
         }
         self.table.update(self.set, count, K::ADAPTIVE, group[0].at.criteria.lag)
     }

@@ -99,9 +99,9 @@ impl<E: Batched, R> Swarm<'_, E, R> {
         let Self { ensemble, set, rules, goal, .. } = *self;
         let mut sharing = Sharing { batch: 1, grain: 1, maybe_brief: false };
         K::with_batch(ensemble, set, &mut |batch| {
-            batch
-                .into_iter()
-                .for_each(|batch| (sharing.batch, sharing.grain) = (PIECE, batch.layout().grain));
+            if let Some(batch) = batch {
+                (sharing.batch, sharing.grain) = (PIECE, batch.layout().grain);
+            }
         });
         let piece = |Numbered(first, mut items): Numbered<D>| {
             let driver =
@@ -112,9 +112,13 @@ impl<E: Batched, R> Swarm<'_, E, R> {
                 // States that fit no batch may own much memory, so they are copied one at a time.
                 let Some(batch) = batch else {
                     for place in 0..count {
-                        let member =
-                            load(&items, place).map(|member| alone.follow(first + place, member));
-                        results.extend(member.map(|member| store(&mut items, place, member)));
+                        if let Some(member) = load(&items, place) {
+                            results.push(store(
+                                &mut items,
+                                place,
+                                alone.follow(first + place, member),
+                            ));
+                        }
                     }
                     return;
                 };
@@ -122,12 +126,15 @@ impl<E: Batched, R> Swarm<'_, E, R> {
                 let chunk = MAX_CHUNK.min(MAX_CHUNK_BYTES / size_of::<E::State>().max(1));
                 let mut courses = Vec::with_capacity(chunk.min(count));
                 for start in (0..count).step_by(chunk) {
-                    let course = |place| Some(alone.course(first + place, load(&items, place)?));
-                    courses.extend((start..count.min(start + chunk)).filter_map(course));
+                    for place in start..count.min(start + chunk) {
+                        if let Some(member) = load(&items, place) {
+                            courses.push(alone.course(first + place, member));
+                        }
+                    }
                     lanes.follow(batch, &mut courses);
-                    results.extend(courses.drain(..).map(|course| {
-                        store(&mut items, course.index - first, course.into_member())
-                    }));
+                    for course in courses.drain(..) {
+                        results.push(store(&mut items, course.index - first, course.into_member()));
+                    }
                 }
             });
             results

@@ -74,6 +74,9 @@ impl<M: Stepper> Run<M> {
 
     /// Measures the invariants that have no baseline yet, at the run's time.
     pub(super) fn measure_baselines(&mut self) -> Outcome<(), M> {
+        if const { M::INVARIANTS == 0 } {
+            return Ok(());
+        }
         for index in 0..M::INVARIANTS {
             let tolerance = self.engine.stepper.limit(index);
             if tolerance.is_nan() || tolerance < 0.0 {
@@ -102,11 +105,15 @@ impl<M: Stepper> Run<M> {
     /// drift. `before` holds the earlier values of the invariants, and `self.inner` must be the new
     /// physical state.
     pub(super) fn continue_baselines(&mut self, before: [f64; MAX_INVARIANTS]) {
+        self.engine.baselines[M::INVARIANTS..].fill(None);
+        if const { M::INVARIANTS == 0 } {
+            return;
+        }
         for (index, before) in before.into_iter().enumerate() {
-            let baseline = self.engine.baselines[index].filter(|_| index < M::INVARIANTS);
-            self.engine.baselines[index] = baseline.map(|baseline| {
-                baseline.continued(before, self.baseline(index, &self.inner.clone()))
-            });
+            if let Some(baseline) = self.engine.baselines[index] {
+                let after = self.baseline(index, &self.inner.clone());
+                self.engine.baselines[index] = Some(baseline.continued(before, after));
+            }
         }
     }
 

@@ -46,7 +46,7 @@ pub struct Run<M: Stepper> {
     /// The states that an event search has computed in the current step. Without `std` they are not
     /// kept between calls.
     #[cfg(feature = "std")]
-    cache: Cache<M>,
+    cache: Cache<Inner<M>>,
     /// Whether `inner` is in the middle of a step. It is set while the flows change `inner` in
     /// place, so it remains set if one of them panics.
     torn: bool,
@@ -243,14 +243,14 @@ impl<M: Stepper> Run<M> {
 
     /// Removes and returns the states that an event search has cached. They must be dropped
     /// whenever the run moves.
-    fn take_cache(&mut self) -> Cache<M> {
+    fn take_cache(&mut self) -> Cache<Inner<M>> {
         #[cfg(feature = "std")]
         return core::mem::replace(&mut self.cache, Cache::EMPTY);
         #[cfg(not(feature = "std"))]
         Cache::EMPTY
     }
 
-    fn keep_cache(&mut self, _cache: Cache<M>) {
+    fn keep_cache(&mut self, _cache: Cache<Inner<M>>) {
         #[cfg(feature = "std")]
         drop(core::mem::replace(&mut self.cache, _cache));
     }

@@ -68,31 +68,34 @@ impl<M: Stepper> Run<M> {
     /// The run is left at the last earlier step whose state can be postprocessed, since the
     /// postprocessor may fail in the same way as the step. Unless invariants are watched, this
     /// needs only one copy of the state.
-    fn find_last_good_step(&mut self, block: u64, error: RunError<M::Error>) -> RunError<M::Error> {
+    fn find_last_good_step(
+        &mut self,
+        block: u64,
+        mut error: RunError<M::Error>,
+    ) -> RunError<M::Error> {
         let (start, engine, mut copy) = (self.clock, &mut self.engine, self.inner.clone());
-        let step = |done| {
-            let stepped = engine.advance(&mut copy, Segment::onward(start.after(done), 1));
-            Some((
-                done,
-                stepped
-                    .and_then(|()| watch_invariants(engine, &copy, start.after(done + 1)))
-                    .err()?,
-            ))
-        };
         // If the failure does not occur again, the run stays at the start of the block.
-        let (good, error) = (0..block).find_map(step).unwrap_or((0, error));
+        let mut good = 0;
+        for done in 0..block {
+            let stepped = engine.advance(&mut copy, Segment::onward(start.after(done), 1));
+            let watched =
+                stepped.and_then(|()| watch_invariants(engine, &copy, start.after(done + 1)));
+            if let Err(first) = watched {
+                (good, error) = (done, first);
+                break;
+            }
+        }
         let culprit = engine.culprit;
         let mut repeat = |copy: &mut Inner<M>, segment| {
             copy.state.clone_from(&self.inner.state);
             copy.pace = self.inner.pace;
             engine.advance(copy, segment).is_ok()
         };
-        let readable =
-            (1..=good).rev().find(|&steps| repeat(&mut copy, Segment::processed(start, steps)));
-        if let Some(steps) =
-            readable.filter(|&steps| repeat(&mut copy, Segment::onward(start, steps)))
-        {
-            (self.inner, self.clock) = (copy, start.after(steps));
+        while good > 0 && !repeat(&mut copy, Segment::processed(start, good)) {
+            good -= 1;
+        }
+        if good > 0 && repeat(&mut copy, Segment::onward(start, good)) {
+            (self.inner, self.clock) = (copy, start.after(good));
         }
         self.engine.culprit = culprit;
         error
@@ -128,7 +131,7 @@ fn watch_invariants<M: Stepper>(
     inner: &Inner<M>,
     clock: Clock,
 ) -> Outcome<(), M> {
-    if M::INVARIANTS == 0 {
+    if const { M::INVARIANTS == 0 } {
         return Ok(());
     }
     let mut physical = inner.clone();

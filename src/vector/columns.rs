@@ -91,7 +91,7 @@ impl<S, Number> Columns<S, Number> {
         self.turns = 0;
         self.set.enable_on(
             self.pages.each_mut(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |pages| {
                 for (page, values) in pages.into_iter().zip(values.chunks(turns)) {
                     for (row, value) in values.iter().enumerate() {
@@ -117,7 +117,7 @@ impl<S, Number> Columns<S, Number> {
         assert!(values.len() <= PAGES * turns);
         self.set.enable_on(
             self.pages.each_mut(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |pages| {
                 for (page, values) in pages.into_iter().zip(values.chunks_mut(turns)) {
                     for (row, copy) in values.iter_mut().enumerate() {
@@ -145,7 +145,7 @@ impl<S, Number> Columns<S, Number> {
         let turns = take(&mut self.turns);
         self.set.enable_on(
             self.pages.each_mut(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |pages| {
                 for (index, page) in pages.into_iter().enumerate() {
                     // The compiler knows that a store to this local array changes nothing that `work` reads.
@@ -190,7 +190,7 @@ impl<S, Number> Columns<S, Number> {
         other.turns = 0;
         self.set.enable_on(
             other.pages.each_mut(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |copies| {
                 for (page, copy) in self.pages.iter_mut().zip(copies) {
                     for row in 0..turns {
@@ -242,7 +242,7 @@ impl<S, Number> Columns<S, Number> {
         #[cfg(not(target_arch = "aarch64"))]
         let sound = self.set.enable_on(
             self.pages.each_mut(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |[a, b, c, d]| loop_over!(a: first, b: second, c: third, d: fourth),
         );
         #[cfg(target_arch = "aarch64")]
@@ -251,7 +251,7 @@ impl<S, Number> Columns<S, Number> {
             pages.rotate_left(start);
             self.set.enable_on(
                 pages,
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 |[a, b, _, _]| loop_over!(a: first, b: second),
             )
         });

@@ -11,7 +11,7 @@ use super::{Float, Vector, inlined};
 use crate::Mask;
 
 /// [`functions::sin_cos`] where that has its full accuracy, and `libm` for larger angles.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn sin_cos<V: Vector>(x: V) -> (V, V) {
     if functions::is_near_zero(x).all() {
         return functions::sin_cos_unreduced(x);

@@ -10,6 +10,14 @@ fn arguments(smallest: f64, largest: f64) -> Vec<f64> {
     sizes.flat_map(|size| [size, -size]).collect()
 }
 
+/// The x and the y of the `pairs` on which `function` is finite. They are kept apart, because in an array
+/// of pairs the compiler may apply a function of x to the lanes of y too.
+fn healthy<T: Copy>(pairs: &[[T; 2]], function: fn([T; 2]) -> f64) -> [Vec<T>; 2] {
+    let healthy: Vec<_> = pairs.iter().filter(|&&pair| function(pair).is_finite()).collect();
+    assert!(healthy.len() > 100);
+    [0, 1].map(|n| healthy.iter().map(|pair| pair[n]).collect())
+}
+
 macro_rules! cases {
     ($($test:ident: $float:ident;)*) => {$(
         #[test]
@@ -18,7 +26,7 @@ macro_rules! cases {
             let largest = f64::from($float::MAX) / 1e3;
             let sizes = arguments($float::from_bits(1).into(), largest);
             let pairs = sizes.iter().flat_map(|&x| sizes.iter().map(move |&y| [x as $float, y as $float]));
-            let pairs: Vec<_> = pairs.collect();
+            let pairs: Vec<[$float; 2]> = pairs.collect();
             // Optimised for one `f32`, the two divisions of `ln_1p` can become one instruction on four
             // lanes, with 0/0 in the spare ones. The manual warns of that.
             if size_of::<$float>() == 8 || cfg!(debug_assertions) {
@@ -35,12 +43,9 @@ macro_rules! cases {
         }
     )*};
     (@each $pairs:ident, |$x:ident, $y:ident| $($call:expr),*) => {$(
-        let is_healthy = |&[$x, $y]: &[_; 2]| { let _ = $y; f64::is_finite(f64::from($call)) };
-        let healthy: Vec<_> = $pairs.iter().copied().filter(is_healthy).collect();
-        assert!(healthy.len() > 100);
+        let finite = healthy(&$pairs, |[$x, $y]| { let _ = $y; f64::from($call) });
         quietly(stringify!($call), || {
-            // In an array of pairs, the compiler may apply a function of x to the lanes of y too.
-            let [mut xs, mut ys] = [0, 1].map(|n| Vec::from_iter(healthy.iter().map(|pair| pair[n])));
+            let [mut xs, mut ys] = finite.clone();
             for_each([&mut xs, &mut ys], #[inline(always)] |pair| {
                 let [$x, $y] = *pair;
                 *pair = [$call, $y];

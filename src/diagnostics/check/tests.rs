@@ -131,7 +131,7 @@ fn a_gap_counts_beyond_a_hundred_times_the_larger_noise() {
 #[test]
 fn the_noise_is_the_rounding_and_the_effect_of_a_nudged_step() {
     let mut subject = Subject { integrator: idle::<f64>(), start: &5.0, h: 0.25 };
-    let measured = subject.measure("flow", &5.0, |_, y, h| {
+    let measured = subject.measure("flow", &5.0, &|_, y, h| {
         *y = 12.0 * (h - 0.25);
         Ok(())
     });
@@ -142,7 +142,7 @@ fn the_noise_is_the_rounding_and_the_effect_of_a_nudged_step() {
 #[test]
 fn roughness_sees_a_spike_and_not_a_cubic() {
     let mut subject = Subject { integrator: idle::<[f64; 2]>(), start: &[0.0; 2], h: 0.25 };
-    let roughness = subject.roughness("flow", &[0.0; 2], |_, y, h| {
+    let roughness = subject.roughness("flow", &[0.0; 2], &|_, y, h| {
         // The steps fall by ε^¼ = 1/8192 of the first.
         let index = 8192.0 * (1.0 - 4.0 * h);
         *y = [if index == 5.0 { 7.0 } else { 0.0 }, index.powi(3)];

@@ -28,9 +28,18 @@ fn with_horizon<const N: usize>(horizon: Option<f64>) -> Position<N> {
 /// Gives `inspect` an examination from `at` to the end of the step, or as far as it can get.
 fn examine<const ADAPTIVE: bool, const N: usize, R>(
     stepper: Uniform<ADAPTIVE>,
+    at: Position<N>,
+    functions: Functions<N>,
+    inspect: impl FnOnce(&mut Examination<(), N>) -> R,
+) -> R {
+    examine_with(&mut Engine::new(stepper, 6.0), at, functions, inspect)
+}
+
+fn examine_with<const ADAPTIVE: bool, const N: usize, R>(
+    engine: &mut Engine<Uniform<ADAPTIVE>>,
     mut at: Position<N>,
     mut functions: Functions<N>,
-    inspect: impl FnOnce(&mut Examination<Uniform<ADAPTIVE>, Functions<N>, N>) -> R,
+    inspect: impl FnOnce(&mut Examination<(), N>) -> R,
 ) -> R {
     let state_at = |time| {
         let mut inner = Paced { state: time, pace: Pace::new(6.0) };
@@ -38,11 +47,11 @@ fn examine<const ADAPTIVE: bool, const N: usize, R>(
         inner
     };
     at.here = at.criteria.read(&mut functions, &state_at(at.clock.now));
-    let is_passable = stepper.wall >= 10.0;
-    let (mut engine, mut inner, mut cache) =
-        (Engine::new(stepper, 6.0), state_at(4.0), Cache::EMPTY);
-    let mut trajectory = Trajectory { engine: &mut engine, inner: &mut inner, cache: &mut cache };
-    let mut examination = Examination::new(&mut trajectory, &mut functions, &at);
+    let is_passable = engine.stepper.wall >= 10.0;
+    let (mut inner, mut cache) = (state_at(4.0), Cache::EMPTY);
+    let mut trajectory = Trajectory { engine, inner: &mut inner, cache: &mut cache };
+    let mut sampler = (&mut trajectory, &mut functions);
+    let mut examination = Examination::new(&mut sampler, &at);
     assert_eq!(examination.extend_to(10.0).is_ok(), is_passable);
     inspect(&mut examination)
 }
@@ -183,11 +192,12 @@ fn the_horizon_ends_an_examination_unless_a_crossing_comes_first() {
 
 #[test]
 fn with_good_estimates_a_crossing_costs_one_short_step() {
-    examine(Fixed::of_order_4(1e-9), from(4.0), &|&t| [(t - 7.0) * (t - 7.0) - 3.0], |it| {
+    let mut engine = Engine::new(Fixed::of_order_4(1e-9), 6.0);
+    examine_with(&mut engine, from(4.0), &|&t| [(t - 7.0) * (t - 7.0) - 3.0], |it| {
         let first = it.findings().unwrap().first.unwrap();
         assert_abs_diff_eq!(first.time, 7.0 - 3_f64.sqrt(), epsilon = 1e-14);
-        assert_eq!(it.trajectory.engine.stepper.short_steps, 1);
     });
+    assert_eq!(engine.stepper.short_steps, 1);
 }
 
 #[test]

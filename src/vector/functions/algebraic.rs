@@ -8,7 +8,7 @@ use crate::vector::{Float, Vector};
 
 /// Writes |x| = 8ⁿa, approximates ∛a by a polynomial, and refines that by two steps of Halley's
 /// method.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn cbrt<V: Vector>(x: V) -> V {
     let (k, significand) = exponent_and_significand(abs(x));
     let n = round(k * constant(1.0 / 3.0));
@@ -25,7 +25,7 @@ pub fn cbrt<V: Vector>(x: V) -> V {
 }
 
 /// √(x² + y²), scaled by a power of two where the squares would leave the normal numbers.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn hypot<V: Vector>(x: V, y: V) -> V {
     let (edge, shift) = (V::Float::BIAS * 44 / 100, V::Float::BIAS * 70 / 100);
     let (one, down, up) = (constant(1.0), constant(two_to(-shift)), constant(two_to(shift)));

@@ -15,7 +15,7 @@ pub fn is_near_zero<V: Vector>(x: V) -> V::Mask {
 }
 
 /// For |x| ≤ π/4.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sin_cos_unreduced<V: Vector>(x: V) -> (V, V) {
     let square = x * x;
     let sin = x + x * square * polynomial(square, V::Float::SIN);
@@ -31,7 +31,7 @@ fn cos_of_square<V: Vector>(square: V) -> V {
 }
 
 /// sin x/x and cos x from x².
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sinc_cos_of_square<V: Vector>(square: V) -> (V, V) {
     let in_range = constant::<V>(0.0).is_less_or_equal(square)
         & square.is_less_or_equal(constant(NEAR_ZERO * NEAR_ZERO));
@@ -39,12 +39,12 @@ pub fn sinc_cos_of_square<V: Vector>(square: V) -> (V, V) {
     (constant::<V>(1.0) + square * polynomial(square, V::Float::SIN), cos_of_square(square))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sin_cos_near_zero<V: Vector>(x: V) -> (V, V) {
     sin_cos_unreduced(V::select(is_near_zero(x), x, constant(f64::NAN)))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sin_cos<V: Vector>(x: V) -> (V, V) {
     // Scalar code skips the reduction for a small angle. In a vectorised loop this is a selection.
     let (r, turns) =
@@ -74,14 +74,14 @@ fn reduce<V: Vector>(x: V) -> (V, V) {
     (V::select(in_range, r, constant(f64::NAN)), turns)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn tan<V: Vector>(x: V) -> V {
     let (sin, cos) = sin_cos(x);
     sin / cos
 }
 
 /// The angle is nπ/4 ± arctan t, with |t| ≤ ½.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn atan2<V: Vector>(y: V, x: V) -> V {
     let (zero, one, minus) = (constant::<V>(0.0), constant::<V>(1.0), constant::<V>(-0.0));
     let steep = abs(x).is_less(abs(y));

@@ -48,7 +48,7 @@ fn exp_times_two_to<V: Vector>(x: V, n: f64) -> V {
     scaled(constant::<V>(1.0) + (r + r * r * polynomial(r, V::Float::EXP)), k + constant(n))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn exp<V: Vector>(x: V) -> V {
     exp_times_two_to(x, -0.0)
 }
@@ -66,7 +66,7 @@ pub(super) fn exp_of_sum<V: Vector>(x: V, tail: V) -> V {
 /// Beyond this size of x, the smaller of eˣ and 1 is lost in the rounding of the larger.
 const SATURATED: f64 = 50.0;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn exp_m1<V: Vector>(x: V) -> V {
     exp_m1_up_to(x, LN_2 * f64::from(V::Float::BIAS + 1) + 0.1)
 }
@@ -82,7 +82,7 @@ fn exp_m1_up_to<V: Vector>(x: V, most: f64) -> V {
     V::select(abs(x).is_less(constant(1e-20)), x, half + half)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn sinh<V: Vector>(x: V) -> V {
     let (size, square) = (abs(x), x * x);
     let series = size + size * square * polynomial(square, V::Float::SINH);
@@ -91,7 +91,7 @@ pub fn sinh<V: Vector>(x: V) -> V {
         .or(sign_bit(x))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn cosh<V: Vector>(x: V) -> V {
     let half = exp_times_two_to(abs(x), -1.0);
     half + constant::<V>(0.25) / half
@@ -99,7 +99,7 @@ pub fn cosh<V: Vector>(x: V) -> V {
 
 /// tanh |x| = t/(t + 2), where t = exp(2|x|) − 1. Near 1, the equivalent form 1 − 2/(t + 2) has a
 /// smaller rounding error.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn tanh<V: Vector>(x: V) -> V {
     let (two, t) = (constant::<V>(2.0), exp_m1_up_to(abs(x) + abs(x), SATURATED));
     let small = t.is_less(two);

@@ -32,14 +32,14 @@ fn ln_plus<V: Vector>(x: V, tail: V) -> V {
     with_edge_cases(x, k * constant(long) + (f - (correction - (k * constant(short) + tail))))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn ln<V: Vector>(x: V) -> V {
     ln_plus(x, constant(-0.0))
 }
 
 /// ln(1 + x) ≈ ln u + d/u, where u is the rounded sum 1 + x and d = (1 + x) − u is its rounding
 /// error.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn ln_1p<V: Vector>(x: V) -> V {
     let u = x + constant(1.0);
     V::select(u.is_equal(constant(1.0)), x, ln_plus(u, (x - (u - constant(1.0))) / u))
@@ -77,7 +77,7 @@ fn long_ln<V: Vector>(x: V) -> (V, V) {
 }
 
 /// |x|ʸ = exp(y ln|x|), with the signs and the edge cases of IEEE 754.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn powf<V: Vector>(x: V, y: V) -> V {
     let (zero, one) = (constant::<V>(0.0), constant::<V>(1.0));
     let (ln, ln_low) = long_ln(abs(x));

@@ -4,6 +4,8 @@
 //! vectorise a loop around it. Both alternatives of a selection are computed. Neither may raise an
 //! overflow or invalid-operation exception if the result is finite, because the calling program may
 //! have enabled floating-point traps.
+//!
+//! The long functions are not inlined in a debug build, where each call would become kilobytes of code.
 
 mod algebraic;
 mod circular;

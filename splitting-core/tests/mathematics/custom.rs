@@ -79,7 +79,7 @@ fn the_processor_from_compile_time_does_not_change() {
     let printed = format!("{:?}\n{:?}\n", processor("psi_3_4"), processor("psi_8_4"));
     assert_eq!(
         printed,
-        include_str!("data/quick_processors.txt").replace("\r\n", "\n"),
+        include_str!("../data/quick_processors.txt").replace("\r\n", "\n"),
         "\n{printed}"
     );
 }

@@ -1,9 +1,7 @@
 //! The searches against the paper's results.
 
-mod paper;
-
+use crate::paper::{EFFICIENCIES, PRINTED};
 use f256::f256;
-use paper::{EFFICIENCIES, PRINTED};
 use splitting_core::algebra::{Analysis, conditions, one_norm, orders};
 use splitting_core::solve::{KernelSearch, ProcessorSearch, Shape, polish, polish_processor};
 use splitting_core::{Coefficient, Error, Method, catalogue};

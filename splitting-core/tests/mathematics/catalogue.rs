@@ -62,7 +62,7 @@ fn no_coefficient_has_changed() {
     let lines: Vec<_> = catalogue::entries().iter().map(line).collect();
     assert_eq!(
         lines,
-        include_str!("data/released.txt").lines().collect::<Vec<_>>(),
+        include_str!("../data/released.txt").lines().collect::<Vec<_>>(),
         "\n{}\n",
         lines.join("\n")
     );
@@ -70,7 +70,7 @@ fn no_coefficient_has_changed() {
 
 #[test]
 fn the_methods_of_the_literature_make_their_published_calls() {
-    let literature: Value = serde_json::from_str(include_str!("data/literature.json")).unwrap();
+    let literature: Value = serde_json::from_str(include_str!("../data/literature.json")).unwrap();
     for (name, source) in literature["methods"].as_object().unwrap() {
         let list = |key: &str| -> Vec<Coefficient> {
             source[key]

@@ -1,8 +1,6 @@
 //! The algebra against the paper's tables.
 
-mod paper;
-
-use paper::{EFFICIENCIES, PRINTED};
+use crate::paper::{EFFICIENCIES, PRINTED};
 use splitting_core::algebra::{Analysis, one_norm, orders};
 use splitting_core::{Coefficient, catalogue};
 
