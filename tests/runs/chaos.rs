@@ -18,7 +18,7 @@ fn line(y: &mut [f64; 2], h: f64, force: fn(f64) -> f64);
 fn star<T: Real>(y: &mut [T; 4], h: T);
 
 fn pendulum(x: f64) -> f64 {
-    -math::sin(x)
+    -x.sin()
 }
 
 /// Stars of every kind: regular, chaotic, and escaping.

@@ -153,18 +153,18 @@ impl<S: Scalar> Mul for &Series<S> {
     type Output = Series<S>;
 
     fn mul(self, other: Self) -> Series<S> {
-        let (left, right) = (self.0.as_slice(), other.0.as_slice());
-        let coefficient = |word: usize| {
-            let mut sum = left[word] * right[0];
-            // Each one bit starts a letter, and so a suffix.
-            let mut starts = word;
-            while starts != 0 {
-                let suffix = starts.trailing_zeros() + 1;
-                sum += left[word >> suffix] * right[word & ((1 << suffix) - 1)];
-                starts &= starts - 1;
+        let mut product: Vec<S> = self.0.iter().map(|&left| left * other.0[0]).collect();
+        // A prefix u and a suffix v of weight n make the word 2ⁿu + v.
+        for n in 1..=self.weight() {
+            let suffixes = other.part(n);
+            for (words, &prefix) in product.chunks_exact_mut(1 << n).zip(&self.0) {
+                if prefix != S::from(0.0) {
+                    for (sum, &suffix) in words[suffixes.len()..].iter_mut().zip(suffixes) {
+                        *sum += prefix * suffix;
+                    }
+                }
             }
-            sum
-        };
-        Series((0..left.len()).map(coefficient).collect())
+        }
+        Series(product)
     }
 }
