@@ -47,9 +47,9 @@ impl<S: Scalar> Series<S> {
 
     /// A word of weight n and length m has αⁿ/m! in χ, and (−1)ⁿ⁺ᵐ αⁿ/m! in χ*.
     fn from_powers(side: Side, powers: &[S]) -> Self {
-        let mut inverse_factorials = vec![S::from(1.0)];
+        let mut inverse_factorials = vec![S::from(1.0); powers.len()];
         for m in 1..powers.len() {
-            inverse_factorials.push(inverse_factorials[m - 1] / S::from(m as f64));
+            inverse_factorials[m] = inverse_factorials[m - 1] / S::from(m as f64);
         }
         let coefficient = |word: usize| {
             let (n, m) = (weight_of(word), word.count_ones() as usize);
@@ -146,7 +146,11 @@ impl<S: Scalar> Series<S> {
 
 /// 1, α, …, αⁿ. Plain products give the same bits in every build, which `powi` does not promise.
 fn powers<S: Scalar>(alpha: S, n: usize) -> Vec<S> {
-    std::iter::successors(Some(S::from(1.0)), |&power| Some(power * alpha)).take(n + 1).collect()
+    let mut powers = vec![S::from(1.0); n + 1];
+    for k in 1..=n {
+        powers[k] = powers[k - 1] * alpha;
+    }
+    powers
 }
 
 impl<S: Scalar> Mul for &Series<S> {

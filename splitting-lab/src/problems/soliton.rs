@@ -1,31 +1,24 @@
 //! The nonlinear Schrödinger equation i ψₜ + ½ ψₓₓ + |ψ|²ψ = 0, on a periodic grid.
 
+use crate::fourier::Fourier;
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
-/// The grid, and the plans and the room of its Fourier transforms.
+/// The grid and its Fourier transforms.
 pub struct Grid {
     length: f64,
-    forward: Arc<dyn Fft<f64>>,
-    inverse: Arc<dyn Fft<f64>>,
-    scratch: Vec<Complex64>,
+    fourier: Fourier,
 }
 
 impl Grid {
-    /// `points` points on a line of this length, centred on 0.
+    /// `points` points on a line of this length, centred on 0. Their number must be a power of two.
     pub fn new(points: usize, length: f64) -> Self {
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(points), planner.plan_fft_inverse(points));
-        let room = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
-        Self { length, forward, inverse, scratch: vec![Complex64::ZERO; room] }
+        Self { length, fourier: Fourier::new(points) }
     }
 
     /// The points.
     pub fn positions(&self) -> impl Iterator<Item = f64> + use<> {
-        let (points, length) = (self.forward.len(), self.length);
+        let (points, length) = (self.fourier.points(), self.length);
         (0..points).map(move |index| length * (index as f64 / points as f64 - 0.5))
     }
 
@@ -39,12 +32,12 @@ impl Grid {
 /// i ψₜ = −½ ψₓₓ: each Fourier mode turns by −k²h/2.
 pub fn disperse(psi: &mut [Complex64], h: f64, grid: &mut Grid) {
     let points = psi.len();
-    grid.forward.process_with_scratch(psi, &mut grid.scratch);
+    grid.fourier.forward(psi);
     for (index, mode) in psi.iter_mut().enumerate() {
         let k = TAU / grid.length * index.min(points - index) as f64;
         *mode *= Complex64::from_polar(1.0 / points as f64, -0.5 * k * k * h);
     }
-    grid.inverse.process_with_scratch(psi, &mut grid.scratch);
+    grid.fourier.inverse(psi);
 }
 
 /// i ψₜ = −|ψ|²ψ: |ψ| is constant, so each value turns by |ψ|²h.

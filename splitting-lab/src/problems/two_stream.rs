@@ -4,11 +4,10 @@
 //! is the derivative of the same splines. So the kick is the exact flow of the field's energy,
 //! and the scheme is Hamiltonian (Lewis 1970).
 
-use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use crate::fourier::Fourier;
+use rustfft::num_complex::Complex64;
 use splitting::{Coordinates, for_each, math};
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 /// The number of cells, a power of two.
 const CELLS: usize = 64;
@@ -28,13 +27,8 @@ pub struct Plasma {
     potential: Vec<f64>,
 }
 
-/// The plans and the room of the Fourier transforms, so that a step allocates nothing.
-pub struct Poisson {
-    forward: Arc<dyn RealToComplex<f64>>,
-    inverse: Arc<dyn ComplexToReal<f64>>,
-    spectrum: Vec<Complex64>,
-    scratch: Vec<Complex64>,
-}
+/// The solver of Poisson's equation. It allocates nothing during a step.
+pub struct Poisson(Fourier);
 
 /// The growth rate of the longest wave in linear theory. For two cold beams,
 /// 1 = ½/(ω − kv)² + ½/(ω + kv)², so ω² = k²v² + ½ − √(2k²v² + ¼).
@@ -75,11 +69,7 @@ fn node(cell: usize, offset: usize) -> usize {
 
 impl Default for Poisson {
     fn default() -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(CELLS), planner.plan_fft_inverse(CELLS));
-        let scratch =
-            vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { spectrum: forward.make_output_vec(), forward, inverse, scratch }
+        Self(Fourier::new(CELLS))
     }
 }
 
@@ -99,22 +89,21 @@ impl Poisson {
             (0..4)
                 .for_each(|offset| potential[node(cell as u32 as usize, offset)] += shares[offset]);
         }
-        let transformed =
-            self.forward.process_with_scratch(potential, &mut self.spectrum, &mut self.scratch);
-        transformed.expect("the buffers were made for the plan");
+        let mut modes: [_; CELLS] = std::array::from_fn(|node| Complex64::from(potential[node]));
+        self.0.forward(&mut modes);
 
-        // The ions cancel the mean. The last mode has no direction, and is dropped.
+        // The ions cancel the mean. The shortest wave has no direction, and is dropped.
         let mut energy = 0.0;
-        for (k, mode) in self.spectrum.iter_mut().enumerate() {
+        for (index, mode) in modes.iter_mut().enumerate() {
+            let k = index.min(CELLS - index);
             let green = if k == 0 || k == CELLS / 2 { 0.0 } else { 1.0 / (k * k) as f64 };
             *mode /= 6.0 * x.len() as f64;
-            energy += green * mode.norm_sqr();
+            energy += 0.5 * green * mode.norm_sqr();
             *mode *= green;
         }
-        let wave = 2.0 * self.spectrum[1].norm();
-        let transformed =
-            self.inverse.process_with_scratch(&mut self.spectrum, potential, &mut self.scratch);
-        transformed.expect("the first and the last mode are real");
+        let wave = 2.0 * modes[1].norm();
+        self.0.inverse(&mut modes);
+        potential.iter_mut().zip(modes).for_each(|(value, mode)| *value = mode.re);
         (energy, wave)
     }
 }
