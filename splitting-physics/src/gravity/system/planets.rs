@@ -154,16 +154,16 @@ impl LaneWork for Interaction<'_> {
         *is_sudden = match octets.len() {
             // With one octet, all intermediate values stay in registers.
             1 if masses.len() <= WIDTH / 2 => {
-                ring::kick::<P, false>(&mut octets[..1], star, h, growth, &mut [blank])
+                ring::kick::<P, { WIDTH / 2 }>(&mut octets[..1], star, h, growth, &mut [blank])
             }
-            1 => ring::kick::<P, true>(&mut octets[..1], star, h, growth, &mut [blank]),
+            1 => ring::kick::<P, WIDTH>(&mut octets[..1], star, h, growth, &mut [blank]),
             count => {
                 let (mut few, mut many) = ([blank; 4], Vec::new());
                 let space = few.get_mut(..count).unwrap_or_else(|| {
                     many.resize(count, blank);
                     &mut many
                 });
-                ring::kick::<P, true>(octets, star, h, growth, space)
+                ring::kick::<P, { usize::MAX }>(octets, star, h, growth, space)
             }
         };
     }
@@ -194,9 +194,8 @@ mod ring {
     /// Kicks with the full acceleration minus the part that the Kepler flow includes. Returns
     /// whether any `nearness` has grown by more than the factor `growth`.
     ///
-    /// `HALFWAY` includes the pairs that are four lanes apart, which exist only with more than four
-    /// planets.
-    pub fn kick<P: Packet, const HALFWAY: bool>(
+    /// There are at most `MOST` planets, so the code for pairs that cannot exist is not compiled.
+    pub fn kick<P: Packet, const MOST: usize>(
         octets: &mut [Octet],
         star: f64,
         h: f64,
@@ -219,20 +218,12 @@ mod ring {
             let own = plus(both::<P, 1>(*x, mass, near), both::<P, 2>(*x, mass, near));
             *pull = plus(plus(*pull, own), both::<P, 3>(*x, mass, near));
             // A shift of four visits each pair from both sides, so the reaction is not added.
-            if HALFWAY {
+            if const { MOST > WIDTH / 2 } {
                 *pull = plus(*pull, meet::<P, 4>(*x, mass, *x, mass, near)[0]);
             }
         }
-        for (a, b) in (0..octets.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let (x, y, m, n) =
-                (space[a].x, space[b].x, P::load(&octets[a].mass), P::load(&octets[b].mass));
-            macro_rules! all_shifts {
-                ($($shift:literal)*) => {$(
-                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n, &mut space[a].near);
-                    (space[a].pull, space[b].pull) = (plus(space[a].pull, on_a), plus(space[b].pull, on_b));
-                )*};
-            }
-            all_shifts!(0 1 2 3 4 5 6 7);
+        if const { MOST > WIDTH } {
+            pull_between_octets(octets, space);
         }
         // The bodies interior to a planet feel the reaction to the total force on that planet and
         // on all planets outside it.
@@ -254,6 +245,21 @@ mod ring {
             );
         }
         is_sudden.any()
+    }
+
+    /// Adds the forces between planets that are in different octets.
+    fn pull_between_octets<P: Packet>(octets: &[Octet], space: &mut [Sums<P>]) {
+        for (a, b) in (0..octets.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let (x, y, m, n) =
+                (space[a].x, space[b].x, P::load(&octets[a].mass), P::load(&octets[b].mass));
+            macro_rules! all_shifts {
+                ($($shift:literal)*) => {$(
+                    let [on_a, on_b] = meet::<P, $shift>(x, m, y, n, &mut space[a].near);
+                    (space[a].pull, space[b].pull) = (plus(space[a].pull, on_a), plus(space[b].pull, on_b));
+                )*};
+            }
+            all_shifts!(0 1 2 3 4 5 6 7);
+        }
     }
 
     /// Pairs each body at `x` with the body `K` lanes further on at `y`. Their masses are `m` and
