@@ -47,7 +47,10 @@ impl Instructions for Baseline {
         not_inlined(a, b, c, d, work)
     }
 
-    #[inline(always)]
+    // Each operation on lanes calls this. In a debug build they stay calls, as on the other sets,
+    // because a flow would otherwise grow to hundreds of kilobytes.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enable<R>(work: impl FnOnce() -> R) -> R {
         work()
     }
