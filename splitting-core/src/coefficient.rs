@@ -21,7 +21,18 @@ impl Coefficient {
 
     /// Returns the nearest `f64`.
     pub fn to_f64(self) -> f64 {
-        format!("{}e-{PLACES}", self.0).parse().expect("an integer with an exponent is a float")
+        // 10³⁶ = 2³⁶ 5³⁶. A long division by 5³⁶, which is below 2⁸⁴, gives over 80 bits in two rounds.
+        const DIVISOR: u128 = 5_u128.pow(PLACES as u32);
+        const SECOND_ROUND: u32 = 40;
+        let shift = self.0.unsigned_abs().leading_zeros().min(127);
+        let dividend = self.0.unsigned_abs() << shift;
+        let rest = (dividend % DIVISOR) << SECOND_ROUND;
+        let quotient = ((dividend / DIVISOR) << SECOND_ROUND) + rest / DIVISOR;
+        // A remainder sets the last bit, so that the conversion cannot take the quotient for a tie.
+        let rounded = (quotient | u128::from(!rest.is_multiple_of(DIVISOR))) as f64;
+        let size =
+            rounded / (1_u128 << shift) as f64 / (1_u128 << (SECOND_ROUND + PLACES as u32)) as f64;
+        if self.0 < 0 { -size } else { size }
     }
 
     /// Returns the nearest `f64` and the remainder. Together they hold 32 digits.

@@ -166,7 +166,7 @@ impl<const N: usize> Trends<N> {
     }
 
     /// The trends after a step that ends with the reading `rough`, if that step is clear.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn if_clear(mut self, criteria: &Criteria<N>, rough: Reading<N>) -> Option<Self> {
         let horizon = criteria.horizon.map(|_| &mut self.horizon);
         let mut are_clear = true;

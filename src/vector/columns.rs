@@ -25,8 +25,9 @@ const PAGES: usize = 4;
 /// The rows of a page.
 const ROWS: usize = 32;
 
-/// The number of iterations is a multiple of this, so the loop needs no scalar remainder.
-const TURNS: usize = 8;
+/// The number of iterations is a multiple of this, so the loop needs no scalar remainder. A debug
+/// build has no vector loop, so there spare rows would only cost time.
+const TURNS: usize = if cfg!(debug_assertions) { 1 } else { 8 };
 
 /// The most words in a value. To prove that no table overlaps a page, the compiler follows at most
 /// 100 uses of the page's address, and each word needs three. A larger value would not fit in the

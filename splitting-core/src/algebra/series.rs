@@ -10,10 +10,6 @@ use std::ops::Mul;
 #[derive(Clone)]
 pub(crate) struct Series<S>(Vec<S>);
 
-fn weight_of(word: usize) -> usize {
-    (usize::BITS - word.leading_zeros()) as usize
-}
-
 impl<S: Scalar> Series<S> {
     pub fn zero(weight: usize) -> Self {
         Self(vec![S::from(0.0); 1 << weight])
@@ -51,12 +47,16 @@ impl<S: Scalar> Series<S> {
         for m in 1..powers.len() {
             inverse_factorials[m] = inverse_factorials[m - 1] / S::from(m as f64);
         }
-        let coefficient = |word: usize| {
-            let (n, m) = (weight_of(word), word.count_ones() as usize);
-            let size = powers[n] * inverse_factorials[m];
-            if side == Side::Adjoint && (n + m) % 2 == 1 { -size } else { size }
-        };
-        Self((0..1 << (powers.len() - 1)).map(coefficient).collect())
+        let mut words = Vec::with_capacity(1 << (powers.len() - 1));
+        let mut by_length = inverse_factorials.clone();
+        for (n, &power) in powers.iter().enumerate() {
+            for m in 0..=n {
+                let size = power * inverse_factorials[m];
+                by_length[m] = if side == Side::Adjoint && (n + m) % 2 == 1 { -size } else { size };
+            }
+            words.extend((words.len()..1 << n).map(|word| by_length[word.count_ones() as usize]));
+        }
+        Self(words)
     }
 
     /// The series with Y₂, Y₄, … set to zero.
