@@ -90,9 +90,10 @@ impl<S, Number> Columns<S, Number> {
         assert!((1..=Self::CAPACITY).contains(&values.len()));
         let turns = values.len().next_multiple_of(Self::GRAIN) / PAGES;
         self.turns = 0;
-        self.set.enable_on(
+        on_pages(
+            self.set,
             self.pages.each_mut(),
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline(always)]
             |pages| {
                 for (page, values) in pages.into_iter().zip(values.chunks(turns)) {
                     for (row, value) in values.iter().enumerate() {
@@ -116,9 +117,10 @@ impl<S, Number> Columns<S, Number> {
     {
         let turns = take(&mut self.turns);
         assert!(values.len() <= PAGES * turns);
-        self.set.enable_on(
+        on_pages(
+            self.set,
             self.pages.each_mut(),
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline(always)]
             |pages| {
                 for (page, values) in pages.into_iter().zip(values.chunks_mut(turns)) {
                     for (row, copy) in values.iter_mut().enumerate() {
@@ -144,9 +146,10 @@ impl<S, Number> Columns<S, Number> {
         mut work: impl FnMut(&mut S) -> [f64; N],
     ) {
         let turns = take(&mut self.turns);
-        self.set.enable_on(
+        on_pages(
+            self.set,
             self.pages.each_mut(),
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline(always)]
             |pages| {
                 for (index, page) in pages.into_iter().enumerate() {
                     // The compiler knows that a store to this local array changes nothing that `work` reads.
@@ -189,9 +192,10 @@ impl<S, Number> Columns<S, Number> {
     {
         let turns = take(&mut self.turns);
         other.turns = 0;
-        self.set.enable_on(
+        on_pages(
+            self.set,
             other.pages.each_mut(),
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline(always)]
             |copies| {
                 for (page, copy) in self.pages.iter_mut().zip(copies) {
                     for row in 0..turns {
@@ -241,24 +245,37 @@ impl<S, Number> Columns<S, Number> {
             }};
         }
         #[cfg(not(target_arch = "aarch64"))]
-        let sound = self.set.enable_on(
+        let sound = on_pages(
+            self.set,
             self.pages.each_mut(),
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline(always)]
             |[a, b, c, d]| loop_over!(a: first, b: second, c: third, d: fourth),
         );
         #[cfg(target_arch = "aarch64")]
         let sound = (0..PAGES).step_by(GROUP).all(|start| {
             let mut pages = self.pages.each_mut();
             pages.rotate_left(start);
-            self.set.enable_on(
+            on_pages(
+                self.set,
                 pages,
-                #[cfg_attr(not(debug_assertions), inline(always))]
+                #[inline(always)]
                 |[a, b, _, _]| loop_over!(a: first, b: second),
             )
         });
         self.turns = turns;
         sound
     }
+}
+
+/// Runs `work` with the instructions of `set`. A debug build vectorises nothing, so it does not compile
+/// `work` once for each set.
+#[inline(always)]
+fn on_pages<P, R>(
+    set: Detected,
+    pages: [&mut P; PAGES],
+    work: impl FnOnce([&mut P; PAGES]) -> R,
+) -> R {
+    if cfg!(debug_assertions) { work(pages) } else { set.enable_on(pages, work) }
 }
 
 impl<S, Number> Page<S, Number> {

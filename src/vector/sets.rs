@@ -31,6 +31,7 @@ std::thread_local! {
 
 impl InstructionSet {
     /// Returns the instruction set that an ensemble started on this thread would use.
+    #[inline]
     pub fn current() -> Self {
         let widest = Self::widest_from::<Widest>();
         #[cfg(feature = "std")]
@@ -89,6 +90,7 @@ pub(super) trait SetWork {
 pub struct Detected(InstructionSet);
 
 impl Detected {
+    #[inline]
     pub fn current() -> Self {
         Self(InstructionSet::current())
     }

@@ -26,6 +26,7 @@ macro_rules! instructions {
             type Half = Lanes<F64x4, 1>;
 
             /// Without `std` nothing can be detected, so only the build's own features count.
+            #[inline]
             fn detect() -> bool {
                 #[cfg(feature = "std")]
                 return $(std::is_x86_feature_detected!($feature))&&*;
