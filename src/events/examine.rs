@@ -7,11 +7,12 @@
 use super::event::Crossing;
 use super::isolate::{Accuracy, Isolation};
 use super::position::Position;
-use super::reading::{Point, Reading, Sample};
+use super::reading::{Point, Sample};
 use super::root::{Dekker, NOISE, Root, middle, quotient};
-use super::within_step::{Anchoring, Trajectory, nearest};
+use super::sampler::{Sampled, Sampler};
+use super::within_step::{Anchoring, nearest};
 use crate::Breakdown;
-use crate::engine::{Anchor, RunError, Stepper};
+use crate::engine::{Anchor, RunError};
 use core::array::from_fn;
 
 /// An estimate is used instead of an accurate value if its relative error is below this.
@@ -63,50 +64,6 @@ impl<const N: usize> Middle<N> {
     };
 }
 
-/// The functions on the physical states of one step.
-///
-/// It is used as a trait object, so that an examination is not compiled again for each integrator
-/// and each function.
-pub trait Sampler<E, const N: usize> {
-    fn anchoring(&self) -> Anchoring;
-
-    /// The reading at `time`, by way of `anchor`.
-    fn read(
-        &mut self,
-        at: &Position<N>,
-        time: f64,
-        anchor: Anchor,
-    ) -> Result<Reading<N>, RunError<E>>;
-
-    /// The values at `time`, which is the middle of the step, after a Strang step from `anchor`.
-    fn estimate_middle(&mut self, at: &Position<N>, time: f64, anchor: Anchor) -> Option<[f64; N]>;
-}
-
-impl<M, F, const N: usize> Sampler<M::Error, N> for (&mut Trajectory<'_, M>, &mut F)
-where
-    M: Stepper,
-    F: FnMut(&M::State) -> [f64; N],
-{
-    fn anchoring(&self) -> Anchoring {
-        Anchoring::of(&self.0.engine.stepper)
-    }
-
-    fn read(
-        &mut self,
-        at: &Position<N>,
-        time: f64,
-        anchor: Anchor,
-    ) -> Result<Reading<N>, RunError<M::Error>> {
-        let (trajectory, functions) = self;
-        at.criteria.read(*functions, trajectory.state(at.clock, time, anchor)?).checked(time)
-    }
-
-    fn estimate_middle(&mut self, at: &Position<N>, time: f64, anchor: Anchor) -> Option<[f64; N]> {
-        let (trajectory, functions) = self;
-        Some(functions(&trajectory.middle(at.clock, time, anchor).ok()?.state))
-    }
-}
-
 /// `E` is the error type of the flows.
 pub struct Examination<'a, E, const N: usize> {
     sampler: &'a mut dyn Sampler<E, N>,
@@ -147,7 +104,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     /// The state at that time may not be computable, for example beyond a wall where the field is
     /// undefined. Then this returns the error, and sets the end shortly before the failure, because
     /// an event before the failure must still be reported.
-    pub fn extend_to(&mut self, time: f64) -> Result<(), RunError<E>> {
+    pub fn extend_to(&mut self, time: f64) -> Sampled<(), E> {
         let by_method = |time| Anchor { time, by_method: true };
         let error = match self.sample_by(time, by_method(time)) {
             Ok(end) => return self.check_time(end, end).map(|end| self.end = end),
@@ -164,7 +121,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
         Err(error)
     }
 
-    pub fn findings(&mut self) -> Result<Findings<N>, RunError<E>> {
+    pub fn findings(&mut self) -> Sampled<Findings<N>, E> {
         self.middle = self.read_middle().unwrap_or(Middle::UNKNOWN);
         let (mut departures, mut intervals) = ([None; N], [None; N]);
         for index in 0..N {
@@ -218,10 +175,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
 
     /// Returns the point at which a function leaves zero, if it starts at a zero, and an interval
     /// that brackets its first crossing, if it has one.
-    fn isolate(
-        &mut self,
-        index: usize,
-    ) -> Result<(Option<Point>, Option<[Point; 2]>), RunError<E>> {
+    fn isolate(&mut self, index: usize) -> Sampled<(Option<Point>, Option<[Point; 2]>), E> {
         let (at, ends) = (self.at, [self.start.point(index), self.end.point(index)]);
         let band = at.reported.band(index);
         // Scale the second difference to the length of the interval. For a smooth function it grows
@@ -265,11 +219,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
         self.start.reading.value(index).abs().max(self.end.reading.value(index).abs())
     }
 
-    fn solve(
-        &mut self,
-        index: usize,
-        interval @ [a, b]: [Point; 2],
-    ) -> Result<[Point; 2], RunError<E>> {
+    fn solve(&mut self, index: usize, interval @ [a, b]: [Point; 2]) -> Sampled<[Point; 2], E> {
         if !Crossing::Either.is_between(a.value, b.value) {
             // The function touches zero at `b`.
             return Ok(interval);
@@ -285,7 +235,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
 
     /// Returns an error if a change of sign is a pole, or is a jump of the physical time over the
     /// horizon. A finite jump of a user's function is accepted as an event.
-    fn check_root(&self, index: usize, [near, far]: [Point; 2]) -> Result<(), RunError<E>> {
+    fn check_root(&self, index: usize, [near, far]: [Point; 2]) -> Sampled<(), E> {
         if index == N && far.value > self.time_tolerance(self.end) {
             return Err(RunError::Breakdown {
                 cause: Breakdown::StepTooLong,
@@ -299,7 +249,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     }
 
     /// Refuses an adaptive state whose own time is not between those at the start and at `end`.
-    fn check_time(&self, sample: Sample<N>, end: Sample<N>) -> Result<Sample<N>, RunError<E>> {
+    fn check_time(&self, sample: Sample<N>, end: Sample<N>) -> Sampled<Sample<N>, E> {
         let (progress, tolerance) = (sample.reading.progress, self.time_tolerance(end));
         if self.at.criteria.horizon.is_some()
             && (progress < self.start.reading.progress - tolerance
@@ -329,7 +279,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     }
 
     /// An accurate sample.
-    fn sample(&mut self, time: f64) -> Result<Sample<N>, RunError<E>> {
+    fn sample(&mut self, time: f64) -> Sampled<Sample<N>, E> {
         let known = self.anchors();
         let sample =
             self.sample_by(time, self.anchoring.anchor_for(self.at.clock, time, &known))?;
@@ -337,7 +287,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
         self.check_time(sample, self.end)
     }
 
-    fn sample_by(&mut self, time: f64, anchor: Anchor) -> Result<Sample<N>, RunError<E>> {
+    fn sample_by(&mut self, time: f64, anchor: Anchor) -> Sampled<Sample<N>, E> {
         Ok(Sample { time, anchor, reading: self.sampler.read(self.at, time, anchor)? })
     }
 

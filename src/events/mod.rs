@@ -12,6 +12,7 @@
 //! | `trend` | Whether a step is clear, judged by values on states between kernels |
 //! | `position` | What a search knows, and the check of a fast-forward against a physical state |
 //! | `examine` | The first crossing of any function within one step |
+//! | `sampler` | The functions on the states of that step, for any integrator |
 //! | `isolate` | An interval with one crossing, by bisection with a bound on the curvature |
 //! | `root` | The crossing itself, by Dekker's method |
 //! | `within_step` | States between two points of the grid, at three accuracies |
@@ -27,6 +28,7 @@ mod position;
 mod reading;
 mod reported;
 mod root;
+mod sampler;
 mod search;
 mod trend;
 mod within_step;

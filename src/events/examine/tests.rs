@@ -3,7 +3,7 @@
 use super::*;
 use crate::engine::Engine;
 use crate::events::fixtures::{Uniform, clock, criteria, point, rising_root};
-use crate::events::{Cache, Reported};
+use crate::events::{Cache, Reported, Trajectory};
 use crate::pace::{Pace, Paced};
 use approx::assert_abs_diff_eq;
 use core::cell::{Cell, RefCell};
