@@ -325,3 +325,24 @@ pub fn copy_into<M: Stepper>(copy: &mut Inner<M>, original: &Inner<M>) {
     copy.state.clone_from(&original.state);
     copy.pace = original.pace;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_recently_used_state_makes_room() {
+        let mut recent = Recent::<f64, 3>::EMPTY;
+        // Each state is its own time.
+        let mut visit = |time: f64| {
+            let key = (time, Anchor { time: 0.0, by_method: true });
+            let found =
+                recent.take(key).map(|state| *state).map_err(|spare| spare.map(|state| *state));
+            recent.put(key, Boxed::new(time));
+            found
+        };
+        assert_eq!([1.0, 2.0, 3.0].map(&mut visit), [Err(None); 3]);
+        assert_eq!([1.0, 3.0, 3.0].map(&mut visit), [Ok(1.0), Ok(3.0), Ok(3.0)]);
+        assert_eq!([4.0, 1.0, 2.0].map(&mut visit), [Err(Some(2.0)), Ok(1.0), Err(Some(3.0))]);
+    }
+}
