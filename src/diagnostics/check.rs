@@ -253,12 +253,8 @@ where
         let spacing = Self::EPSILON.powf(0.25);
         let mut ends = Vec::new();
         for k in 0..10_u8 {
-            ends.push(self.end(
-                what,
-                state,
-                self.h.scaled(1.0 - f64::from(k) * spacing, 0.0),
-                work,
-            )?);
+            let h = self.h.scaled(1.0 - f64::from(k) * spacing, 0.0);
+            ends.push(self.end(what, state, h, work)?);
         }
         Ok(Point::sizes(fourth_differences(ends)))
     }

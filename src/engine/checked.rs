@@ -75,6 +75,7 @@ impl<M: Stepper> Engine<M> {
 
     /// Returns an error if an invariant of the physical state has drifted by more than its limit.
     pub fn check_invariants(&mut self, physical: &Inner<M>, time: f64) -> Outcome<(), M> {
+        // This keeps the rest from being compiled for the many runs that watch nothing.
         if const { M::INVARIANTS == 0 } {
             return Ok(());
         }

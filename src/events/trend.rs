@@ -149,20 +149,16 @@ impl<const N: usize> Trends<N> {
 
     /// The latest rough values.
     pub fn last(&self) -> Reading<N> {
-        Reading {
-            values: self.functions.map(|trend| trend.last),
-            beyond: self.horizon.last,
-            progress: 0.0,
-        }
+        self.reading(|trend| trend.last)
     }
 
     /// Their change over the latest step.
     pub fn change(&self) -> Reading<N> {
-        Reading {
-            values: self.functions.map(|trend| trend.change),
-            beyond: self.horizon.change,
-            progress: 0.0,
-        }
+        self.reading(|trend| trend.change)
+    }
+
+    fn reading(&self, part: impl Fn(Trend) -> f64) -> Reading<N> {
+        Reading { values: self.functions.map(&part), beyond: part(self.horizon), progress: 0.0 }
     }
 
     /// The trends after a step that ends with the reading `rough`, if that step is clear.

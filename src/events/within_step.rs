@@ -111,6 +111,7 @@ impl<S, const K: usize> Recent<S, K> {
     /// whose allocation can be reused.
     fn take(&mut self, key: Key) -> Result<Boxed<S>, Option<Boxed<S>>> {
         let found = place_of(key, &self.keys);
+        // `rotate_right` would do this too, but is long and is compiled for each type of state.
         for place in (0..found.unwrap_or(K - 1)).rev() {
             self.keys[place + 1] = self.keys[place];
             self.states.swap(place, place + 1);

@@ -112,13 +112,9 @@ impl<E: Batched, R> Swarm<'_, E, R> {
                 // States that fit no batch may own much memory, so they are copied one at a time.
                 let Some(batch) = batch else {
                     for place in 0..count {
-                        if let Some(member) = load(&items, place) {
-                            results.push(store(
-                                &mut items,
-                                place,
-                                alone.follow(first + place, member),
-                            ));
-                        }
+                        let Some(member) = load(&items, place) else { continue };
+                        let member = alone.follow(first + place, member);
+                        results.push(store(&mut items, place, member));
                     }
                     return;
                 };

@@ -74,6 +74,7 @@ impl<M: Stepper> Run<M> {
 
     /// Measures the invariants that have no baseline yet, at the run's time.
     pub(super) fn measure_baselines(&mut self) -> Outcome<(), M> {
+        // This keeps the rest from being compiled for the many runs that watch nothing.
         if const { M::INVARIANTS == 0 } {
             return Ok(());
         }
@@ -106,6 +107,7 @@ impl<M: Stepper> Run<M> {
     /// physical state.
     pub(super) fn continue_baselines(&mut self, before: [f64; MAX_INVARIANTS]) {
         self.engine.baselines[M::INVARIANTS..].fill(None);
+        // This keeps the rest from being compiled for the many runs that watch nothing.
         if const { M::INVARIANTS == 0 } {
             return;
         }

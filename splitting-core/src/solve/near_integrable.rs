@@ -234,7 +234,6 @@ mod tests {
         (0.93, 0.3),
     ];
 
-    #[track_caller]
     /// R(θ), as the module defines it.
     fn response(angle: f64) -> f64 {
         KICKS.iter().map(|(c, b)| b * (angle * (c - 0.5)).cos()).sum()

@@ -89,7 +89,7 @@ impl Poisson {
             (0..4)
                 .for_each(|offset| potential[node(cell as u32 as usize, offset)] += shares[offset]);
         }
-        let mut modes: [_; CELLS] = std::array::from_fn(|node| Complex64::from(potential[node]));
+        let mut modes: [_; CELLS] = std::array::from_fn(|index| Complex64::from(potential[index]));
         self.0.forward(&mut modes);
 
         // The ions cancel the mean. The shortest wave has no direction, and is dropped.

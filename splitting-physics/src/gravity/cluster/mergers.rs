@@ -180,8 +180,8 @@ impl Cluster {
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::body::on_axis;
     use super::*;
+    use crate::gravity::body::on_axis;
     use crate::vectors::norm;
     use approx::assert_relative_eq;
 
