@@ -54,8 +54,12 @@ impl Parts {
 
     /// The product of parts of these sizes.
     pub fn composition<S: Scalar>(self, sizes: &[S], weight: usize) -> Series<S> {
+        // Neighbouring sizes are often equal, so the last series of χ* and of χ are kept.
+        let mut last = [None, None];
         sizes.iter().enumerate().fold(Series::one(weight), |product, (position, &size)| {
-            &product * &self.series(position, size, weight)
+            let kept = &mut last[position % 2];
+            kept.take_if(|(kept, _)| *kept != size);
+            &product * &kept.get_or_insert_with(|| (size, self.series(position, size, weight))).1
         })
     }
 

@@ -3,9 +3,22 @@
 //! A word is an integer: Yₖ is a one followed by k − 1 zeros, and the letters stand side by side.
 //! So a word's weight is its bit length, its length is its count of ones, and there are 2ᴺ words.
 
-use super::Scalar;
+use super::{MAX_WEIGHT, Scalar};
 use crate::Side;
 use std::ops::Mul;
+
+/// The weights run from 0 to [`MAX_WEIGHT`].
+const WEIGHTS: usize = MAX_WEIGHT + 1;
+
+/// The length of each word. Not every processor has an instruction that counts ones.
+static LENGTHS: [u8; 1 << MAX_WEIGHT] = {
+    let (mut lengths, mut word) = ([0; 1 << MAX_WEIGHT], 0);
+    while word < lengths.len() {
+        lengths[word] = word.count_ones() as u8;
+        word += 1;
+    }
+    lengths
+};
 
 #[derive(Clone)]
 pub(crate) struct Series<S>(Vec<S>);
@@ -30,31 +43,33 @@ impl<S: Scalar> Series<S> {
 
     /// χ(α) = exp Y(α), or χ*(α) = exp(−Y(−α)).
     pub fn basic(side: Side, alpha: S, weight: usize) -> Self {
-        Self::from_powers(side, &powers(alpha, weight))
+        Self::from_powers(side, &powers(alpha, weight)[..=weight])
     }
 
     /// The derivative of [`basic`](Self::basic) by α.
     pub fn basic_derivative(side: Side, alpha: S, weight: usize) -> Self {
-        let mut slopes = vec![S::from(0.0)];
-        let lower = powers(alpha, weight - 1).into_iter().zip(1..);
-        slopes.extend(lower.map(|(power, n)| power * S::from(f64::from(n))));
-        Self::from_powers(side, &slopes)
+        let (powers, mut slopes) = (powers(alpha, weight), [S::from(0.0); WEIGHTS]);
+        for n in 1..=weight {
+            slopes[n] = powers[n - 1] * S::from(n as f64);
+        }
+        Self::from_powers(side, &slopes[..=weight])
     }
 
     /// A word of weight n and length m has αⁿ/m! in χ, and (−1)ⁿ⁺ᵐ αⁿ/m! in χ*.
     fn from_powers(side: Side, powers: &[S]) -> Self {
-        let mut inverse_factorials = vec![S::from(1.0); powers.len()];
-        for m in 1..powers.len() {
+        let mut inverse_factorials = [S::from(1.0); WEIGHTS];
+        for m in 2..powers.len() {
             inverse_factorials[m] = inverse_factorials[m - 1] / S::from(m as f64);
         }
         let mut words = Vec::with_capacity(1 << (powers.len() - 1));
-        let mut by_length = inverse_factorials.clone();
+        let mut by_length = inverse_factorials;
         for (n, &power) in powers.iter().enumerate() {
             for m in 0..=n {
                 let size = power * inverse_factorials[m];
                 by_length[m] = if side == Side::Adjoint && (n + m) % 2 == 1 { -size } else { size };
             }
-            words.extend((words.len()..1 << n).map(|word| by_length[word.count_ones() as usize]));
+            let lengths = &LENGTHS[words.len()..1 << n];
+            words.extend(lengths.iter().map(|&length| by_length[usize::from(length)]));
         }
         Self(words)
     }
@@ -145,8 +160,8 @@ impl<S: Scalar> Series<S> {
 }
 
 /// 1, α, …, αⁿ. Plain products give the same bits in every build, which `powi` does not promise.
-fn powers<S: Scalar>(alpha: S, n: usize) -> Vec<S> {
-    let mut powers = vec![S::from(1.0); n + 1];
+fn powers<S: Scalar>(alpha: S, n: usize) -> [S; WEIGHTS] {
+    let mut powers = [S::from(1.0); WEIGHTS];
     for k in 1..=n {
         powers[k] = powers[k - 1] * alpha;
     }
@@ -158,17 +173,31 @@ impl<S: Scalar> Mul for &Series<S> {
 
     fn mul(self, other: Self) -> Series<S> {
         let mut product: Vec<S> = self.0.iter().map(|&left| left * other.0[0]).collect();
-        // A prefix u and a suffix v of weight n make the word 2ⁿu + v.
         for n in 1..=self.weight() {
-            let suffixes = other.part(n);
-            for (words, &prefix) in product.chunks_exact_mut(1 << n).zip(&self.0) {
-                if prefix != S::from(0.0) {
-                    for (sum, &suffix) in words[suffixes.len()..].iter_mut().zip(suffixes) {
-                        *sum += prefix * suffix;
-                    }
-                }
+            // The shortest lists are the most frequent. With a known length, their loops are unrolled.
+            match *other.part(n) {
+                [a] => add_products(&mut product, &self.0, &[a]),
+                [a, b] => add_products(&mut product, &self.0, &[a, b]),
+                [a, b, c, d] => add_products(&mut product, &self.0, &[a, b, c, d]),
+                ref suffixes => add_products(&mut product, &self.0, suffixes),
             }
         }
         Series(product)
+    }
+}
+
+/// Adds the products with all `suffixes` of one weight n. A prefix u and a suffix v make the word
+/// 2ⁿu + v.
+#[inline(always)]
+fn add_products<S: Scalar>(product: &mut [S], prefixes: &[S], suffixes: &[S]) {
+    let mut rest = product;
+    for &prefix in prefixes {
+        let Some((words, later)) = rest.split_at_mut_checked(2 * suffixes.len()) else { break };
+        if prefix != S::from(0.0) {
+            for (sum, &suffix) in words[suffixes.len()..].iter_mut().zip(suffixes) {
+                *sum += prefix * suffix;
+            }
+        }
+        rest = later;
     }
 }
