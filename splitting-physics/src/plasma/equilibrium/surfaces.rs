@@ -13,6 +13,10 @@ const PERMEABILITY: f64 = 2e-7 * TAU;
 /// the grid's size.
 const RAYS: u32 = 720;
 
+/// The number of rays for an integral around a surface, on which the trapezoidal rule converges
+/// exponentially.
+const INTEGRAL_RAYS: u32 = 90;
+
 /// The number of steps in which a ray would cross the whole grid.
 const STEPS: u32 = 256;
 
@@ -33,11 +37,11 @@ pub struct Surfaces<'a> {
 }
 
 impl Surfaces<'_> {
-    /// Yields the step vector of each ray. The rays are equally spaced in angle when the grid is
+    /// Yields the step vectors of `count` rays. They are equally spaced in angle when the grid is
     /// scaled to a square.
-    fn rays(&self) -> impl Iterator<Item = Point> {
-        (0..RAYS).map(|ray| {
-            let (sin, cos) = math::sin_cos(TAU * f64::from(ray) / f64::from(RAYS));
+    fn rays(&self, count: u32) -> impl Iterator<Item = Point> {
+        (0..count).map(move |ray| {
+            let (sin, cos) = math::sin_cos(TAU * f64::from(ray) / f64::from(count));
             [cos * self.size[0], sin * self.size[1]].map(|length| length / f64::from(STEPS))
         })
     }
@@ -72,7 +76,7 @@ impl Surfaces<'_> {
     /// Traces the flux surface `level` around the axis, or the separatrix if the rays reach that
     /// first.
     pub fn outline(&self, level: f64) -> Vec<Point> {
-        self.rays().map(|ray| self.point(ray, self.reach(ray, level))).collect()
+        self.rays(RAYS).map(|ray| self.point(ray, self.reach(ray, level))).collect()
     }
 
     /// Returns (1/2π) ∮ dl/(R |∇flux|) around the surface `level`. This equals |q k
@@ -84,7 +88,7 @@ impl Surfaces<'_> {
             let steps = self.reach(ray, level);
             area * steps / (self.point(ray, steps)[0] * self.along(ray, steps).1)
         };
-        self.rays().map(term).sum::<f64>() / f64::from(RAYS)
+        self.rays(INTEGRAL_RAYS).map(term).sum::<f64>() / f64::from(INTEGRAL_RAYS)
     }
 
     /// Returns the toroidal current through a closed curve by Ampère's law, treating the normalised
@@ -140,7 +144,7 @@ mod tests {
     #[test]
     fn the_rays_are_half_a_degree_apart_on_a_square_grid_and_cross_it_in_256_steps() {
         let flux = spline(ellipses);
-        let rays: Vec<_> = around([5.0, 0.4], &flux).rays().collect();
+        let rays: Vec<_> = around([5.0, 0.4], &flux).rays(RAYS).collect();
         assert_eq!(rays.len(), 720);
         // At 30°.
         let across_grid = rays[60].map(|length| 256.0 * length);
@@ -172,7 +176,7 @@ mod tests {
     fn a_ray_can_cross_the_whole_diagonal_and_stops_at_the_edge_of_the_grid() {
         let flux = spline(|radius, _| 0.1 * radius);
         let surfaces = around([3.0, -3.0], &flux);
-        let diagonal = surfaces.rays().nth(90).unwrap();
+        let diagonal = surfaces.rays(RAYS).nth(90).unwrap();
         assert_relative_eq!(surfaces.reach(diagonal, 3.0), 256.0 * 2_f64.sqrt(), epsilon = 1e-6);
     }
 

@@ -63,8 +63,7 @@ impl Wall {
     /// joined to the first.
     pub fn new(corners: Vec<Point>) -> Self {
         let side = |(&from, &to): (&Point, &Point)| {
-            let (r, z) = (to[0] - from[0], to[1] - from[1]);
-            let square = r * r + z * z;
+            let square = square([to[0] - from[0], to[1] - from[1]]);
             let inverse = (square + NEGLIGIBLE).recip();
             Side { from, to, inverse_square: if square > 0.0 { inverse } else { 0.0 } }
         };
@@ -92,7 +91,7 @@ impl Wall {
             let offsets: Vec<_> = sides.iter().map(|side| side.offset(mark)).collect();
             let nearest = *offsets
                 .iter()
-                .min_by(|a, b| length(**a).total_cmp(&length(**b)))
+                .min_by(|a, b| square(**a).total_cmp(&square(**b)))
                 .expect("it has sides");
             let (least, radius) = (length(nearest), 0.51 * length(size));
             let near = outside
@@ -125,8 +124,7 @@ impl Wall {
         };
         let (mut least, mut is_inside) = (f64::INFINITY, cell.is_inside);
         for side in cell.near.iter().map(|&side| &self.sides[usize::from(side)]) {
-            let [r, z] = side.offset(point);
-            let square = r * r + z * z;
+            let square = square(side.offset(point));
             least = if least < square { least } else { square };
             is_inside ^= cell.is_cut && side.crosses(cell.mark, point);
         }
@@ -134,18 +132,26 @@ impl Wall {
     }
 }
 
-fn length([r, z]: Point) -> f64 {
-    (r * r + z * z).sqrt()
+fn square([r, z]: Point) -> f64 {
+    r * r + z * z
+}
+
+fn length(vector: Point) -> f64 {
+    square(vector).sqrt()
 }
 
 /// Returns whether a side can be the nearest one anywhere within `radius` of a mark. `offset` is
 /// the vector to the mark from that side, and `nearest` is the vector from the nearest side.
 #[inline]
 fn may_be_nearest(offset: Point, nearest: Point, radius: f64) -> bool {
+    // No side can gain more than the cell's diameter on another, which rules out most of them.
+    let least = length(nearest);
+    if square(offset) > (least + 2.0 * radius).powi(2) {
+        return false;
+    }
     // The distance to a side is convex, so it lies above its tangent plane at the mark. Within the
     // cell's radius ρ, the distance d to the nearest side exceeds its own tangent plane by at most
     // ρ²/(2d). Together these bound how much another side can gain on it.
-    let least = length(nearest);
     let turn = length([0, 1].map(|axis| offset[axis] / length(offset) - nearest[axis] / least));
     let lead = (turn * radius + 0.5 * radius * radius / least).min(2.0 * radius);
     length(offset) <= radius.max(least + lead)
