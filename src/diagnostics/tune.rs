@@ -89,7 +89,7 @@ impl Tuner {
         let (reference, steps) = trials.reference(&finest, self.tolerance)?;
 
         let (mut least, mut ranking) = (finest.cost(steps), Vec::new());
-        for method in catalogue::entries().iter().map(catalogue::Entry::method) {
+        for method in methods() {
             let mut best: Option<Candidate> = None;
             for plan in orders.iter().filter_map(|order| plan(&method, order)) {
                 let ceiling = best.as_ref().map_or(RANGE * least, |best| best.cost);
@@ -289,6 +289,14 @@ fn fewest_steps(most: u64, winning: u64, mut excess: impl FnMut(u64) -> f64) -> 
         steps = ceiling.min(steps - fewer);
     }
     found
+}
+
+/// The catalogue, from the highest order down. The cheapest method so far limits the steps of each
+/// trial, and at a tight tolerance only a method of high order sets a low limit.
+fn methods() -> Vec<Method> {
+    let mut methods: Vec<_> = catalogue::entries().iter().map(catalogue::Entry::method).collect();
+    methods.sort_by_key(|method| core::cmp::Reverse(method.order()));
+    methods
 }
 
 /// Orders of the flows, the listed one first, and whether they are all.
