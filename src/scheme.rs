@@ -175,7 +175,7 @@ impl<S: ?Sized, H: StepSize, R: Outcome, F: FnMut(&mut S, H, Part, Option<&mut P
         self.description
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply_paced(
         &mut self,
         state: &mut S,

@@ -43,7 +43,7 @@ impl StepRange {
     }
 
     /// Each part is applied in one place, so that its code is inlined once.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn apply_inlined<I: Scheme>(
         self,
         scheme: &mut I,

@@ -26,13 +26,11 @@ impl Point {
     }
 
     /// The largest size of each coordinate among `points`.
-    pub fn sizes(points: impl IntoIterator<Item = Self>) -> Self {
-        let larger = |a: Self, b: Self| {
-            Self(a.0.iter().zip(b.0).map(|(a, b)| a.abs().max(b.abs())).collect())
+    pub fn sizes(points: &[Self]) -> Self {
+        let larger = |a: Self, b: &Self| {
+            Self(a.0.iter().zip(&b.0).map(|(a, b)| a.abs().max(b.abs())).collect())
         };
-        let mut points = points.into_iter().peekable();
-        let first = points.peek().cloned().unwrap_or(Self(Vec::new()));
-        points.fold(first, larger)
+        points.iter().fold(points.first().cloned().unwrap_or(Self(Vec::new())), larger)
     }
 
     /// The distinct scales among these sizes. The first is the largest size, and each later one is
@@ -59,7 +57,7 @@ mod tests {
     #[test]
     fn each_scale_is_the_largest_size_below_a_thousandth_of_the_last() {
         let sizes = Point::sizes(
-            [[-7e3, 0.0, 7.0, 0.3, 1e-3], [5.0, 0.0, 3.0, -6.0, 0.0]].iter().map(Point::of),
+            &[[-7e3, 0.0, 7.0, 0.3, 1e-3], [5.0, 0.0, 3.0, -6.0, 0.0]].map(|y| Point::of(&y)),
         );
         assert_eq!(sizes.scales().collect::<Vec<_>>(), [7e3, 6.0, 1e-3]);
         assert_eq!(Point::of(&[9.0; 5]).below(&sizes, 6.0).0, [0.0, 9.0, 0.0, 9.0, 9.0]);

@@ -7,12 +7,13 @@ use crate::accuracy::convergence::{Convergence, Sample, epsilon, is_lost, nudged
 use crate::adaptive::WithPace;
 use crate::bound::Bound;
 use crate::pace::{Pace, Paced};
-use crate::scheme::{Part, Scheme};
+use crate::scheme::{Generated, Part, Scheme};
 use crate::step_range::StepRange;
 use crate::{Coordinates, Integrator, Real, StepSize};
 use core::borrow::BorrowMut;
-use core::fmt::Debug;
+use core::fmt::{self, Debug};
 use std::format;
+use std::string::String;
 use std::vec::Vec;
 
 /// The steps over which the order is measured and the states are sampled.
@@ -48,14 +49,39 @@ where
     I: Integrator<Step: Real, Error: Debug>,
     S: BorrowMut<I::State> + Clone + Coordinates,
 {
-    let integrator = Bound(integrator);
-    let promised_order = integrator.description().order;
+    examine(Bound(integrator), state, h)
+}
+
+/// The tests call the flows through a trait object, so that they are compiled once for each type of
+/// state, and not again for each integrator.
+fn examine<I, S>(mut integrator: I, state: &S, h: I::Step) -> Report
+where
+    I: Scheme<Step: Real, Error: Debug>,
+    S: BorrowMut<I::State> + Clone + Coordinates,
+{
+    let description = integrator.description();
+    let apply: &mut Apply<S, I::Step> = &mut |state, h, part, pace| {
+        let applied = integrator.apply_paced(state.borrow_mut(), h, part, pace);
+        applied.map_err(|error| Printed(format!("{error:?}")))
+    };
+    let (integrator, promised_order) = (Generated::new(description, apply), description.order);
     let mut report = Report { findings: Vec::new(), promised_order, measured_order: None };
     let mut subject = Subject { integrator, start: state, h };
     if let Err(finding) = subject.examine(&mut report) {
         report.findings.push(finding);
     }
     report
+}
+
+type Apply<'a, S, H> = dyn FnMut(&mut S, H, Part, Option<&mut Pace<H>>) -> Result<(), Printed> + 'a;
+
+/// A flow's error, as `Debug` prints it.
+struct Printed(String);
+
+impl Debug for Printed {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
+    }
 }
 
 struct Subject<'a, I: Scheme, S> {
@@ -215,7 +241,7 @@ where
         left: &[(Part, f64)],
         right: &[(Part, f64)],
     ) -> Result<Option<f64>, Finding> {
-        let sizes = Point::sizes(samples.iter().map(Point::of));
+        let sizes = Point::sizes(&samples.iter().map(Point::of).collect::<Vec<_>>());
         let mut largest: Option<f64> = None;
         for sample in samples {
             let (mut both, scale) = (Vec::new(), self.timescale(sample)?.unwrap_or(1.0));
@@ -256,7 +282,7 @@ where
             let h = self.h.scaled(1.0 - f64::from(k) * spacing, 0.0);
             ends.push(self.end(what, state, h, work)?);
         }
-        Ok(Point::sizes(fourth_differences(ends)))
+        Ok(Point::sizes(&fourth_differences(ends)))
     }
 
     /// Halves the step again and again. At order r, each difference is 2ʳ times the next.
@@ -325,7 +351,7 @@ fn fourth_differences(mut rows: Vec<Point>) -> Vec<Point> {
     rows
 }
 
-fn untestable(cause: std::string::String) -> Finding {
+fn untestable(cause: String) -> Finding {
     Finding::Untestable { cause }
 }
 

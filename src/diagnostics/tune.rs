@@ -218,11 +218,12 @@ where
                 return Ok((fine.point.clone(), steps));
             }
         }
-        let previous = samples.pop().map(|sample| sample.point);
         if let Some(error) = failure {
             return Err(TuneError::Flow(error));
         }
-        let sizes = Point::sizes([Point::of(self.start)].into_iter().chain(previous));
+        let mut points = Vec::from([Point::of(self.start)]);
+        points.extend(samples.pop().map(|sample| sample.point));
+        let sizes = Point::sizes(&points);
         Err(why_no_reference(&sizes, closest, tolerance, epsilon::<I::Step>()))
     }
 

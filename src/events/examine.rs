@@ -13,7 +13,6 @@ use super::sampler::{Sampled, Sampler};
 use super::within_step::{Anchoring, nearest};
 use crate::Breakdown;
 use crate::engine::{Anchor, RunError};
-use core::array::from_fn;
 
 /// An estimate is used instead of an accurate value if its relative error is below this.
 const ESTIMATE_TOLERANCE: f64 = 0.125;
@@ -124,23 +123,28 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     pub fn findings(&mut self) -> Sampled<Findings<N>, E> {
         self.middle = self.read_middle().unwrap_or(Middle::UNKNOWN);
         let (mut departures, mut intervals) = ([None; N], [None; N]);
+        let mut expected = [f64::INFINITY; N];
         for index in 0..N {
             (departures[index], intervals[index]) = self.isolate(index)?;
+            if let Some(interval) = intervals[index] {
+                expected[index] = self.expected(interval);
+            }
         }
         // Solve the crossings in their expected order. The first root usually shows that the others
         // come later, and need not be solved.
-        let mut order: [usize; N] = from_fn(|index| index);
-        let expected = |index: usize| {
-            intervals[index].map_or(f64::INFINITY, |interval| self.expected(interval))
-        };
-        sort_by_time(&mut order, &from_fn::<_, N, _>(expected));
+        let mut order = [0; N];
+        order_by_time(&mut order, &expected);
         let horizon = [self.start.point(N), self.end.point(N)];
-        let horizon =
-            (self.at.criteria.count() > N && horizon[1].value >= 0.0).then_some((N, horizon));
+        let has_horizon = self.at.criteria.count() > N && horizon[1].value >= 0.0;
 
         let (mut first, mut sides) = (None::<Sample<N>>, [None; N]);
-        let crossings = order.into_iter().filter_map(|index| Some((index, intervals[index]?)));
-        for (index, interval) in crossings.chain(horizon) {
+        for place in 0..N + usize::from(has_horizon) {
+            let (index, interval) = if place < N {
+                (order[place], intervals[order[place]])
+            } else {
+                (N, Some(horizon))
+            };
+            let Some(interval) = interval else { continue };
             if first.is_some_and(|first| !self.has_crossed(interval, first.point(index))) {
                 continue;
             }
@@ -154,23 +158,21 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
             if first.is_none_or(|first| self.at.clock.lead(first.time, far.time) > 0.0) {
                 first = Some(self.sample_by(far.time, anchor)?);
             }
-            sides.get_mut(index).into_iter().for_each(|sides| *sides = Some([near, far]));
+            if index < N {
+                sides[index] = Some([near, far]);
+            }
         }
-        let roots = from_fn(|index| {
-            let (interval, point) = (intervals[index]?, first?.point(index));
-            let sides = sides[index].unwrap_or([interval[0], point]);
-            self.has_crossed(interval, point)
-                .then(|| Root::new(self.at.clock, sides, interval, self.extent(index)))
-        });
-        Ok(Findings {
-            departures,
-            first,
-            roots,
-            curvatures: self
-                .middle
-                .second_differences
-                .map(|second_difference| 4.0 * second_difference),
-        })
+        let (mut roots, mut curvatures) = ([None; N], [0.0; N]);
+        for index in 0..N {
+            curvatures[index] = 4.0 * self.middle.second_differences[index];
+            if let (Some(interval), Some(first)) = (intervals[index], first)
+                && self.has_crossed(interval, first.point(index))
+            {
+                let sides = sides[index].unwrap_or([interval[0], first.point(index)]);
+                roots[index] = Some(Root::new(self.at.clock, sides, interval, self.extent(index)));
+            }
+        }
+        Ok(Findings { departures, first, roots, curvatures })
     }
 
     /// Returns the point at which a function leaves zero, if it starts at a zero, and an interval
@@ -264,8 +266,7 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     }
 
     fn time_tolerance(&self, end: Sample<N>) -> f64 {
-        let (clock, [from, to]) =
-            (self.at.clock, [self.start, end].map(|sample| sample.reading.progress));
+        let (clock, from, to) = (self.at.clock, self.start.reading.progress, end.reading.progress);
         let whole_step = (to - from) * clock.h / (end.time - self.start.time);
         TIME_TOLERANCE * whole_step.abs() + NOISE * clock.rounding * from.abs().max(to.abs())
     }
@@ -308,16 +309,17 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
         } else {
             [self.sample(time).ok()?.reading.values; 2]
         };
-        let values: [f64; N] = from_fn(|index| 0.5 * (early[index] + late[index]));
-        let errors: [f64; N] = from_fn(|index| 0.5 * (early[index] - late[index]).abs());
-        let second_difference = |index| {
-            let measured =
-                start.reading.value(index) - 2.0 * values[index] + self.end.reading.value(index);
-            Some(measured.abs() + errors[index])
-                .filter(|second_difference| second_difference.is_finite())
-                .unwrap_or(f64::INFINITY)
-        };
-        Some(Middle { time, values, errors, second_differences: from_fn(second_difference) })
+        let mut middle = Middle { time, ..Middle::UNKNOWN };
+        for index in 0..N {
+            let value = 0.5 * (early[index] + late[index]);
+            let error = 0.5 * (early[index] - late[index]).abs();
+            let measured = start.reading.value(index) - 2.0 * value + self.end.reading.value(index);
+            (middle.values[index], middle.errors[index]) = (value, error);
+            if (measured.abs() + error).is_finite() {
+                middle.second_differences[index] = measured.abs() + error;
+            }
+        }
+        Some(middle)
     }
 
     /// Estimates a value by one Strang step from the nearest anchor. Returns `None` unless its
@@ -339,8 +341,10 @@ impl<'a, E, const N: usize> Examination<'a, E, N> {
     }
 }
 
-/// Sorts `indices` by their `times`. It is not generic, because a sort is slow to compile.
-fn sort_by_time(indices: &mut [usize], times: &[f64]) {
+/// Fills `indices` with those of `times`, the earliest first. It is not generic, because a sort is
+/// slow to compile.
+fn order_by_time(indices: &mut [usize], times: &[f64]) {
+    indices.iter_mut().enumerate().for_each(|(place, index)| *index = place);
     indices.sort_unstable_by(|&a, &b| times[a].total_cmp(&times[b]).then(a.cmp(&b)));
 }
 

@@ -142,14 +142,7 @@ impl<const N: usize> Reported<N> {
     /// Removes the earliest queued event from the queue, and returns its function's index and its
     /// direction.
     pub(super) fn take_waiting(&mut self, directions: [Crossing; N]) -> Option<(usize, Crossing)> {
-        let events = self.latest.iter_mut().zip(directions).enumerate();
-        let queue = events.filter_map(|(index, (event, direction))| {
-            let event = event.as_mut().filter(|event| direction.admits(event.rising))?;
-            Some((event.waiting?, index, event))
-        });
-        let (_, index, event) = queue.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        event.waiting = None;
-        Some((index, Crossing::of(event.rising)))
+        take_earliest(&mut self.latest, &directions)
     }
 
     /// Counts an event at the clock's time, and returns whether the count exceeds [`MAX_PER_STEP`].
@@ -159,6 +152,21 @@ impl<const N: usize> Reported<N> {
         self.recent = if is_near { (since, count.saturating_add(1)) } else { (clock.now, 1) };
         self.recent.1 > MAX_PER_STEP
     }
+}
+
+/// [`Reported::take_waiting`] on slices, so that it is compiled once.
+fn take_earliest(
+    latest: &mut [Option<LatestEvent>],
+    directions: &[Crossing],
+) -> Option<(usize, Crossing)> {
+    let events = latest.iter_mut().zip(directions).enumerate();
+    let queue = events.filter_map(|(index, (event, direction))| {
+        let event = event.as_mut().filter(|event| direction.admits(event.rising))?;
+        Some((event.waiting?, index, event))
+    });
+    let (_, index, event) = queue.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    event.waiting = None;
+    Some((index, Crossing::of(event.rising)))
 }
 
 #[cfg(test)]

@@ -209,7 +209,7 @@ struct ClearSteps<'a, M: Stepper, F, const N: usize> {
 impl<M: Stepper, F: FnMut(&M::State) -> [f64; N], const N: usize> ClearSteps<'_, M, F, N> {
     /// Advances `ahead` with `step` until it reaches the grid point `last` or a step is doubtful,
     /// and returns whether all steps were clear. `state` is left after the last clear step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(
         &mut self,
         [state, ahead]: [&mut Inner<M>; 2],

@@ -32,7 +32,7 @@ pub fn pieces(context: &Context, pacing: &Pacing) -> TokenStream {
         let inserted = quote!(#pace: &mut #private::Pace<#step>,);
         let signature =
             context.signature(&context.name(&paced_name(piece)), Audience::Private, &inserted);
-        let body = printer.body(calls, context.attribute.unroll);
+        let body = printer.body(calls);
         quote!(#head #signature { #body })
     });
     quote!(#(#pieces)* #head fn #name #generics(#state, #(#extras),*) -> #output #bounds { #call })

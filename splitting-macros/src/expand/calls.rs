@@ -89,6 +89,14 @@ pub enum Target {
     Control,
 }
 
+/// Calls that two generated functions have in common. They are printed once, in the private function
+/// `name`, which halves the code that the compiler has to check.
+#[derive(Clone, Copy)]
+pub struct Shared<'a> {
+    pub name: &'static str,
+    pub calls: &'a [Call],
+}
+
 /// Prints the calls inside one generated function.
 pub struct Printer<'a> {
     context: &'a Context<'a>,
@@ -149,7 +157,7 @@ impl<'a> Printer<'a> {
     }
 
     /// A function's body that makes `calls`.
-    pub fn body(&self, calls: &[Call], unroll: bool) -> TokenStream {
+    pub fn body(&self, calls: &[Call]) -> TokenStream {
         let (context, success) = (self.context, self.context.success());
         if calls.is_empty() {
             let (state, h, extras) =
@@ -158,12 +166,36 @@ impl<'a> Printer<'a> {
         }
         let import = self.import();
         let period = Schedule::period(calls);
-        let statements = if unroll || calls.len() <= period {
-            calls.iter().map(|call| self.call(call, &self.literal(call.coefficient))).collect()
+        let statements = if context.attribute.unroll || calls.len() <= period {
+            self.unrolled(calls)
         } else {
             self.rolled(calls, period)
         };
         quote!(#import #statements #success)
+    }
+
+    /// A function's body that makes `calls`. It leaves those that are `shared` to their function.
+    pub fn body_around(&self, calls: &[Call], shared: Option<Shared>) -> TokenStream {
+        let Some(Shared { name, calls: theirs }) = shared else { return self.body(calls) };
+        let start = calls.windows(theirs.len()).position(|window| window == theirs);
+        let (before, rest) = calls.split_at(start.expect("the shared calls are among them"));
+        let after = &rest[theirs.len()..];
+        let import = self.import().filter(|_| calls.len() > theirs.len());
+        let (before, after) = (self.unrolled(before), self.unrolled(after));
+        let (shared, success) = (self.private_call(name), self.context.success());
+        quote!(#import #before #shared #after #success)
+    }
+
+    /// A statement that calls the private function `name` with the whole step.
+    pub fn private_call(&self, name: &str) -> TokenStream {
+        let (context, extras) = (self.context, &self.extras);
+        let (state, h) = (&context.function.state.name, &context.function.step.name);
+        let (path, check) = (context.path(name), context.check());
+        quote!(#path(#state, #h #(, #extras)*) #check;)
+    }
+
+    fn unrolled(&self, calls: &[Call]) -> TokenStream {
+        calls.iter().map(|call| self.call(call, &self.literal(call.coefficient))).collect()
     }
 
     /// Prints a loop whose body is one round of the flows. They stay next to each other there, so

@@ -1,12 +1,12 @@
 //! The complete step, `integrate`, the three parts and the constants.
 
-use super::calls::{Printer, Target, shims};
+use super::calls::{Printer, Shared, Target, shims};
 use super::context::{Audience, Context, LINT_LEVELS};
 use crate::flows::inlined;
 use crate::pieces::Piece;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use splitting_core::{Call, Side};
+use splitting_core::{Call, Schedule, Side};
 
 /// The user's function.
 pub fn step(context: &Context) -> TokenStream {
@@ -40,6 +40,35 @@ pub fn step(context: &Context) -> TokenStream {
     }
 }
 
+/// What the three public parts have in common with the pieces of a run.
+struct Sharing<'a> {
+    /// The calls of `kernel` that are the piece `interior`.
+    interior: Option<Shared<'a>>,
+    /// The calls with which both `preprocess` and `enter` begin.
+    head: Option<Shared<'a>>,
+    /// The calls with which both `postprocess` and `leave` end.
+    tail: Option<Shared<'a>>,
+}
+
+impl<'a> Sharing<'a> {
+    fn of(context: &Context<'a>) -> Self {
+        let Schedule { preprocess, enter, interior, leave, postprocess, .. } =
+            &context.attribute.schedules.method;
+        let is_same = |(a, b): &(&Call, &Call)| a == b;
+        let head = preprocess.iter().zip(enter).take_while(is_same).count();
+        let tail = postprocess.iter().rev().zip(leave.iter().rev()).take_while(is_same).count();
+        // A loop over a table is short already, and would grow if it were cut.
+        let shared = |name, calls: &'a [Call]| {
+            (context.attribute.unroll && calls.len() > 1).then_some(Shared { name, calls })
+        };
+        Self {
+            interior: shared(Piece::Interior.name(), interior),
+            head: shared("preprocess_head", &enter[..head]),
+            tail: shared("postprocess_tail", &leave[leave.len() - tail..]),
+        }
+    }
+}
+
 pub fn companions(context: &Context) -> TokenStream {
     let (method, schedule) = (&context.attribute.method, &context.attribute.schedules.method);
     let constants = [
@@ -51,22 +80,25 @@ pub fn companions(context: &Context) -> TokenStream {
             (context.public(doc, &quote!()), context.name(name), Literal::usize_unsuffixed(value));
         quote!(#head const #name: ::core::primitive::usize = #value;)
     });
+    let Sharing { interior, head, tail } = Sharing::of(context);
     let parts = [
-        ("kernel", "Applies the kernel once to a preprocessed state.", &schedule.kernel),
+        ("kernel", "Applies the kernel once to a preprocessed state.", &schedule.kernel, interior),
         (
             "preprocess",
             "Applies the preprocessor, after which the state is not physical.",
             &schedule.preprocess,
+            head,
         ),
         (
             "postprocess",
             "Applies the postprocessor, which recovers the physical state.",
             &schedule.postprocess,
+            tail,
         ),
     ];
     let printer = Printer::new(context, Audience::Public);
-    let parts = parts.map(|(name, doc, calls)| {
-        stepping(context, name, doc, &quote!(), &printer.body(calls, context.attribute.unroll))
+    let parts = parts.map(|(name, doc, calls, shared)| {
+        stepping(context, name, doc, &quote!(), &printer.body_around(calls, shared))
     });
     let integrate = integrate(context);
     quote!(#(#parts)* #integrate #(#constants)*)
@@ -93,14 +125,12 @@ fn stepping(
 }
 
 fn integrate(context: &Context) -> TokenStream {
-    let (state, h) = (&context.function.state.name, &context.function.step.name);
-    let (extras, check, success) =
-        (context.extra_arguments(Audience::Public), context.check(), context.success());
+    let (attribute, printer) = (context.attribute, Printer::new(context, Audience::Public));
+    let (h, success) = (&context.function.step.name, context.success());
     let [enter, interior, seam, leave] = [Piece::Enter, Piece::Interior, Piece::Seam, Piece::Leave]
         .map(|piece| {
-            let path = context.path(piece.name());
-            (!piece.calls(&context.attribute.schedules).is_empty())
-                .then(|| quote!(#path(#state, #h #(, #extras)*) #check;))
+            let has_calls = !piece.calls(&attribute.schedules).is_empty();
+            has_calls.then(|| printer.private_call(piece.name()))
         });
     let (steps, done) = (context.local("steps"), context.local("done"));
     let kernels = match seam {
@@ -111,7 +141,6 @@ fn integrate(context: &Context) -> TokenStream {
         "Applies the preprocessor, `{steps}` kernels and the postprocessor. With zero steps it calls no flow."
     );
     // A pair's function that the method never calls is no dead code of the user's.
-    let (attribute, printer) = (context.attribute, Printer::new(context, Audience::Public));
     let unused = attribute.schedules.method.kernel.iter().filter_map(|call| {
         let side = if call.side == Side::Map { Side::Adjoint } else { Side::Map };
         let is_called = |other: &Call| (other.flow, other.side) == (call.flow, side);
@@ -123,15 +152,29 @@ fn integrate(context: &Context) -> TokenStream {
     stepping(context, "integrate", &doc, &quote!(#steps: ::core::primitive::u64,), &body)
 }
 
-/// The private functions: the pieces of a run, and the shims.
+/// The private functions: the pieces of a run, what they share with the public parts, and the shims.
 pub fn pieces(context: &Context) -> TokenStream {
     let printer = Printer::new(context, Audience::Private);
-    let pieces = context.attribute.schedules.pieces().map(|(piece, calls)| {
-        let head = context.private(piece.doc(), &inlined());
-        let signature =
-            context.signature(&context.name(piece.name()), Audience::Private, &quote!());
-        let body = printer.body(calls, context.attribute.unroll);
+    let function = |name, doc, body: TokenStream| {
+        let head = context.private(doc, &inlined());
+        let signature = context.signature(&context.name(name), Audience::Private, &quote!());
         quote!(#head #signature { #body })
+    };
+    let Sharing { head, tail, .. } = Sharing::of(context);
+    let pieces = context.attribute.schedules.pieces().map(|(piece, calls)| {
+        let shared = match piece {
+            Piece::Enter => head,
+            Piece::Leave => tail,
+            _ => None,
+        };
+        function(piece.name(), piece.doc(), printer.body_around(calls, shared))
     });
-    pieces.chain([shims(context)]).collect()
+    let shared = [
+        (head, "The calls of the preprocessor that are not merged with a kernel."),
+        (tail, "The calls of the processor that are not merged with a kernel."),
+    ];
+    let shared = shared.into_iter().filter_map(|(shared, doc)| {
+        shared.map(|Shared { name, calls }| function(name, doc, printer.body(calls)))
+    });
+    pieces.chain(shared).chain([shims(context)]).collect()
 }

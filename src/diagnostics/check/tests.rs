@@ -10,10 +10,7 @@ fn report<S: Clone + Coordinates>(
     start: S,
     h: f64,
 ) -> Report {
-    let mut report = Report { findings: Vec::new(), promised_order: 4, measured_order: None };
-    let outcome = Subject { integrator, start: &start, h }.examine(&mut report);
-    report.findings.extend(outcome.err());
-    report
+    examine(integrator, &start, h)
 }
 
 fn idle<S>() -> impl Scheme<State = S, Step = f64, Error = &'static str> {
