@@ -159,7 +159,7 @@ impl Hybrid {
         let (paths, star): (Vec<_>, _) = (paths.collect(), self.star.mass);
         let range = self.range(self.largest_particle).filter(|_| removes);
         let limits = range.map(|range| StarScreen::new(star, range, h.abs(), 0.0));
-        self.particles.pass(&Drift { h, star, paths: &paths, limits });
+        self.particles.pass(&Drift { h, star, paths: &paths, limits: limits.as_ref() });
 
         let (mut group, picked) = (Group::default(), self.particles.picked());
         // Go backwards, because a removal moves the last particle into the gap.

@@ -23,7 +23,9 @@ pub struct Drift<'a> {
     pub h: f64,
     pub star: f64,
     pub paths: &'a [Path],
-    pub limits: Option<StarScreen>,
+    /// A reference, because the compiler may compute with the undefined fields of a `None` before it
+    /// tests for one. That can raise a floating-point trap.
+    pub limits: Option<&'a StarScreen>,
 }
 
 #[splitting::flows]
@@ -34,7 +36,7 @@ impl Pass for Drift<'_> {
         let (number, start) = (P::from_f64, block.load::<P>(lane));
         let mut end = start;
         end.advance(number(self.h), number(self.star));
-        let mut is_picked = match &self.limits {
+        let mut is_picked = match self.limits {
             Some(limits) => limits.picks(&start),
             None => number(0.0).is_less(number(0.0)),
         };
