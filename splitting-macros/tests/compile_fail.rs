@@ -4,6 +4,7 @@
 //! build it, with all that it depends on, a second time.
 
 use serde_json::Value;
+use std::env::consts::EXE_SUFFIX;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -25,9 +26,16 @@ fn library() -> PathBuf {
     artifact["filenames"][0].as_str().unwrap().into()
 }
 
+/// The compiler beside Cargo starts sooner than rustup's proxy for it.
+fn compiler() -> PathBuf {
+    let beside = Path::new(env!("CARGO")).with_file_name(format!("rustc{EXE_SUFFIX}"));
+    let named = env::var_os("RUSTC").map(PathBuf::from);
+    named.or(beside.exists().then_some(beside)).unwrap_or("rustc".into())
+}
+
 /// What the compiler says about `source`, without its closing summary.
 fn diagnostics(source: &Path, library: &Path) -> String {
-    let output = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
+    let output = Command::new(compiler())
         .args(["--edition=2024", "--emit=metadata", "--out-dir", env!("CARGO_TARGET_TMPDIR")])
         .args(["--allow=dead_code", "--diagnostic-width=140", "--verbose"])
         .arg(format!("--extern=splitting={}", library.display()))

@@ -1,9 +1,13 @@
 //! The printed code, compiled with every warning as an error, and run.
 //!
+//! These tests need gcc, g++ and gfortran, so only `--test compiled` builds and runs them.
 //! `EMIT_FLAGS` adds flags, such as `-O3 -march=native`. `CC`, `CXX` and `FC` name other compilers.
 
-use crate::cases::{Case, Functions, Log, OPTIONS, catalogue, number, start};
-use crate::emit;
+mod cases;
+mod command;
+
+use cases::{Case, Log, catalogue, number, options, start};
+use command::emit;
 use splitting::Real;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -61,14 +65,14 @@ fn output_of(command: &mut Command) -> String {
 
 /// What `report` prints in the other languages, from the macro's functions. The hash covers the
 /// flow and the time of each call, since the state may not show an error in a time's last bit.
-fn report<T: Real>(functions: &Functions<T>, failing: usize) -> [String; 7] {
+fn report<T: Real>(case: &Case<T>, failing: usize) -> [String; 7] {
     const PRIME: i64 = 2_147_483_647;
     let bits = |value: f64| value.to_bits().cast_signed();
     std::array::from_fn(|trial| {
         let (mut y, h, mut log) = (start(), T::from_f64(0.1), Log { failing, ..Log::default() });
-        let result = match functions.parts.get(trial) {
+        let result = match case.parts.get(trial) {
             Some(part) => part(&mut y, h, &mut log),
-            None => (functions.integrate)(&mut y, h, trial as u64 - 3, &mut log),
+            None => (case.integrate)(&mut y, h, trial as u64 - 3, &mut log),
         };
         assert!(y.iter().all(|value| value.nearest_f64().is_finite()));
         let hash = (log.calls.iter()).fold(0, |hash, &(flow, time)| {
@@ -80,7 +84,7 @@ fn report<T: Real>(functions: &Functions<T>, failing: usize) -> [String; 7] {
 }
 
 /// Prints all `cases` with `options` into one program, and compares its output with the macro's.
-fn compare(language: Language, options: &str, cases: &[&Case]) {
+fn compare<T: Real>(language: Language, options: &str, cases: &[Case<T>]) {
     let build = Build::new(&options.replace(' ', ""), language);
     let (single, status) = (options.contains("single"), options.contains("--status"));
     let failures: &[usize] = if status { &[0, 1, 2, 9, 40, 90] } else { &[0] };
@@ -97,9 +101,7 @@ fn compare(language: Language, options: &str, cases: &[&Case]) {
         for &failing in failures {
             let functions = format!("{name}_preprocess, {name}_kernel, {name}_postprocess");
             reports += &format!("{call}report({functions}, {name}_integrate, {failing}){end}\n");
-            let lines =
-                if single { report(&case.single, failing) } else { report(&case.double, failing) };
-            expected.extend(lines.map(|line| (arguments, line)));
+            expected.extend(report(case, failing).map(|line| (arguments, line)));
         }
     }
     let (real, kind) = if single { ("float", "real32") } else { ("double", "real64") };
@@ -120,28 +122,27 @@ fn compare(language: Language, options: &str, cases: &[&Case]) {
 }
 
 fn has_the_bits_of_the_macro(language: Language) {
-    let all: Vec<_> = OPTIONS.iter().chain(catalogue()).collect();
-    compare(language, "--precision double", &all);
-    compare(language, "--precision single", &all);
-    compare(language, "--no-unroll --status", &all);
-    compare(language, "--precision single --status", &all[..OPTIONS.len()]);
-    compare(language, "--precision single --no-unroll", &all[..OPTIONS.len()]);
+    fn all<T: Real>() -> Vec<Case<T>> {
+        options().into_iter().chain(catalogue()).collect()
+    }
+    compare(language, "--precision double", &all::<f64>());
+    compare(language, "--precision single", &all::<f32>());
+    compare(language, "--no-unroll --status", &all::<f64>());
+    compare(language, "--precision single --status", &options::<f32>());
+    compare(language, "--precision single --no-unroll", &options::<f32>());
 }
 
 #[test]
-#[ignore = "needs gcc"]
 fn c_has_the_bits_of_the_macro() {
     has_the_bits_of_the_macro(Language::C);
 }
 
 #[test]
-#[ignore = "needs g++"]
 fn cpp_has_the_bits_of_the_macro() {
     has_the_bits_of_the_macro(Language::Cpp);
 }
 
 #[test]
-#[ignore = "needs gfortran"]
 fn fortran_has_the_bits_of_the_macro() {
     has_the_bits_of_the_macro(Language::Fortran);
 }
@@ -155,7 +156,6 @@ fn assert_oscillates(program: &mut Command, count: usize) {
 }
 
 #[test]
-#[ignore = "needs g++"]
 fn cpp_takes_namespaces_templates_macros_and_a_typed_context() {
     let build = Build::new("types", Language::Cpp);
     let print = |file, plain: &str, quoted: &[&str]| {
@@ -169,7 +169,6 @@ fn cpp_takes_namespaces_templates_macros_and_a_typed_context() {
 }
 
 #[test]
-#[ignore = "needs gfortran"]
 fn fortran_takes_arrays_elemental_flows_and_modules() {
     let build = Build::new("types", Language::Fortran);
     let print = |name, plain: &str, quoted: &[&str]| {
@@ -194,7 +193,6 @@ fn fortran_takes_arrays_elemental_flows_and_modules() {
 }
 
 #[test]
-#[ignore = "needs gfortran"]
 fn fortran_keeps_its_limits_with_the_longest_names_and_tables() {
     let long = |stem: &str| format!("{stem:_<63}");
     let [module, kind, low, high] = ["module", "kind", "low", "high"].map(long);

@@ -1,6 +1,6 @@
 //! Bad input is refused with its cause, and nothing is printed.
 
-use crate::run;
+use crate::command::run;
 
 fn assert_refused(plain: &str, quoted: &[&str], expected: &str) {
     let output = run(plain, quoted);

@@ -1,7 +1,7 @@
 //! What can be read off the printed text, with no compiler.
 
-use crate::cases::{Log, OPTIONS, catalogue, start};
-use crate::emit;
+use crate::cases::{Log, catalogue, options, start};
+use crate::command::emit;
 
 /// The lines of the function `name`, from its head to its end.
 fn function<'a>(source: &'a str, name: &str) -> Vec<&'a str> {
@@ -39,12 +39,21 @@ static inline void step_integrate(struct ion *state, double h, uint64_t steps, v
 }
 
 #[test]
+fn no_method_is_left_out() {
+    let cases = catalogue::<f64>();
+    let names: Vec<_> =
+        cases.iter().map(|case| case.arguments.split(' ').next().unwrap()).collect();
+    let entries = splitting_core::catalogue::entries().iter();
+    assert_eq!(names, entries.map(|entry| entry.name()).collect::<Vec<_>>());
+}
+
+#[test]
 fn each_function_makes_the_calls_of_the_macro() {
-    for (index, case) in catalogue().chain(OPTIONS).enumerate() {
+    for (index, case) in catalogue::<f64>().into_iter().chain(options()).enumerate() {
         let language = ["c", "fortran"][index % 2];
         let source = emit(&format!("{} --language {language} --state ion", case.arguments), &[]);
         assert!(source.is_ascii(), "{}", case.arguments);
-        for (name, part) in ["preprocess", "kernel", "postprocess"].iter().zip(case.double.parts) {
+        for (name, part) in ["preprocess", "kernel", "postprocess"].iter().zip(case.parts) {
             let mut log = Log::default();
             part(&mut start(), 1.0, &mut log).unwrap();
             let printed = calls(&function(&source, &format!("step_{name}")));
@@ -55,7 +64,7 @@ fn each_function_makes_the_calls_of_the_macro() {
         let exit = lines.iter().position(|line| line.ends_with("break;") || line.ends_with("exit"));
         let end = lines.iter().position(|line| matches!(line.trim(), "}" | "end do")).unwrap();
         let mut log = Log::default();
-        (case.double.integrate)(&mut start(), 1.0, 1, &mut log).unwrap();
+        (case.integrate)(&mut start(), 1.0, 1, &mut log).unwrap();
         let one_step = [&lines[..exit.unwrap_or(end)], &lines[end..]].concat();
         assert_eq!(calls(&one_step), log.calls, "{}", case.arguments);
     }
