@@ -4,9 +4,9 @@
 //! build it, with all that it depends on, a second time.
 
 use serde_json::Value;
-use std::env::consts::EXE_SUFFIX;
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::{env, fs};
 
 /// Asks Cargo for the library's file. After `cargo test --workspace` this builds nothing.
@@ -26,27 +26,26 @@ fn library() -> PathBuf {
     artifact["filenames"][0].as_str().unwrap().into()
 }
 
-/// The compiler beside Cargo starts sooner than rustup's proxy for it.
-fn compiler() -> PathBuf {
-    let beside = Path::new(env!("CARGO")).with_file_name(format!("rustc{EXE_SUFFIX}"));
-    let named = env::var_os("RUSTC").map(PathBuf::from);
-    named.or(beside.exists().then_some(beside)).unwrap_or("rustc".into())
-}
-
-/// What the compiler says about `source`, without its closing summary.
-fn diagnostics(source: &Path, library: &Path) -> String {
-    let output = Command::new(compiler())
-        .args(["--edition=2024", "--emit=metadata", "--out-dir", env!("CARGO_TARGET_TMPDIR")])
+/// The errors and warnings of a crate that has each of the files as a module, without the closing
+/// summary. One crate takes a fifth of the time of a crate for each file.
+fn diagnostics(names: &[String], library: &Path) -> Vec<String> {
+    let mut compiler = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()))
+        .args(["-", "--crate-type=lib", "--edition=2024", "--emit=metadata"])
+        .args(["--out-dir", env!("CARGO_TARGET_TMPDIR"), "--error-format=json"])
         .args(["--allow=dead_code", "--diagnostic-width=140", "--verbose"])
         .arg(format!("--extern=splitting={}", library.display()))
         .arg(format!("-Ldependency={}", library.parent().unwrap().display()))
-        .arg(source)
-        .output()
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
         .unwrap();
-    let text = String::from_utf8(output.stderr).unwrap().replace("tests/ui\\", "tests/ui/");
-    let (text, _) =
-        text.split_once("\nerror: aborting").unwrap_or_else(|| panic!("{source:?} compiles"));
-    text.into()
+    let module = |name| format!("#[path = \"tests/ui/{name}.rs\"] mod {name};\n");
+    let root: String = names.iter().map(module).collect();
+    compiler.stdin.take().unwrap().write_all(root.as_bytes()).unwrap();
+    let output = compiler.wait_with_output().unwrap();
+    let messages = serde_json::Deserializer::from_slice(&output.stderr).into_iter::<Value>();
+    let texts = messages.map(|message| message.unwrap()["rendered"].as_str().unwrap().to_owned());
+    texts.take_while(|text| !text.starts_with("error: aborting")).collect()
 }
 
 /// The lines before the first remark that quotes another file, whose line numbers may change.
@@ -61,20 +60,24 @@ fn about_the_source(diagnostics: &str) -> String {
 
 #[test]
 fn each_mistake_gives_its_one_error() {
-    let files = fs::read_dir("tests/ui").unwrap().map(|entry| entry.unwrap().path());
-    let sources: Vec<_> = files.filter(|path| path.extension().unwrap() == "rs").collect();
-    assert!(!sources.is_empty());
-    let library = library();
-    for source in sources {
-        let text = diagnostics(&source, &library);
-        let is_heading = |line: &&str| line.starts_with("error") || line.starts_with("warning");
-        assert_eq!(text.lines().filter(is_heading).count(), 1, "{text}");
+    let files = fs::read_dir("tests/ui").unwrap().map(|entry| entry.unwrap().file_name());
+    let mut names: Vec<String> =
+        files.filter_map(|file| Some(file.to_str()?.strip_suffix(".rs")?.into())).collect();
+    names.sort();
+    assert!(!names.is_empty());
+    let all = diagnostics(&names, &library());
+    for name in &names {
+        let place = format!("--> tests/ui/{name}.rs:");
+        let own: Vec<_> = all.iter().filter(|text| text.contains(&place)).collect();
+        let [text] = own[..] else { panic!("{name} must give one error, but gives {own:#?}") };
 
-        let (actual, path) = (about_the_source(&text), source.with_extension("stderr"));
+        let actual = about_the_source(text.strip_suffix('\n').unwrap());
+        let path = format!("tests/ui/{name}.stderr");
         if env::var_os("UPDATE_SNAPSHOTS").is_some() {
             fs::write(&path, &actual).unwrap();
         }
         let expected = fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
-        assert!(actual == expected, "{path:?} holds\n{expected}\nbut the compiler says\n{actual}");
+        assert!(actual == expected, "{path} holds\n{expected}\nbut the compiler says\n{actual}");
     }
+    assert_eq!(all.len(), names.len(), "some messages belong to no file: {all:#?}");
 }

@@ -82,13 +82,16 @@ pub fn chosen(bodies: impl RangeBounds<usize>, count: usize) -> Range<usize> {
     start..end
 }
 
-/// Returns the change of velocity that `force` causes in each of `bodies`.
+/// A force over a given time: [`Satellite::kick`] with both bound. It is a trait object, so that the
+/// loops over the bodies are not compiled again for each force.
+pub type Impulse<'a> = &'a dyn Fn(&Satellite<f64>, &mut [f64; 3]) -> [f64; 3];
+
+/// Returns the change of velocity that `impulse` causes in each of `bodies`.
 ///
 /// `indices` holds the original index of each body, and the force acts on those whose index is in
 /// `chosen`. `star` is the position of the star in the slice `bodies`.
 pub fn changes(
-    h: f64,
-    force: &impl Force,
+    impulse: Impulse,
     (bodies, indices): (&[Body], &[usize]),
     star: usize,
     chosen: Range<usize>,
@@ -99,7 +102,7 @@ pub fn changes(
             return [0.0; 3];
         }
         let orbit = body.orbit().seen_from(&centre.orbit());
-        Satellite { orbit, mass: body.mass, star: centre.mass }.kick(h, force, &mut recoil)
+        impulse(&Satellite { orbit, mass: body.mass, star: centre.mass }, &mut recoil)
     };
     let mut changes: Vec<_> = bodies.iter().enumerate().map(change).collect();
     changes[star] = recoil;

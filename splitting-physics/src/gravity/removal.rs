@@ -82,6 +82,9 @@ fn presence(count: usize, removals: &[Removal]) -> Vec<bool> {
 
 /// Returns the original indices of the `count` remaining bodies, in ascending order.
 pub fn remaining(count: usize, removals: &[Removal]) -> Vec<usize> {
+    if removals.is_empty() {
+        return (0..count).collect();
+    }
     let each = presence(count, removals).into_iter().enumerate();
     each.filter_map(|(index, is_there)| is_there.then_some(index)).collect()
 }

@@ -7,7 +7,7 @@ mod rate;
 mod stored;
 
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
-use super::force::{Force, changes, chosen};
+use super::force::{Force, Impulse, changes, chosen};
 use super::removal::{coordinates, remaining};
 use super::{Body, Cause, Error, Orbit, Removal};
 use forces::add_compensated;
@@ -159,13 +159,13 @@ impl Cluster {
             centre < count,
             "a force has body {centre} as its centre, but there are the bodies 0..{count}"
         );
-        self.apply_to(h, &force, centre, chosen(bodies, count));
+        self.apply_to(&|body, recoil| body.kick(h, &force, recoil), centre, chosen(bodies, count));
     }
 
     #[track_caller]
-    fn apply_to(&mut self, h: f64, force: &impl Force, centre: usize, chosen: Range<usize>) {
+    fn apply_to(&mut self, impulse: Impulse, centre: usize, chosen: Range<usize>) {
         for copy in self.recent.iter_mut().filter_map(Recent::unmerged) {
-            copy.apply_to(h, force, centre, chosen.clone());
+            copy.apply_to(impulse, centre, chosen.clone());
         }
         let indices = self.indices();
         let Ok(star) = indices.binary_search(&centre) else { return };
@@ -173,7 +173,7 @@ impl Cluster {
             self.bodies[star].mass > 0.0,
             "a force has body {centre} as its centre, which has no mass"
         );
-        let changes = changes(h, force, (&self.bodies, &indices), star, chosen);
+        let changes = changes(impulse, (&self.bodies, &indices), star, chosen);
         for ((body, remainder), change) in
             self.bodies.iter_mut().zip(&mut self.remainders).zip(changes)
         {

@@ -20,7 +20,7 @@ mod stored;
 
 use super::body::{force_function, kinetic_energy, validate, validate_radii};
 use super::clock::Clock;
-use super::force::{Force, changes, chosen};
+use super::force::{Force, Impulse, changes, chosen};
 use super::particles::Particles;
 use super::removal::{coordinates, remaining};
 use super::screen::StarScreen;
@@ -31,7 +31,7 @@ use passes::Kick;
 use planets::{Planet, Planets};
 use splitting::Coordinates;
 use std::fmt;
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 
 /// Two times whose relative difference is below this are treated as equal.
 const SAME_TIME: f64 = 1e-6;
@@ -287,10 +287,13 @@ impl Hybrid {
     /// If the range `bodies` is empty, or extends beyond the last body.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
-        let (indices, chosen) =
-            (self.indices(), chosen(bodies, self.count() + self.removals.len()));
-        let bodies = self.bodies();
-        let changes = changes(h, &force, (&bodies, &indices), 0, chosen);
+        let chosen = chosen(bodies, self.count() + self.removals.len());
+        self.apply_to(&|body, recoil| body.kick(h, &force, recoil), chosen);
+    }
+
+    fn apply_to(&mut self, impulse: Impulse, chosen: Range<usize>) {
+        let (indices, bodies) = (self.indices(), self.bodies());
+        let changes = changes(impulse, (&bodies, &indices), 0, chosen);
         self.failures.forget_energy();
 
         // The velocities are measured from the centre of mass.

@@ -12,7 +12,7 @@ mod watch;
 
 use super::body::{force_function, kinetic_energy, validate};
 use super::clock::{Clock, Interval};
-use super::force::{Force, changes, chosen};
+use super::force::{Force, Impulse, changes, chosen};
 use super::order::{self, Order};
 use super::pair::{hill_ratio, inverse_cube};
 use super::particles::Particles;
@@ -25,7 +25,7 @@ use field::{Field, Kick, Source};
 use planets::Planets;
 use splitting::Coordinates;
 use std::fmt;
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 use watch::Schedule;
 
 /// A star with any number of planets and test particles that have no close encounters.
@@ -303,10 +303,14 @@ impl System {
     /// If the range `bodies` is empty, or extends beyond the last body.
     #[track_caller]
     pub fn apply(&mut self, h: f64, force: impl Force, bodies: impl RangeBounds<usize>) {
-        let (indices, chosen) =
-            (self.indices(), chosen(bodies, self.count() + self.removals.len()));
+        let chosen = chosen(bodies, self.count() + self.removals.len());
+        self.apply_to(&|body, recoil| body.kick(h, &force, recoil), chosen);
+    }
+
+    fn apply_to(&mut self, impulse: Impulse, chosen: Range<usize>) {
+        let indices = self.indices();
         let star = indices.partition_point(|&index| index < self.star);
-        let changes = changes(h, &force, (&self.bodies(), &indices), star, chosen);
+        let changes = changes(impulse, (&self.bodies(), &indices), star, chosen);
         self.change_velocities(&indices, &changes);
     }
 
