@@ -14,20 +14,24 @@ pub struct Fourier {
 }
 
 impl Fourier {
+    /// Prepares the transforms of this many points.
     pub fn new(points: usize) -> Self {
         let forward = Radix4::new(points, FftDirection::Forward);
         let inverse = Radix4::new(points, FftDirection::Inverse);
         Self { scratch: vec![Complex64::ZERO; forward.get_inplace_scratch_len()], forward, inverse }
     }
 
+    /// The number of points.
     pub fn points(&self) -> usize {
         self.forward.len()
     }
 
+    /// Replaces the values by their modes.
     pub fn forward(&mut self, values: &mut [Complex64]) {
         self.forward.process_with_scratch(values, &mut self.scratch);
     }
 
+    /// Replaces the modes by their sum at each point.
     pub fn inverse(&mut self, modes: &mut [Complex64]) {
         self.inverse.process_with_scratch(modes, &mut self.scratch);
     }

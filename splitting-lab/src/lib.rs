@@ -1,11 +1,11 @@
 //! What the examples, tests and benchmarks of `splitting` share. Each physical problem is written
 //! once, here, with the public interface only: copy the one nearest to yours.
 
-mod fourier;
 mod problems;
 
 pub mod by_hand;
 pub mod dop853;
+pub mod fourier;
 pub mod plot;
 pub mod sweep;
 pub mod timing;

@@ -2,8 +2,9 @@
 
 use splitting::processed_method;
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
-use splitting_lab::lorentz::{EXACT, FLOWS, SPAN, START};
+use splitting_lab::lorentz::{EXACT, SPAN, START};
 use splitting_lab::{distance, kepler};
+use splitting_optimised::LORENTZ as FLOWS;
 
 type Flows = [fn(&mut [f64; 6], f64, f64)];
 

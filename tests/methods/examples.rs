@@ -4,7 +4,8 @@ use splitting::{InstructionSet, Real, processed_method};
 use splitting_core::FlowKind;
 use splitting_lab::solar_system::{self as solar, Planets, interaction, kepler, sun_drift};
 use splitting_lab::traces::Traces;
-use splitting_lab::{slope, soliton, sweep, two_stream};
+use splitting_lab::{slope, soliton, sweep};
+use splitting_optimised::two_stream;
 
 #[processed_method(psi_8_6, flows = [kepler, interaction, sun_drift], ensemble)]
 fn planetary<T: Real>(planets: &mut Planets<T>, h: T);

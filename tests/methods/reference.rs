@@ -4,6 +4,7 @@ use splitting::processed_method;
 use splitting_core::FlowKind;
 use splitting_lab::lorentz::{self, EXACT, SPAN, START, drift, kick, rotate};
 use splitting_lab::{black_hole, distance, dop853, sweep};
+use splitting_optimised::{BLACK_HOLE, LORENTZ};
 
 macro_rules! assert_after_8_steps {
     ($(($method:ident, $expected:expr),)*) => {$({
@@ -29,7 +30,7 @@ fn eight_steps_of_the_lorentz_problem() {
 }
 
 fn lorentz_error(method: &str, (alpha, exact): (f64, [f64; 6]), cost: f64) -> f64 {
-    let flow = |y: &mut _, call: &splitting_core::Call, h| lorentz::FLOWS[call.flow](y, h, alpha);
+    let flow = |y: &mut _, call: &splitting_core::Call, h| LORENTZ[call.flow](y, h, alpha);
     distance(
         &sweep::at_cost(&sweep::method(method), &[FlowKind::Exact; 3], START, (SPAN, cost), flow),
         &exact,
@@ -85,7 +86,7 @@ fn errors_of_the_black_hole_at_equal_cost() {
     for (method, expected) in
         [("bm_6_4", 1.5e-3), ("bcm_6_4", 5.16e-4), ("psi_6_4", 2.39e-4), ("bm_10_6", 1.31e-5)]
     {
-        let flow = |y: &mut _, call: &splitting_core::Call, h| black_hole::FLOWS[call.flow](y, h);
+        let flow = |y: &mut _, call: &splitting_core::Call, h| BLACK_HOLE[call.flow](y, h);
         let end = sweep::at_cost(
             &sweep::method(method),
             &[FlowKind::Exact; 5],

@@ -2,19 +2,18 @@
 
 use splitting::{TuneError, Tuner, Tuning, processed_method};
 use splitting_core::{FlowKind, Preprocessor, Schedule, catalogue};
-use splitting_lab::black_hole::{self, FLOWS};
-use splitting_lab::{distance, dop853, lorentz, sweep};
+use splitting_lab::{black_hole, distance, dop853, lorentz, sweep};
+use splitting_optimised::{BLACK_HOLE, LORENTZ, SOLOVEV};
 
-/// The shared crate's own copy of a flow, which is optimised even in a test build.
 fn part<const N: usize>(y: &mut [f64; 6], h: f64, alpha: f64) {
-    lorentz::FLOWS[N](y, h, alpha);
+    LORENTZ[N](y, h, alpha);
 }
 
 #[processed_method(strang, flows = [part::<0>, part::<1>, part::<2>])]
 fn particle(y: &mut [f64; 6], h: f64, alpha: f64);
 
 fn flow<const N: usize>(y: &mut [f64; 4], h: f64) {
-    FLOWS[N](y, h);
+    BLACK_HOLE[N](y, h);
 }
 
 #[processed_method(strang, flows = [flow::<0>, flow::<1>, flow::<2>, flow::<3>, flow::<4>])]
@@ -86,7 +85,7 @@ fn the_choice_for_the_lorentz_problem_is_nearly_the_cheapest() {
             |schedule, order, steps| {
                 let mut y = lorentz::START;
                 schedule.integrate(lorentz::SPAN / steps as f64, steps, |call, h| {
-                    lorentz::FLOWS[order[call.flow]](&mut y, h, 0.07)
+                    LORENTZ[order[call.flow]](&mut y, h, 0.07)
                 });
                 distance(&y, &lorentz::EXACT[0].1)
             },
@@ -116,7 +115,7 @@ fn the_choice_for_the_black_hole_is_nearly_the_cheapest() {
         |schedule, order, steps| {
             let mut y = start;
             schedule.integrate(span / steps as f64, steps, |call, h| {
-                FLOWS[order[call.flow]](&mut y, h)
+                BLACK_HOLE[order[call.flow]](&mut y, h)
             });
             distance(&y, &exact)
         },
@@ -131,7 +130,7 @@ fn the_choice_for_the_black_hole_meets_the_tolerance_at_the_papers_final_time() 
     let best = tuning.best();
     Schedule::new(&sweep::method(best.method), &[FlowKind::Exact; 5], Preprocessor::Adjoint)
         .unwrap()
-        .integrate(best.h, best.steps, |call, h| FLOWS[call.flow](&mut y, h));
+        .integrate(best.h, best.steps, |call, h| BLACK_HOLE[call.flow](&mut y, h));
     assert!(distance(&y, &black_hole::EXACT) <= 1.001 * tolerance, "{tuning}");
 }
 
@@ -173,9 +172,9 @@ fn bad_arguments_are_refused_at_once() {
 
 #[test]
 fn in_si_units_the_scales_are_named_and_their_remedy_works() {
-    use splitting_lab::solovev::{self, Alpha, CONFINED};
+    use splitting_lab::solovev::{Alpha, CONFINED};
     fn part<const N: usize>(y: &mut Alpha, h: f64) {
-        solovev::FLOWS[N](y, h);
+        SOLOVEV[N](y, h);
     }
     #[processed_method(psi_8_4, flows = [part::<0>, part::<1>])]
     fn step(y: &mut Alpha, h: f64);

@@ -2,8 +2,9 @@
 
 use approx::assert_abs_diff_eq;
 use splitting::processed_method;
-use splitting_lab::fast_ions::{Ion, Job, drift, turn};
+use splitting_lab::fast_ions::{Ion, Job, drift};
 use splitting_lab::{distance, solovev};
+use splitting_optimised::turn;
 use splitting_physics::plasma::{Convention, Equilibrium, Error};
 use std::f64::consts::TAU;
 
