@@ -32,12 +32,12 @@ fn composition_conditions<S: Scalar>(
     let basis = Basis::<S>::new(weight);
     let analysis = Analysis::in_basis(&basis, &numbers(kernel));
     let actual = Parts::Maps.composition(&numbers(processor), weight).log();
-    let mut all = Vec::new();
+    let (mut on_kernel, mut on_processor) = (Vec::new(), Vec::new());
     for n in 1..=weight {
         let of_kernel = tolerance(kernel, n);
         for (j, error) in analysis.errors(n).iter().enumerate() {
             if !basis.correctable(n).contains(&j) {
-                all.push(Condition {
+                on_kernel.push(Condition {
                     equation: kernel_equation(n, j + 1, &basis.labels(n)[j]),
                     weight: n,
                     on_processor: false,
@@ -52,7 +52,7 @@ fn composition_conditions<S: Scalar>(
         let allowed = if n > 1 { allowed.max(PROCESSOR_SLACK) } else { allowed };
         for (j, &term) in basis.coordinates(&actual, n).iter().enumerate() {
             let ideal = analysis.processor(n).get(j).copied().unwrap_or(S::from(0.0));
-            all.push(Condition {
+            on_processor.push(Condition {
                 equation: processor_equation(n, j + 1),
                 weight: n,
                 on_processor: true,
@@ -61,8 +61,8 @@ fn composition_conditions<S: Scalar>(
             });
         }
     }
-    all.sort_by_key(|condition| condition.on_processor);
-    all
+    on_kernel.append(&mut on_processor);
+    on_kernel
 }
 
 fn kernel_equation(n: usize, j: usize, element: &str) -> String {

@@ -69,6 +69,13 @@ pub struct Removal {
     pub energy: f64,
 }
 
+impl Removal {
+    /// Puts `removals` in the order in which a step of `h` meets them.
+    pub(super) fn sort(removals: &mut [Self], h: f64) {
+        removals.sort_by(|a, b| (a.time * h).total_cmp(&(b.time * h)));
+    }
+}
+
 /// Returns whether each of the original bodies is still present. `count` bodies remain.
 fn presence(count: usize, removals: &[Removal]) -> Vec<bool> {
     let mut is_there = vec![true; count + removals.len()];

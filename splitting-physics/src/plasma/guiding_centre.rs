@@ -80,7 +80,7 @@ pub fn from_particle(
     charge_over_mass: f64,
     field: &Equilibrium,
 ) -> Centre {
-    let (b, strength) = direction(field.magnetic(x));
+    let (b, strength) = direction(magnetic_at(x, field));
     let (parallel, frequency) = (dot(b, v), charge_over_mass * strength);
     // The vector from the guiding centre to the ion is w/Ω, where Ω is the gyrofrequency.
     let (u, w) = (minus(v, scaled(parallel, b)), cross(b, v));
@@ -118,7 +118,7 @@ pub fn to_particle(
     let (target, wanted) = (position(centre), speed(centre, field));
     let (mut x, mut parallel, mut moment) = (target, centre[3], centre[4]);
     let velocity_at = |x, parallel, moment| {
-        let v = velocity(field.magnetic(x), parallel, moment, phase);
+        let v = velocity(magnetic_at(x, field), parallel, moment, phase);
         scaled(ratio_of_speeds(wanted, norm(v)), v)
     };
     for _ in 0..CORRECTIONS {
@@ -151,6 +151,12 @@ fn ratio_of_speeds(wanted: f64, actual: f64) -> f64 {
     if actual == 0.0 { 1.0 } else { wanted / (actual + NEGLIGIBLE) }
 }
 
+/// B for the conversions, which are too rare to repay a copy of the spline's code at each use.
+#[inline(never)]
+fn magnetic_at(x: [f64; 3], field: &Equilibrium) -> [f64; 3] {
+    field.magnetic(x)
+}
+
 /// The unit vector of `vector`, and its length.
 fn direction(vector: [f64; 3]) -> ([f64; 3], f64) {
     let length = norm(vector);
@@ -177,6 +183,6 @@ fn derivatives(x: [f64; 3], along: [f64; 3], field: &Equilibrium) -> ([f64; 3], 
     }
     let step = STEP * (x[0] * x[0] + x[1] * x[1]).sqrt() / norm(along);
     let [(ahead, more), (behind, less)] =
-        [step, -step].map(|step| direction(field.magnetic(plus(x, scaled(step, along)))));
+        [step, -step].map(|step| direction(magnetic_at(plus(x, scaled(step, along)), field)));
     (scaled(0.5 / step, minus(ahead, behind)), 0.5 / step * (more - less))
 }

@@ -6,7 +6,7 @@ use super::super::conic::{Exit, after, first_exit};
 use super::super::pair::hill_ratio;
 use super::super::screen::StarScreen;
 use super::super::unresolved::{missed_share, spoils};
-use super::super::{Body, Cause, Difficulty, Orbit};
+use super::super::{Body, Cause, Difficulty, Orbit, Removal};
 use super::Hybrid;
 use super::changeover::WIDTH;
 use super::group::{Group, Link, Member};
@@ -83,7 +83,7 @@ impl Hybrid {
         self.clock.drift(h);
         add_scaled(&mut self.centre.x, h, self.centre.v);
         if self.removals.len() > removed {
-            self.removals[removed..].sort_by(|a, b| (a.time * h).total_cmp(&(b.time * h)));
+            Removal::sort(&mut self.removals[removed..], h);
             self.adopt_mergers(&groups);
         }
     }

@@ -273,7 +273,7 @@ impl System {
                 self.examine_particles(group, &picked, field, (h, &interval));
             }
         }
-        self.removals[removed..].sort_by(|a, b| (a.time * h).total_cmp(&(b.time * h)));
+        Removal::sort(&mut self.removals[removed..], h);
     }
 
     /// Reports the first step that failed to resolve the motion, if there was one. The bodies in
