@@ -1,5 +1,8 @@
 //! What the examples, tests and benchmarks of `splitting` share. Each physical problem is written
 //! once, here, with the public interface only: copy the one nearest to yours.
+//!
+//! A few functions that run whole swarms are inline only in a release build. In a debug build they are
+//! compiled here, and all tests and examples then reuse the generic code that they instantiate.
 
 mod problems;
 

@@ -271,11 +271,15 @@ impl<S, Number> Columns<S, Number> {
 /// `work` once for each set.
 #[inline(always)]
 fn on_pages<P, R>(
-    set: Detected,
+    #[cfg_attr(debug_assertions, allow(unused_variables))] set: Detected,
     pages: [&mut P; PAGES],
     work: impl FnOnce([&mut P; PAGES]) -> R,
 ) -> R {
-    if cfg!(debug_assertions) { work(pages) } else { set.enable_on(pages, work) }
+    // With `if cfg!`, the compiler would still walk through the other branch for each set.
+    #[cfg(debug_assertions)]
+    return work(pages);
+    #[cfg(not(debug_assertions))]
+    set.enable_on(pages, work)
 }
 
 impl<S, Number> Page<S, Number> {

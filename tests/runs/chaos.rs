@@ -1,7 +1,7 @@
 //! MEGNO and Lyapunov times, against orbits whose growth is known.
 
 use splitting::{Ensemble, Fate, InstructionSet, Real, math, processed_method};
-use splitting_lab::henon_heiles::{self, on_section};
+use splitting_lab::henon_heiles::{self, on_section, step as star};
 
 fn drift([x, v]: &mut [f64; 2], h: f64, _: fn(f64) -> f64) {
     *x += h * *v;
@@ -13,9 +13,6 @@ fn kick([x, v]: &mut [f64; 2], h: f64, force: fn(f64) -> f64) {
 
 #[processed_method(strang, flows = [drift, kick], ensemble)]
 fn line(y: &mut [f64; 2], h: f64, force: fn(f64) -> f64);
-
-#[processed_method(psi_3_4, flows = [henon_heiles::drift, henon_heiles::kick], ensemble)]
-fn star<T: Real>(y: &mut [T; 4], h: T);
 
 fn pendulum(x: f64) -> f64 {
     -x.sin()
@@ -119,8 +116,7 @@ fn an_instability_that_starts_late_is_sampled_often_enough() {
 #[test]
 fn an_orbit_on_an_invariant_line_is_disturbed_off_that_line() {
     // The straight orbit along y is unstable at this energy (Churchill, Pecelli and Rod 1980).
-    let megno =
-        star::bind_ensemble().megno(&[[0.0, 0.0, 0.0, (2.0 * 0.145_f64).sqrt()]], 0.2, 4_000);
+    let megno = henon_heiles::megno(&[[0.0, 0.0, 0.0, (2.0 * 0.145_f64).sqrt()]], 0.2, 4_000);
     assert!(megno[0] > 10.0, "{megno:?}");
 }
 
@@ -145,7 +141,7 @@ fn the_results_are_the_same_on_all_lanes_and_threads_and_a_stop_is_that_of_integ
 
     // One state alone takes no lanes, and has nothing to stop it.
     let alone = stars.iter().zip(&fates).map(|(start, fate)| match fate {
-        Fate::Finished { .. } => star::bind_ensemble().megno(&[*start], h, steps)[0],
+        Fate::Finished { .. } => henon_heiles::megno(&[*start], h, steps)[0],
         _ => f64::NAN,
     });
     let alone = bits(alone);

@@ -2,7 +2,7 @@
 
 use crate::quietly;
 use splitting::{Fate, LaneWork, Packet, for_each, on_lanes};
-use splitting_lab::fast_ions::{Job, step};
+use splitting_lab::fast_ions::Job;
 use splitting_lab::solovev;
 use splitting_physics::plasma::{
     Background, Collisions, Random, Species, boris, guiding_centre, relativistic, rotate,
@@ -80,9 +80,7 @@ fn a_tokamak() {
     let (field, ratio) = (&job.field, job.charge_over_mass);
     let mut ions = solovev::LOST.map(|(ion, _)| ion).to_vec();
     ions.extend([solovev::CONFINED, [[3.0, 0.0, 0.0], [0.0; 3]]]);
-    let fates = quietly("full orbits", || {
-        step::ensemble_until(&mut ions.clone(), job.step_size(), 200, |y| field.wall(y[0]), &job)
-    });
+    let fates = quietly("full orbits", || job.follow(&mut ions.clone(), 200));
     assert!(matches!(fates[..], [Fate::Stopped { .. }, .., Fate::Finished { .. }]));
 
     let collisions = Collisions::new(Species::ALPHA, &[(Species::DEUTERON, 1.0)]).unwrap();

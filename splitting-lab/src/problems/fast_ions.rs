@@ -76,6 +76,12 @@ impl Job {
         let across = (1.0 - pitch * pitch).sqrt();
         [x, [across * cos, pitch, across * sin].map(|share| self.speed * share)]
     }
+
+    /// Follows `ions` for at most this many steps, each until it hits the wall.
+    #[cfg_attr(not(debug_assertions), inline)]
+    pub fn follow(&self, ions: &mut [Ion], steps: u64) -> Vec<Fate> {
+        step::ensemble_until(ions, self.step_size(), steps, |ion| self.field.wall(ion[0]), self)
+    }
 }
 
 /// ẋ = v.

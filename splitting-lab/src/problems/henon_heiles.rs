@@ -1,7 +1,7 @@
 //! The Hénon–Heiles system, V = ½(x² + y²) + x²y − y³/3. Above the energy 1/6 a star can escape,
 //! through one of three saddles at distance 1. The state is x, y and their momenta.
 
-use splitting::Real;
+use splitting::{Ensemble, Real, processed_method};
 
 /// ẋ = p.
 #[inline(always)]
@@ -15,6 +15,15 @@ pub fn drift<T: Real>([x, y, px, py]: &mut [T; 4], h: T) {
 pub fn kick<T: Real>(&mut [x, y, ref mut px, ref mut py]: &mut [T; 4], h: T) {
     *px -= h * (x + (x + x) * y);
     *py -= h * (y + x * x - y * y);
+}
+
+#[processed_method(psi_3_4, flows = [drift, kick], ensemble)]
+pub fn step<T: Real>(star: &mut [T; 4], h: T);
+
+/// The MEGNO of each star after this many steps.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn megno(stars: &[[f64; 4]], h: f64, steps: u64) -> Vec<f64> {
+    step::bind_ensemble().megno(stars, h, steps)
 }
 
 /// The state on the section x = 0, heading for positive x, if `energy` allows one there.

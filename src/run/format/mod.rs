@@ -15,9 +15,10 @@ use crate::events::{LatestEvent, Reported};
 use crate::pace::Pace;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use core::cell::Cell;
+use core::fmt::Display;
 use core::marker::PhantomData;
 use floats::{Floats, counted};
-use serde::de::{DeserializeOwned, DeserializeSeed, Error as _};
+use serde::de::{DeserializeOwned, DeserializeSeed, Error as _, IgnoredAny};
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::format;
@@ -157,8 +158,8 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
         format!("the checkpoint of format version {} is truncated or damaged: its checksum does not match", envelope.version)
     })?;
     let mut unread = bytes.as_slice();
-    let payload: Payload<S, H> = ciborium::from_reader(&mut unread)
-        .map_err(|error| format!("the checkpoint holds another type of state or step: {error}"))?;
+    let payload: Payload<S, H> =
+        ciborium::from_reader(&mut unread).map_err(|error| why_unreadable(&bytes, &error))?;
     // Reading into an array that is too short gives no error, but leaves bytes unread.
     if !unread.is_empty() {
         return Err(
@@ -194,6 +195,15 @@ fn open<S: DeserializeOwned, H: DeserializeOwned + StepSize>(
     })
 }
 
+/// Explains the `error` from reading a payload. The user's types are to blame only if everything else
+/// in it can be read.
+fn why_unreadable(mut bytes: &[u8], error: &dyn Display) -> String {
+    match ciborium::from_reader::<Payload<IgnoredAny, IgnoredAny>, _>(&mut bytes) {
+        Ok(_) => format!("the checkpoint holds another type of state or step: {error}"),
+        Err(error) => format!("the checkpoint is damaged: {error}"),
+    }
+}
+
 /// Checks that the state is read with the float type that it was saved with. The types differ if
 /// one count has grown and the other has shrunk. A smaller count alone proves nothing, because an
 /// untagged `enum` reads floats without naming their type.
@@ -210,4 +220,14 @@ fn same_precision(saved: Option<Floats>, [h, state]: [Floats; 2]) -> Result<(), 
         "the checkpoint holds numbers of another precision: `{held}`, where `{read}` is asked for; \
          resume it with its own types, and start a new run from its state"
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_payload_that_lacks_its_own_fields_is_not_blamed_on_the_state() {
+        const EMPTY_MAP: u8 = 0xa0;
+        let cause = super::why_unreadable(&[EMPTY_MAP], &"unused");
+        assert!(cause.contains("is damaged") && cause.contains("`fingerprint`"), "{cause}");
+    }
 }

@@ -17,7 +17,7 @@ fn quiet(system: &mut System, h: f64);
 #[processed_method(wisdom_holman, flows = [Hybrid::kepler, Hybrid::interaction])]
 fn hybrid(bodies: &mut Hybrid, h: f64);
 
-#[processed_method(bcm_13_8, flows = [Cluster::drift, Cluster::kick], timescale = Cluster::timescale)]
+#[processed_method(bcm_13_8, flows = [splitting_optimised::drift, Cluster::kick], timescale = Cluster::timescale)]
 fn few(cluster: &mut Cluster, h: f64);
 
 #[processed_method(rkn_11_6, flows = [Cluster::drift, Cluster::kick])]
