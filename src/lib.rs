@@ -146,6 +146,12 @@ pub use splitting_macros::processed_method;
 /// The manual's code is compiled and run.
 #[cfg(doctest)]
 mod manual {
+    /// The doctests are one program, which reuses the generic code that the lab has compiled.
+    ///
+    /// ```
+    /// assert!(splitting_lab::henon_heiles::on_section(0.1, 0.0, 0.0).is_some());
+    /// ```
+    struct Lab;
     #[doc = include_str!("../README.md")]
     struct Readme;
     #[doc = include_str!("../docs/from-rebound.md")]

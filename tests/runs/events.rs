@@ -45,6 +45,8 @@ fn times(
     direction: Crossing,
     function: impl Fn(&[f64; 2]) -> f64,
 ) -> Vec<f64> {
+    // As a trait object, it needs no search of its own to be compiled.
+    let function: &dyn Fn(&[f64; 2]) -> f64 = &function;
     let times = run.events(until, direction, function).map(|event| event.unwrap().time).collect();
     assert_eq!(run.time(), until);
     times

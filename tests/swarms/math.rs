@@ -21,6 +21,22 @@ struct Function {
     standard: fn(f64, f64) -> f64,
 }
 
+/// A flow that applies a function to the first number of a pair.
+type Flow<F> = fn(&mut [F; 2], F);
+
+fn each<F: Copy>(pairs: &mut [[F; 2]], h: F, flow: Flow<F>) {
+    pairs.iter_mut().for_each(|pair| flow(pair, h));
+}
+
+#[cfg(debug_assertions)]
+fn call<F>(pair: &mut [F; 2], h: F, flow: Flow<F>) {
+    flow(pair, h);
+}
+
+#[cfg(debug_assertions)]
+#[processed_method(lie_trotter, flows = [(call, call)], ensemble = plain)]
+fn any_function<F: splitting::Real>(pair: &mut [F; 2], h: F, flow: Flow<F>);
+
 macro_rules! functions {
     ($($name:ident within $ulps:literal on $domain:ident: |$x:ident, $y:ident| $ours:expr, $exact:expr, $standard:expr;)*) => {
         const FUNCTIONS: &[Function] = &[$(Function {
@@ -31,7 +47,8 @@ macro_rules! functions {
             standard: |$x, $y| $standard,
         }),*];
 
-        /// Each function has its own loop, which an optimised build vectorises.
+        /// In an optimised build each function has its own loop, which is vectorised. A debug build
+        /// vectorises nothing, so there one loop serves them all.
         fn evaluate<F: math::Float + splitting::Real>(name: &str, pairs: &mut [[F; 2]], together: bool) {
             $(if name == stringify!($name) {
                 #[splitting::flows]
@@ -39,11 +56,18 @@ macro_rules! functions {
                     let [$x, $y] = *pair;
                     pair[0] = $ours;
                 }
+                #[cfg(not(debug_assertions))]
                 #[processed_method(lie_trotter, flows = [(flow, flow)], ensemble = plain)]
                 fn step<F: math::Float + splitting::Real>(pair: &mut [F; 2], h: F);
 
                 let h = F::from_f64(1.0);
-                if together { step::ensemble(pairs, h, 1) } else { pairs.iter_mut().for_each(|pair| flow(pair, h)) }
+                if !together {
+                    return each(pairs, h, flow);
+                }
+                #[cfg(not(debug_assertions))]
+                step::ensemble(pairs, h, 1);
+                #[cfg(debug_assertions)]
+                any_function::ensemble(pairs, h, 1, flow);
             })*
         }
     };

@@ -18,6 +18,33 @@ fn healthy<T: Copy>(pairs: &[[T; 2]], function: fn([T; 2]) -> f64) -> [Vec<T>; 2
     [0, 1].map(|n| healthy.iter().map(|pair| pair[n]).collect())
 }
 
+/// A debug build vectorises nothing, so there the functions become pointers and share one loop.
+#[cfg(debug_assertions)]
+fn as_function<T>(function: fn([T; 2]) -> [T; 2]) -> fn([T; 2]) -> [T; 2] {
+    function
+}
+
+#[cfg(not(debug_assertions))]
+fn as_function<T, F: Fn([T; 2]) -> [T; 2]>(function: F) -> F {
+    function
+}
+
+fn assert_quiet_on<T: Copy + Send + Sync>(
+    what: &str,
+    arguments: &[Vec<T>; 2],
+    function: impl Fn([T; 2]) -> [T; 2] + Sync,
+) {
+    quietly(what, || {
+        let [mut xs, mut ys] = arguments.clone();
+        for_each(
+            [&mut xs, &mut ys],
+            #[inline(always)]
+            |pair| *pair = function(*pair),
+        );
+        xs
+    });
+}
+
 macro_rules! cases {
     ($($test:ident: $float:ident;)*) => {$(
         #[test]
@@ -30,9 +57,9 @@ macro_rules! cases {
             // Optimised for one `f32`, the two divisions of `ln_1p` can become one instruction on four
             // lanes, with 0/0 in the spare ones. The manual warns of that.
             if size_of::<$float>() == 8 || cfg!(debug_assertions) {
-                cases!(@each pairs, |x, y| math::ln_1p(x));
+                cases!(@each pairs: $float, |x, y| math::ln_1p(x));
             }
-            cases!(@each pairs, |x, y|
+            cases!(@each pairs: $float, |x, y|
                 math::sin(x), math::cos(x), math::tan(x), math::sin_cos_near_zero(x).0,
                 math::sinc_cos_of_square(x).0,
                 math::atan2(y, x), math::exp(x), math::exp_m1(x), math::ln(x),
@@ -42,16 +69,10 @@ macro_rules! cases {
             );
         }
     )*};
-    (@each $pairs:ident, |$x:ident, $y:ident| $($call:expr),*) => {$(
+    (@each $pairs:ident: $float:ident, |$x:ident, $y:ident| $($call:expr),*) => {$(
         let finite = healthy(&$pairs, |[$x, $y]| { let _ = $y; f64::from($call) });
-        quietly(stringify!($call), || {
-            let [mut xs, mut ys] = finite.clone();
-            for_each([&mut xs, &mut ys], #[inline(always)] |pair| {
-                let [$x, $y] = *pair;
-                *pair = [$call, $y];
-            });
-            xs
-        });
+        let function = as_function(#[inline(always)] |[$x, $y]: [$float; 2]| [$call, $y]);
+        assert_quiet_on(stringify!($call), &finite, function);
     )*};
 }
 
