@@ -56,11 +56,15 @@ impl Parts {
     pub fn composition<S: Scalar>(self, sizes: &[S], weight: usize) -> Series<S> {
         // Neighbouring sizes are often equal, so the last series of χ* and of χ are kept.
         let mut last = [None, None];
-        sizes.iter().enumerate().fold(Series::one(weight), |product, (position, &size)| {
+        let (mut product, mut earlier) = (Series::one(weight), Series::zero(weight));
+        for (position, &size) in sizes.iter().enumerate() {
             let kept = &mut last[position % 2];
             kept.take_if(|(kept, _)| *kept != size);
-            &product * &kept.get_or_insert_with(|| (size, self.series(position, size, weight))).1
-        })
+            let (_, part) = kept.get_or_insert_with(|| (size, self.series(position, size, weight)));
+            std::mem::swap(&mut product, &mut earlier);
+            product.set_product(&earlier, part);
+        }
+        product
     }
 
     /// With no generator of even weight, χ and χ* both have the series of a Strang step.

@@ -20,6 +20,16 @@ static LENGTHS: [u8; 1 << MAX_WEIGHT] = {
     lengths
 };
 
+/// Whether each word has a letter of even weight, which is a one followed by an odd number of zeros.
+static HAS_EVEN_LETTER: [bool; 1 << MAX_WEIGHT] = {
+    let (mut has, mut word) = ([false; 1 << MAX_WEIGHT], 1);
+    while word < has.len() {
+        has[word] = word.trailing_zeros() % 2 == 1 || has[word >> (word.trailing_zeros() + 1)];
+        word += 1;
+    }
+    has
+};
+
 #[derive(Clone)]
 pub(crate) struct Series<S>(Vec<S>);
 
@@ -76,11 +86,8 @@ impl<S: Scalar> Series<S> {
 
     /// The series with Y₂, Y₄, … set to zero.
     pub fn without_even_letters(mut self) -> Self {
-        for (mut word, coefficient) in self.0.iter_mut().enumerate() {
-            while word != 0 && word.trailing_zeros() % 2 == 0 {
-                word >>= word.trailing_zeros() + 1;
-            }
-            if word != 0 {
+        for (word, coefficient) in self.0.iter_mut().enumerate() {
+            if HAS_EVEN_LETTER[word] {
                 *coefficient = S::from(0.0);
             }
         }
@@ -107,6 +114,22 @@ impl<S: Scalar> Series<S> {
     pub fn add_scaled(&mut self, factor: S, other: &Self) {
         for (sum, &term) in self.0.iter_mut().zip(&other.0) {
             *sum += factor * term;
+        }
+    }
+
+    /// Overwrites the series with `left × right`, which saves an allocation in a chain of products.
+    pub fn set_product(&mut self, left: &Self, right: &Self) {
+        let (product, prefixes) = (&mut self.0, &left.0);
+        product.clear();
+        product.extend(prefixes.iter().map(|&prefix| prefix * right.0[0]));
+        for n in 1..=left.weight() {
+            // The shortest lists are the most frequent. With a known length, their loops are unrolled.
+            match *right.part(n) {
+                [a] => add_products(product, prefixes, &[a]),
+                [a, b] => add_products(product, prefixes, &[a, b]),
+                [a, b, c, d] => add_products(product, prefixes, &[a, b, c, d]),
+                ref suffixes => add_products(product, prefixes, suffixes),
+            }
         }
     }
 
@@ -172,17 +195,9 @@ impl<S: Scalar> Mul for &Series<S> {
     type Output = Series<S>;
 
     fn mul(self, other: Self) -> Series<S> {
-        let mut product: Vec<S> = self.0.iter().map(|&left| left * other.0[0]).collect();
-        for n in 1..=self.weight() {
-            // The shortest lists are the most frequent. With a known length, their loops are unrolled.
-            match *other.part(n) {
-                [a] => add_products(&mut product, &self.0, &[a]),
-                [a, b] => add_products(&mut product, &self.0, &[a, b]),
-                [a, b, c, d] => add_products(&mut product, &self.0, &[a, b, c, d]),
-                ref suffixes => add_products(&mut product, &self.0, suffixes),
-            }
-        }
-        Series(product)
+        let mut product = Series(Vec::new());
+        product.set_product(self, other);
+        product
     }
 }
 
