@@ -3,6 +3,8 @@
 //! The blocks of the tutorial are parts of one program, so they cannot be doctests as those of the
 //! other pages are.
 
+// The tutorial reuses the generic code that the lab has compiled.
+use splitting_lab as _;
 use std::cell::RefCell;
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -27,8 +27,11 @@ pub fn bound_axis(inverse_axis: f64) -> f64 {
     inverse_axis.max(f64::MIN_POSITIVE).recip() + open
 }
 
-pub fn after(orbit: Orbit, h: f64, mu: f64) -> Orbit {
-    if h == 0.0 { orbit } else { orbit.after(h, mu) }
+pub fn after(mut orbit: Orbit, h: f64, mu: f64) -> Orbit {
+    if h != 0.0 {
+        orbit.advance(h, mu);
+    }
+    orbit
 }
 
 /// The time and the state at which a body leaves a range of distances.

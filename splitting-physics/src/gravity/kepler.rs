@@ -22,13 +22,6 @@ pub struct Orbit<T = f64> {
 impl Orbit {
     pub(super) const ZERO: Self = Self { x: [0.0; 3], v: [0.0; 3] };
 
-    /// [`advance`](Self::advance) for the callers that need not inline it.
-    #[inline(never)]
-    pub(super) fn after(mut self, h: f64, mu: f64) -> Self {
-        self.advance(h, mu);
-        self
-    }
-
     /// The same orbit in every lane.
     #[inline(always)]
     pub(super) fn splat<T: Real>(&self) -> Orbit<T> {
@@ -57,23 +50,16 @@ impl<T: Real> Orbit<T> {
     /// [`advance`](Self::advance) for several side by side, so that the processor overlaps their work.
     /// The last bits may differ from those of one alone.
     pub fn advance_all<const N: usize>(orbits: &mut [Self; N], h: T, mu: T) {
-        if !Self::advance_unless_far(orbits, h, mu) {
-            *orbits = Self::advance_far(*orbits, h, mu);
-        }
-    }
-
-    /// Takes the usual step. If any orbit goes far, it changes nothing and returns `false`.
-    pub(super) fn advance_unless_far<const N: usize>(orbits: &mut [Self; N], h: T, mu: T) -> bool {
-        let Some(first) = orbits.first() else { return true };
+        let Some(first) = orbits.first() else { return };
         let mut equations = [Equation::new(first, h, mu); N];
         for index in 1..N {
             equations[index] = Equation::new(&orbits[index], h, mu);
         }
         if equations.iter().any(|equation| equation.goes_far) {
-            return false;
+            *orbits = Self::advance_far(*orbits, h, mu);
+        } else {
+            Self::solve(orbits, equations, h, mu, N == 1);
         }
-        Self::solve(orbits, equations, h, mu, N == 1);
-        true
     }
 
     /// A step that goes far is rare. It is kept apart from the usual one so that it takes none of its registers.

@@ -1,7 +1,7 @@
 //! The two flows for the test particles, in vectorised form.
 
 use super::super::Orbit;
-use super::super::columns::{Block, advanced, store};
+use super::super::columns::{Block, store};
 use super::super::particles::{Pass, WIDTH};
 use super::super::screen::StarScreen;
 use super::planets::{Planets, far_strength, meets};
@@ -34,7 +34,8 @@ impl Pass for Drift<'_> {
 
     fn packet<P: Packet>(&self, block: &mut Block<WIDTH>, lane: usize) -> Option<P::Mask> {
         let (number, start) = (P::from_f64, block.load::<P>(lane));
-        let mut end = advanced(start, number(self.h), number(self.star));
+        let mut end = start;
+        end.advance(number(self.h), number(self.star));
         let mut is_picked = match self.limits {
             Some(limits) => limits.picks(&start),
             None => number(0.0).is_less(number(0.0)),
