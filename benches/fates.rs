@@ -100,7 +100,7 @@ fn tokamak() {
             black_box(run.next_event(1e3 * h, Crossing::Rising, wall).unwrap());
         }
     });
-    let swarm = on(&ions, |ions| drop(fast_ions::step::ensemble_until(ions, h, 1_000, wall, &job)));
+    let swarm = on(&ions, |ions| drop(job.follow(ions, 1_000)));
     print("alphas on a spline of 129 × 129, psi_8_4", ratios_of(15, &alone, &swarm));
 }
 
